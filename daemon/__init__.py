@@ -1,0 +1,1 @@
+"""The process: command line, configuration, intake, ledger, outbox and reports."""

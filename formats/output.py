@@ -1,0 +1,28 @@
+"""CSV as Tieline writes it: UTF-8 with CRLF, and text that a spreadsheet keeps as text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from typing import TypeAlias
+
+Cell: TypeAlias = str | int | Decimal | date | bool | None
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+
+
+def csv_bytes(rows: Iterable[Iterable[Cell]]) -> bytes:
+    """Give numbers as numbers: text that begins with a sign is marked as text."""
+    out = io.StringIO()
+    csv.writer(out).writerows(map(_written, row) for row in rows)
+    return out.getvalue().encode()
+
+
+def _written(cell: Cell) -> Cell:
+    if isinstance(cell, str):
+        return "'" + cell if _FORMULA.match(cell) else cell
+    if isinstance(cell, bool):
+        return "Y" if cell else "N"
+    return f"{cell:f}" if isinstance(cell, Decimal) else cell

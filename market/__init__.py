@@ -1,0 +1,1 @@
+"""The rule books as pure functions: no files, clock or database."""

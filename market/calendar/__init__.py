@@ -1,0 +1,1 @@
+"""Trading Days, Settlement Periods, Business Days and deadlines."""

@@ -1,0 +1,1 @@
+"""Daily settlement (ISC 13 to 15, Schedules 5 and 6)."""

@@ -1,0 +1,33 @@
+"""Metering as settlement sees it: added up over meters that the Code treats alike."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal, NamedTuple, TypeAlias
+
+MeterKind: TypeAlias = Literal["supply", "plg", "unit"]
+
+MICRO_KWH_PER_KWH = 1_000_000
+
+
+class MeterGroup(NamedTuple):
+    kind: MeterKind
+    owner: str
+    voltage_kv: Decimal | None
+    customer_class: str
+
+
+@dataclass(frozen=True)
+class Metered:
+    """One group's day. Each tuple but `receipts` has an entry for every period."""
+
+    group: MeterGroup
+    # How many meters are registered in the group on the day.
+    meters: int
+    # Readings, and estimates of the missing ones (ISC 19.4). A unit's are not estimated here.
+    micro_kwh: tuple[int, ...]
+    # How many of the meters have a reading.
+    read: tuple[int, ...]
+    # Whether a reading is missing, or its collector marked it as estimated.
+    estimated: tuple[bool, ...]
+    # The receipts whose readings, of this day or an earlier one, count in the figures.
+    receipts: tuple[int, ...]

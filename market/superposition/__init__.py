@@ -1,0 +1,1 @@
+"""Allocation of the North–South interconnector (AP06)."""

@@ -1,0 +1,1 @@
+"""Trading Data: what participants file, and the checks on it (ISC 2 to 12)."""

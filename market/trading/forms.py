@@ -1,0 +1,105 @@
+"""The content of the Schedule 3 and 4 forms.
+
+As read, a form names parties and units as its author wrote them, by id or by full name. Once
+accepted, it holds their ids.
+"""
+
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Literal, TypeAlias
+
+Interconnector: TypeAlias = Literal["moyle", "north_south"]
+Direction: TypeAlias = Literal["import", "export"]
+
+# Whole kWh for each period of the day, in order.
+Profile: TypeAlias = tuple[int, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Form:
+    party: str
+    day: date
+    # The line of each period's row, or None where the form leaves the period out (ISC 9.2).
+    lines: tuple[int | None, ...] = ()
+    # The line on which each name, or each price, is written.
+    named_at: dict[str, int] = field(default_factory=dict)
+    # Whether the amounts were written in MW (ISC 6.4). They are held in kWh either way.
+    in_mw: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class DailyEstimate(Form):
+    """Schedule 3 Part 1 (ISC 5.1)."""
+
+    kwh: Profile
+
+
+@dataclass(frozen=True, kw_only=True)
+class VippDemandNomination(Form):
+    """Schedule 3 Part 3 (ISC 5.3)."""
+
+    kwh: Profile
+
+
+@dataclass(frozen=True, kw_only=True)
+class LocalUnitNomination(Form):
+    """Schedule 4 Part 1 (ISC 7.2)."""
+
+    unit: str
+    suppliers: dict[str, Profile]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SupplementalEnergyBid(Form):
+    """Schedule 4 Part 3 (ISC 8.2). `named_at` has each price's line under its field's name."""
+
+    unit: str
+    start_up_price: Decimal
+    fixed_price: Decimal
+    incremental_price: Decimal
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportNomination(Form):
+    """Schedule 3 Part 2 (ISC 6.6)."""
+
+    user: str
+    interconnector: Interconnector
+    suppliers: dict[str, Profile]
+    transit: Profile
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExportNomination(Form):
+    """Schedule 4 Part 2 (ISC 6.7).
+
+    A column that the form does not mark as a VIPP Export Allocation is read into `generators`.
+    The register then moves it to `vipp_holders` if its party has no Generating Unit.
+    """
+
+    user: str
+    interconnector: Interconnector
+    generators: dict[str, Profile]
+    vipp_holders: dict[str, Profile]
+    units: dict[str, Profile]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TradeNotification(Form):
+    """A Nominated Trade Notification (ISC 6.5; Part 4 of both Schedules).
+
+    It covers one direction and one Southern party, the `user`. The transfer requested is the sum
+    of the three kinds of Unit. `matches` gives the amount matched with each Southern party.
+    `split` (by supplier for an import, by unit or VIPP holder for an export) and `transit` are
+    either all zero or add up to the transfer.
+    """
+
+    user: str
+    direction: Direction
+    long_term: Profile
+    short_term: Profile
+    superposition: Profile
+    matches: dict[str, Profile]
+    split: dict[str, Profile]
+    transit: Profile
