@@ -46,5 +46,5 @@ class BusinessDays:
 
 @dataclass(frozen=True)
 class Calendars:
-    ireland: BusinessDays = BusinessDays("ireland")  # noqa: RUF009 (frozen, so safe to share)
-    northern_ireland: BusinessDays = BusinessDays("northern_ireland")  # noqa: RUF009
+    ireland: BusinessDays = BusinessDays("ireland")
+    northern_ireland: BusinessDays = BusinessDays("northern_ireland")
