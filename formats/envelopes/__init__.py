@@ -1,0 +1,1 @@
+"""Mail and ZIP files, which carry other files."""

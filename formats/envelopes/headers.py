@@ -1,0 +1,68 @@
+"""The headers of a mail, or of one part of it."""
+
+import re
+from email.errors import HeaderParseError
+from email.header import decode_header, make_header
+from email.message import Message
+from email.parser import HeaderParser
+from email.utils import getaddresses
+
+from formats.envelopes.parts import TooLargeError
+
+MOST_HEADER_BYTES = 256 * 1024
+# The standard library takes quadratic time over the parameters of one header.
+LONGEST_STRUCTURED_HEADER = 4096
+
+_BLANK_LINE = re.compile(rb"(?:\A|\n)\r?\n")
+_ADDRESS = re.compile(r"[\w.!#$%&'*+/=?^`{|}~-]+@[\w.-]+", re.ASCII)
+_NAME_AND_ADDRESS = re.compile(r'[^<>@"()]*<([^<>]*)>')
+
+
+def split_headers(entity: memoryview) -> tuple[Message, memoryview]:
+    """The parsed headers, and the body's bytes as they stand."""
+    blank = _BLANK_LINE.search(entity[:MOST_HEADER_BYTES])
+    if blank is None and len(entity) > MOST_HEADER_BYTES:
+        raise TooLargeError(f"The mail has more than {MOST_HEADER_BYTES:,} bytes of headers.")
+    end = blank.end() if blank else len(entity)
+    try:
+        text = str(entity[:end], "utf-8")
+    except UnicodeDecodeError:
+        text = str(entity[:end], "cp1252", "replace")
+    headers = HeaderParser().parsestr(text)
+    for name in ("From", "Content-Type", "Content-Disposition"):
+        if len(headers.get(name, "")) > LONGEST_STRUCTURED_HEADER:
+            raise TooLargeError(f"A {name} header is over {LONGEST_STRUCTURED_HEADER:,} bytes.")
+    return headers, entity[end:]
+
+
+def sender_of(headers: Message) -> str:
+    """The one From address in lower case, or "" if there is none or more than one."""
+    lines = headers.get_all("From", [])
+    return sole_address(lines[0]) if len(lines) == 1 else ""
+
+
+def sole_address(line: str) -> str:
+    line = unfolded(line)
+    # Some programs leave the comma of "Surname, Name <address>" unquoted.
+    if plain := _NAME_AND_ADDRESS.fullmatch(line):
+        found = [plain[1].strip()]
+    else:
+        try:
+            found = [address for _, address in getaddresses([line])]
+        except RecursionError:
+            return ""
+    return found[0].lower() if len(found) == 1 and _ADDRESS.fullmatch(found[0]) else ""
+
+
+def file_name_of(headers: Message) -> str:
+    """A part's file name, whether it is encoded by RFC 2231 or, as Outlook does, RFC 2047."""
+    name = ""
+    try:
+        name = unfolded(headers.get_filename(""))
+        return str(make_header(decode_header(name))) if "=?" in name else name
+    except (HeaderParseError, LookupError, TypeError, ValueError):
+        return name or "attachment"
+
+
+def unfolded(value: str) -> str:
+    return value.replace("\r", "").replace("\n", "").strip()

@@ -1,0 +1,128 @@
+"""The attachments of an Internet mail (.eml).
+
+The standard library reads the headers, but the body is cut at its boundaries here. Its parser
+builds every part before a limit can be checked, holds an object for each line, and decodes
+what it can of a damaged attachment.
+"""
+
+import binascii
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from email.message import Message
+
+from formats.envelopes.headers import file_name_of, sender_of, split_headers
+from formats.envelopes.parts import Opened, Part, TooLargeError
+from formats.envelopes.recognising import ENCRYPTED_MAIL, PREFACE
+from formats.limits import Limits
+from market.faults import Fault, FaultError, quoted
+
+DEEPEST_MULTIPART = 20
+HEADER_BYTES_PER_PART = 1024
+
+_BODY_TYPES = {"text/plain", "text/html", "text/enriched", "text/x-amp-html", "text/watch-html"}
+_UNNAMED = {"message/rfc822": "forwarded.eml", "application/pkcs7-signature": "smime.p7s"}
+_NEXT_IN_MBOX = re.compile(rb"\nFrom \S+ +\w{3} \w{3} +\d+ \d\d:\d\d")
+
+CUT_SHORT = Fault(
+    "truncated",
+    "The mail is cut short here, so this attachment is incomplete and any after it are missing. "
+    "Send or save the mail again.",
+)
+_BAD_ENCODING = Fault("damaged", "The attachment's encoding is damaged. Send it again.")
+
+
+def open_mime(content: bytes, limits: Limits, *, known_whole: bool) -> Opened:
+    """`known_whole` says that whatever carried the mail has shown that none of it is missing."""
+    preface = PREFACE.match(content)
+    assert preface is not None
+    if preface["mbox"] and _NEXT_IN_MBOX.search(content):
+        raise FaultError("several_mails", "The file is a whole mailbox. Save each mail by itself.")
+    headers, body = split_headers(memoryview(content)[preface.end() :])
+    whole = known_whole or content.endswith(b"\n")
+    return Opened(sender_of(headers), _Walk(limits).parts(headers, body, whole, depth=0))
+
+
+@dataclass
+class _Walk:
+    limits: Limits
+    sections: int = 0
+    header_bytes: int = 0
+
+    def parts(self, headers: Message, body: memoryview, whole: bool, depth: int) -> Iterator[Part]:
+        content_type = headers.get_content_type()
+        name = file_name_of(headers)
+        if content_type in ("multipart/encrypted", "application/pkcs7-mime"):
+            yield Part(name or "encrypted mail", ENCRYPTED_MAIL)
+        elif content_type.startswith("multipart/"):
+            yield from self._multipart(headers, body, depth)
+        elif name or content_type not in _BODY_TYPES or _is_attached(headers):
+            name = name or _UNNAMED.get(content_type, "attachment")
+            yield Part(name, _decoded(headers, body) if whole else CUT_SHORT)
+
+    def _multipart(self, headers: Message, body: memoryview, depth: int) -> Iterator[Part]:
+        if depth >= DEEPEST_MULTIPART:
+            raise TooLargeError(f"The mail's parts are nested more than {depth} deep.")
+        for section, whole in _sections(body, _boundary_of(headers)):
+            inner_headers, inner_body = split_headers(section)
+            self._count(len(section) - len(inner_body))
+            if headers.get_content_subtype() == "digest":
+                inner_headers.set_default_type("message/rfc822")
+            last = None
+            for last in self.parts(inner_headers, inner_body, whole, depth + 1):
+                yield last
+            if not whole and (last is None or last.content is not CUT_SHORT):
+                yield Part("rest of the mail", CUT_SHORT)
+
+    def _count(self, header_bytes: int) -> None:
+        """Parts that are no attachments take time too, so they have a generous limit."""
+        most = 2 * self.limits.attachments + 100
+        self.sections += 1
+        self.header_bytes += header_bytes
+        if self.sections > most or self.header_bytes > most * HEADER_BYTES_PER_PART:
+            raise TooLargeError("The mail has too many parts.")
+
+
+def _is_attached(headers: Message) -> bool:
+    return headers.get_content_disposition() == "attachment"
+
+
+def _boundary_of(headers: Message) -> bytes:
+    try:
+        return headers.get_boundary("").encode()
+    except (TypeError, ValueError):
+        return b""
+
+
+def _sections(body: memoryview, boundary: bytes) -> Iterator[tuple[memoryview, bool]]:
+    """RFC 2046 5.1.1: each body part, and whether a boundary shows that it is whole."""
+    # The pattern starts with literal text, which is what makes the search fast.
+    delimiter = re.compile(b"--" + re.escape(boundary) + rb"(?:(--)[ \t\r]*(?:\n|\Z)|[ \t\r]*\n)")
+    start = None
+    for found in delimiter.finditer(body) if boundary else ():
+        line_break = bytes(body[max(found.start() - 2, 0) : found.start()])
+        if line_break and not line_break.endswith(b"\n"):
+            continue
+        if start is not None:
+            yield body[start : found.start() - (2 if line_break == b"\r\n" else 1)], True
+        if found[1]:
+            return
+        start = found.end()
+    yield body[len(body) if start is None else start :], False
+
+
+def _decoded(headers: Message, body: memoryview) -> bytes | Fault:
+    encoding = headers.get("Content-Transfer-Encoding", "").partition("(")[0].strip().lower()
+    if encoding in ("", "7bit", "8bit", "binary"):
+        return bytes(body)
+    if encoding == "quoted-printable":
+        return binascii.a2b_qp(body)
+    if encoding != "base64":
+        return Fault(
+            "damaged",
+            f"The attachment is encoded as {quoted(encoding)}. Send it as MIME with base64.",
+        )
+    try:
+        return binascii.a2b_base64(bytes(body).translate(None, b" \t\r\n"), strict_mode=True)
+    except binascii.Error:
+        return _BAD_ENCODING

@@ -1,0 +1,112 @@
+"""The attachments of a mail saved by Outlook (.msg), as [MS-OXMSG] lays them out."""
+
+import struct
+from collections.abc import Iterator
+from pathlib import Path
+
+from olefile import STGTY_STREAM, OleFileIO  # type: ignore[import-untyped]
+from oxmsg.attachment import Attachment
+from oxmsg.properties import Properties
+from oxmsg.storage import Storage
+
+from formats.envelopes.headers import sender_of, sole_address, split_headers
+from formats.envelopes.mime import open_mime
+from formats.envelopes.parts import Forwarded, Opened, Part, TooLargeError
+from formats.limits import Limits
+from market.faults import Fault, FaultError
+
+_PROPERTIES = "__properties_version1.0"
+_PROPERTIES_OFFSET = 32
+_ATTACHMENT_COUNT = struct.Struct("<20xI")
+_EMBEDDED_MAIL = "__substg1.0_3701000D"
+_TRANSPORT_HEADERS = 0x007D
+# On whose behalf it was sent (the From line), then who sent it; SMTP, then any kind of address.
+_SENDER_ADDRESSES = (0x5D02, 0x0065, 0x5D01, 0x0C1F)
+# Long file name, short file name, display name.
+_NAMES = (0x3707, 0x3704, 0x3001)
+# [MS-CFB] 2.2: the sector size as a power of two, and the number of allocation table sectors.
+_SECTORS = struct.Struct("<30xH12xI")
+
+_DAMAGED = Fault("damaged", "The Outlook mail is damaged or cut short. Save it again.")
+_NOT_A_FILE = Fault(
+    "not_attached", "This is a link or an embedded object. Attach a copy of the file itself."
+)
+
+
+def open_outlook(path: Path, limits: Limits) -> Opened | None:
+    """None if this is another kind of compound file, such as an old workbook."""
+    with path.open("rb") as stream:
+        content = stream.read(limits.mail_bytes + 1)
+    if _PROPERTIES.encode("utf-16-le") not in content:
+        return None
+    if len(content) > limits.mail_bytes:
+        raise TooLargeError(f"The mail is larger than {limits.mail_bytes:,} bytes.")
+    try:
+        mail = _load(content)
+        return None if mail is None else Opened(_sender(mail), _parts(mail, limits))
+    except FaultError:
+        raise
+    except Exception as error:  # The libraries raise whatever damaged bytes lead them to.
+        raise FaultError(*_DAMAGED) from error
+
+
+def _load(content: bytes) -> Storage | None:
+    # The library believes the sizes that a file claims, and follows loops until it has as much.
+    shift, table_sectors = _SECTORS.unpack_from(content)
+    if shift not in (9, 12) or (table_sectors - 2) << (2 * shift - 2) > 2 * len(content):
+        raise FaultError(*_DAMAGED)
+    with OleFileIO(content) as file:
+        if not file.exists(_PROPERTIES):
+            return None
+        streams = [entry for entry in file.direntries if entry and entry.entry_type == STGTY_STREAM]
+        if sum(entry.size for entry in streams) > len(content):
+            raise FaultError(*_DAMAGED)
+        # It only notes a stream that it could not read in full.
+        file.parsing_issues.clear()
+        mail = Storage.from_ole(file)
+        if file.parsing_issues:
+            raise FaultError(*_DAMAGED)
+        return mail
+
+
+def _sender(mail: Storage) -> str:
+    properties = Properties(mail, _PROPERTIES_OFFSET)
+    headers, _ = split_headers(memoryview(_text(properties, _TRANSPORT_HEADERS).encode()))
+    if "From" in headers:
+        return sender_of(headers)
+    addresses = (sole_address(_text(properties, key)) for key in _SENDER_ADDRESSES)
+    return next(filter(None, addresses), "")
+
+
+def _text(properties: Properties, key: int) -> str:
+    return (properties.str_prop_value(key) or "").rstrip("\0")
+
+
+def _parts(mail: Storage, limits: Limits) -> Iterator[Part]:
+    attachments = sorted(mail.iter_attachment_storages(), key=lambda storage: storage.name)
+    for storage in attachments:
+        try:
+            yield _part(storage, limits)
+        except Exception:  # As above.
+            yield Part("attachment", _DAMAGED)
+    try:
+        (stated,) = _ATTACHMENT_COUNT.unpack_from(mail.properties_stream_bytes)
+    except (KeyError, struct.error):
+        stated = None
+    if stated is None or stated > len(attachments):
+        yield Part("rest of the mail", _DAMAGED)
+
+
+def _part(storage: Storage, limits: Limits) -> Part:
+    attachment = Attachment(storage)
+    name = next(filter(None, (_text(attachment.properties, key) for key in _NAMES)), "attachment")
+    for inner in storage.storages:
+        if inner.name == _EMBEDDED_MAIL and any(s.name == _PROPERTIES for s in inner.streams):
+            return Part(name, Forwarded(_parts(inner, limits)))
+    content = attachment.file_bytes
+    if content is None:
+        return Part(name, _NOT_A_FILE)
+    # [MS-OXOSMIME]: a clear-signed mail is kept whole, as the only attachment.
+    if (attachment.mime_type or "").startswith("multipart/signed"):
+        return Part(name, Forwarded(open_mime(content, limits, known_whole=True).parts))
+    return Part(name, content)

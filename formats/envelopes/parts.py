@@ -1,0 +1,38 @@
+"""What the reader of each kind of envelope hands to the unpacker."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from market.faults import Fault, FaultError
+
+
+@dataclass(frozen=True)
+class Packed:
+    """Compressed bytes, which are inflated only once the whole envelope is within its limits."""
+
+    size: int
+    chunks: Callable[[int], Iterator[bytes]]
+
+
+@dataclass(frozen=True)
+class Forwarded:
+    """A mail within a mail that is no file of its own."""
+
+    parts: "Iterable[Part]"
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    content: bytes | Packed | Forwarded | Fault
+
+
+@dataclass(frozen=True)
+class Opened:
+    sender: str | None
+    parts: Iterable[Part]
+
+
+class TooLargeError(FaultError):
+    def __init__(self, cause: str) -> None:
+        super().__init__("too_large", f"{cause} Send the files separately, or fewer at a time.")

@@ -1,0 +1,75 @@
+"""Tell from its first bytes whether a file may be an envelope, or is mere decoration."""
+
+import re
+from typing import Literal
+
+from market.faults import Fault
+
+HEAD_BYTES = 8192
+
+Shape = Literal["mime", "outlook", "zip"]
+
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08PK\x03\x04")
+_FIRST_ZIP_NAME = 30
+_OFFICE_MEMBERS = (b"[Content_Types].xml", b"mimetypeapplication/", b"_rels/", b"docProps/", b"xl/")
+
+# A byte-order mark, blank lines and the separator line of an mbox may come before the headers.
+PREFACE = re.compile(rb"(?:\xef\xbb\xbf)?[\r\n]*(?P<mbox>From [^\n]*\n)?")
+_HEADERS = re.compile(rb"(?:[!-9;-~]+:[^\n]*\n(?:[ \t][^\n]*\n)*){2,}")
+# People type "From:" and "Date:" above a table, but only a mail program writes these.
+_BY_MAIL_PROGRAM = re.compile(
+    rb"^(?:mime-version:\s*1\.0|content-type:\s*[\w-]+/|(?:message-id|return-path):\s*<"
+    rb"|received:\s*\(?(?:from|by|qmail)\s.*\w\.\w|(?:dkim-signature|arc-seal):)",
+    re.IGNORECASE | re.MULTILINE,
+)
+
+_PICTURE_OR_CARD = re.compile(
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|BM....\0\0\0\0|II\*\0|MM\0\*|\0\x05\x16\x07"
+    rb"|BEGIN:VCARD|BEGIN:VCALENDAR|-----BEGIN PGP (?:SIGNATURE|PUBLIC KEY)",
+    re.DOTALL,
+)
+_DECORATION_NAME = re.compile(
+    r"\._.*|~\$.*|\.DS_Store|Thumbs\.db|desktop\.ini|ATT\d+\.html?|oledata\.mso"
+    r"|.*\.(?:p7s|svg|emz|wmz|emf|wmf|ico)",
+    re.IGNORECASE,
+)
+# Exchange gives this name to the text that follows an attachment, and to a nameless attachment.
+_REST_OF_BODY = re.compile(r"ATT\d+\.txt", re.IGNORECASE)
+_DELIMITED_FIGURE = re.compile(rb"[,;\t]\"?\d")
+
+_TNEF = b"\x78\x9f\x3e\x22"
+WINMAIL = Fault(
+    "winmail",
+    "Outlook sent this mail as Rich Text, which wraps its attachments in winmail.dat. "
+    "Send it again as HTML or Plain Text (in Outlook, under Format Text).",
+)
+ENCRYPTED_MAIL = Fault(
+    "encrypted",
+    "The mail is encrypted, or sealed inside its signature. "
+    "Send it again without encryption, and with a clear-text signature or none.",
+)
+
+
+def shape_of(head: bytes) -> Shape | None:
+    """The reader to try. Office documents share their containers, so it may still decline."""
+    if head.startswith(_COMPOUND_FILE):
+        return "outlook"
+    if head.startswith(_ZIP):
+        return None if head.startswith(_OFFICE_MEMBERS, _FIRST_ZIP_NAME) else "zip"
+    headers = _HEADERS.match(PREFACE.sub(b"", head, count=1))
+    return "mime" if headers and _BY_MAIL_PROGRAM.search(headers[0]) else None
+
+
+def is_decoration(name: str, head: bytes) -> bool:
+    """Whether this is a logo, a signature, or something that a desktop leaves in a folder."""
+    if _REST_OF_BODY.fullmatch(name):
+        return not _DELIMITED_FIGURE.search(head)
+    return bool(_PICTURE_OR_CARD.match(head) or _DECORATION_NAME.fullmatch(name))
+
+
+def sealed(name: str, head: bytes) -> Fault | None:
+    """The fault of an attachment that hides the real ones."""
+    if head.startswith(_TNEF) or name.lower() == "winmail.dat":
+        return WINMAIL
+    return ENCRYPTED_MAIL if name.lower().endswith((".p7m", ".rpmsg")) else None
