@@ -1,7 +1,7 @@
 """The headers of a mail, or of one part of it."""
 
 import re
-from email.errors import HeaderParseError
+from email.errors import MessageError
 from email.header import decode_header, make_header
 from email.message import Message
 from email.parser import HeaderParser
@@ -12,6 +12,7 @@ from formats.envelopes.parts import TooLargeError
 MOST_HEADER_BYTES = 256 * 1024
 # The standard library takes quadratic time over the parameters of one header.
 LONGEST_STRUCTURED_HEADER = 4096
+MOST_PARAMETERS = 50
 
 _BLANK_LINE = re.compile(rb"(?:\A|\n)\r?\n")
 _ADDRESS = re.compile(r"[\w.!#$%&'*+/=?^`{|}~-]+@[\w.-]+", re.ASCII)
@@ -30,8 +31,9 @@ def split_headers(entity: memoryview) -> tuple[Message, memoryview]:
         text = str(entity[:end], "cp1252", "replace")
     headers = HeaderParser().parsestr(text)
     for name in ("From", "Content-Type", "Content-Disposition"):
-        if len(headers.get(name, "")) > LONGEST_STRUCTURED_HEADER:
-            raise TooLargeError(f"A {name} header is over {LONGEST_STRUCTURED_HEADER:,} bytes.")
+        value = headers.get(name, "")
+        if len(value) > LONGEST_STRUCTURED_HEADER or value.count(";") > MOST_PARAMETERS:
+            raise TooLargeError(f"The mail has a {name} header that is too long.")
     return headers, entity[end:]
 
 
@@ -60,7 +62,7 @@ def file_name_of(headers: Message) -> str:
     try:
         name = unfolded(headers.get_filename(""))
         return str(make_header(decode_header(name))) if "=?" in name else name
-    except (HeaderParseError, LookupError, TypeError, ValueError):
+    except (MessageError, LookupError, TypeError, ValueError):
         return name or "attachment"
 
 

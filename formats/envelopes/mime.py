@@ -18,7 +18,7 @@ from formats.limits import Limits
 from market.faults import Fault, FaultError, quoted
 
 DEEPEST_MULTIPART = 20
-HEADER_BYTES_PER_PART = 1024
+HEADER_BYTES_PER_PART = 256
 
 _BODY_TYPES = {"text/plain", "text/html", "text/enriched", "text/x-amp-html", "text/watch-html"}
 _UNNAMED = {"message/rfc822": "forwarded.eml", "application/pkcs7-signature": "smime.p7s"}
@@ -39,6 +39,8 @@ def open_mime(content: bytes, limits: Limits, *, known_whole: bool) -> Opened:
     if preface["mbox"] and _NEXT_IN_MBOX.search(content):
         raise FaultError("several_mails", "The file is a whole mailbox. Save each mail by itself.")
     headers, body = split_headers(memoryview(content)[preface.end() :])
+    if not body and not known_whole and not content.endswith((b"\n\n", b"\n\r\n")):
+        raise FaultError("truncated", "The mail is cut short in its headers. Save it again.")
     whole = known_whole or content.endswith(b"\n")
     return Opened(sender_of(headers), _Walk(limits).parts(headers, body, whole, depth=0))
 
@@ -96,15 +98,14 @@ def _boundary_of(headers: Message) -> bytes:
 
 def _sections(body: memoryview, boundary: bytes) -> Iterator[tuple[memoryview, bool]]:
     """RFC 2046 5.1.1: each body part, and whether a boundary shows that it is whole."""
-    # The pattern starts with literal text, which is what makes the search fast.
-    delimiter = re.compile(b"--" + re.escape(boundary) + rb"(?:(--)[ \t\r]*(?:\n|\Z)|[ \t\r]*\n)")
+    # The search is fast only if the pattern starts with literal text, so it then looks back.
+    mark = b"--" + re.escape(boundary)
+    delimiter = re.compile(rb"%b(?<![^\n]%b)(?:(--)[ \t\r]*(?:\n|\Z)|[ \t\r]*\n)" % (mark, mark))
     start = None
     for found in delimiter.finditer(body) if boundary else ():
-        line_break = bytes(body[max(found.start() - 2, 0) : found.start()])
-        if line_break and not line_break.endswith(b"\n"):
-            continue
         if start is not None:
-            yield body[start : found.start() - (2 if line_break == b"\r\n" else 1)], True
+            before = body[start : found.start()]
+            yield before[: -2 if before[-2:] == b"\r\n" else -1], True
         if found[1]:
             return
         start = found.end()

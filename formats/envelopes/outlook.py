@@ -1,18 +1,19 @@
 """The attachments of a mail saved by Outlook (.msg), as [MS-OXMSG] lays them out."""
 
+import mmap
 import struct
 from collections.abc import Iterator
 from pathlib import Path
 
-from olefile import STGTY_STREAM, OleFileIO  # type: ignore[import-untyped]
 from oxmsg.attachment import Attachment
 from oxmsg.properties import Properties
 from oxmsg.storage import Storage
 
+from formats.envelopes.compound import read_compound_file
 from formats.envelopes.headers import sender_of, sole_address, split_headers
 from formats.envelopes.mime import open_mime
 from formats.envelopes.parts import Forwarded, Opened, Part, TooLargeError
-from formats.limits import Limits
+from formats.limits import MEBIBYTE, Limits
 from market.faults import Fault, FaultError
 
 _PROPERTIES = "__properties_version1.0"
@@ -24,8 +25,8 @@ _TRANSPORT_HEADERS = 0x007D
 _SENDER_ADDRESSES = (0x5D02, 0x0065, 0x5D01, 0x0C1F)
 # Long file name, short file name, display name.
 _NAMES = (0x3707, 0x3704, 0x3001)
-# [MS-CFB] 2.2: the sector size as a power of two, and the number of allocation table sectors.
-_SECTORS = struct.Struct("<30xH12xI")
+_ENTRIES_PER_ATTACHMENT = 15
+_ENTRIES_OF_A_MAIL = 2_000
 
 _DAMAGED = Fault("damaged", "The Outlook mail is damaged or cut short. Save it again.")
 _NOT_A_FILE = Fault(
@@ -35,38 +36,24 @@ _NOT_A_FILE = Fault(
 
 def open_outlook(path: Path, limits: Limits) -> Opened | None:
     """None if this is another kind of compound file, such as an old workbook."""
-    with path.open("rb") as stream:
-        content = stream.read(limits.mail_bytes + 1)
-    if _PROPERTIES.encode("utf-16-le") not in content:
-        return None
-    if len(content) > limits.mail_bytes:
-        raise TooLargeError(f"The mail is larger than {limits.mail_bytes:,} bytes.")
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as mapped:
+        if mapped.find(_PROPERTIES.encode("utf-16-le"), 0, limits.mail_bytes + MEBIBYTE) < 0:
+            return None
+        if len(mapped) > limits.mail_bytes:
+            raise TooLargeError(f"The mail is larger than {limits.mail_bytes:,} bytes.")
+        content = mapped[:]
     try:
-        mail = _load(content)
-        return None if mail is None else Opened(_sender(mail), _parts(mail, limits))
+        most_entries = _ENTRIES_OF_A_MAIL + _ENTRIES_PER_ATTACHMENT * limits.attachments
+        mail = read_compound_file(content, most_entries)
+        return Opened(_sender(mail), _parts(mail, limits)) if _is_mail(mail) else None
     except FaultError:
         raise
     except Exception as error:  # The libraries raise whatever damaged bytes lead them to.
         raise FaultError(*_DAMAGED) from error
 
 
-def _load(content: bytes) -> Storage | None:
-    # The library believes the sizes that a file claims, and follows loops until it has as much.
-    shift, table_sectors = _SECTORS.unpack_from(content)
-    if shift not in (9, 12) or (table_sectors - 2) << (2 * shift - 2) > 2 * len(content):
-        raise FaultError(*_DAMAGED)
-    with OleFileIO(content) as file:
-        if not file.exists(_PROPERTIES):
-            return None
-        streams = [entry for entry in file.direntries if entry and entry.entry_type == STGTY_STREAM]
-        if sum(entry.size for entry in streams) > len(content):
-            raise FaultError(*_DAMAGED)
-        # It only notes a stream that it could not read in full.
-        file.parsing_issues.clear()
-        mail = Storage.from_ole(file)
-        if file.parsing_issues:
-            raise FaultError(*_DAMAGED)
-        return mail
+def _is_mail(storage: Storage) -> bool:
+    return any(stream.name == _PROPERTIES for stream in storage.streams)
 
 
 def _sender(mail: Storage) -> str:
@@ -101,7 +88,7 @@ def _part(storage: Storage, limits: Limits) -> Part:
     attachment = Attachment(storage)
     name = next(filter(None, (_text(attachment.properties, key) for key in _NAMES)), "attachment")
     for inner in storage.storages:
-        if inner.name == _EMBEDDED_MAIL and any(s.name == _PROPERTIES for s in inner.streams):
+        if inner.name == _EMBEDDED_MAIL and _is_mail(inner):
             return Part(name, Forwarded(_parts(inner, limits)))
     content = attachment.file_bytes
     if content is None:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from market.faults import Fault
 
-HEAD_BYTES = 8192
+HEAD_BYTES = 32 * 1024
 
 Shape = Literal["mime", "outlook", "zip"]
 
