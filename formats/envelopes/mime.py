@@ -105,7 +105,7 @@ def _sections(body: memoryview, boundary: bytes) -> Iterator[tuple[memoryview, b
     for found in delimiter.finditer(body) if boundary else ():
         if start is not None:
             before = body[start : found.start()]
-            yield before[: -2 if before[-2:] == b"\r\n" else -1], True
+            yield before[: -2 if bytes(before[-2:]) == b"\r\n" else -1], True
         if found[1]:
             return
         start = found.end()
