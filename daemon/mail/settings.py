@@ -1,0 +1,65 @@
+"""The `[mail]` table of tieline.toml."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+
+Address = Annotated[
+    str, StringConstraints(to_lower=True, pattern=r"^[A-Za-z0-9._%+'=-]+@[A-Za-z0-9.-]+$")
+]
+Text = Annotated[str, StringConstraints(pattern=r"^[^\x00-\x1f]+$")]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Server(_Table):
+    """How to reach a server. Paths are taken from the configuration folder."""
+
+    host: Text
+    port: Annotated[int, Field(ge=1, le=65535)] | None = None
+    security: Literal["tls", "starttls"] = "tls"
+    ca_file: Path | None = None
+    user: Text | None = None
+    password_env: Text | None = None
+    password_file: Path | None = None
+    timeout_seconds: Annotated[float, Field(gt=0, le=600)] = 30
+
+    @model_validator(mode="after")
+    def _one_password_for_a_user(self) -> Self:
+        sources = (self.password_env is not None) + (self.password_file is not None)
+        if sources != (self.user is not None):
+            raise ValueError("give `user` together with one of `password_env` and `password_file`")
+        return self
+
+
+class ImapSettings(Server):
+    user: Text
+    folder: Text = "INBOX"
+    since: date | None = None
+    poll_seconds: Annotated[float, Field(gt=0, le=3600)] = 30
+    wait_seconds: Annotated[float, Field(ge=0, le=600)] = 20
+    authserv_id: Text | None = None
+    operator_addresses: tuple[Address, ...] = ()
+
+    @model_validator(mode="after")
+    def _operator_mail_is_authenticated(self) -> Self:
+        if self.operator_addresses and self.authserv_id is None:
+            raise ValueError(
+                "`operator_addresses` needs `authserv_id`, since anyone can forge a From line"
+            )
+        return self
+
+
+class SmtpSettings(Server):
+    security: Literal["tls", "starttls"] = "starttls"
+    from_address: Address
+    retry_seconds: Annotated[float, Field(gt=0, le=3600)] = 30
+
+
+class MailSettings(_Table):
+    imap: ImapSettings | None = None
+    smtp: SmtpSettings | None = None
