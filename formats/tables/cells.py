@@ -1,37 +1,60 @@
-"""One way to read a heading, a number, a date or a flag. Each raises `FaultError` on bad text."""
+"""One way to read each kind of cell. Each reader raises `FaultError` on bad text."""
 
 import re
-from datetime import date
-from decimal import Decimal
 
-from market.calendar.periods import EARLIEST_DAY, LATEST_DAY
+from formats.tables.dates import read_date, read_datetime, read_time
+from formats.tables.numbers import read_number, read_pounds
+from formats.tables.text import heading_key, require_value, tidy
 from market.faults import FaultError, quoted
 
+__all__ = [
+    "heading_key",
+    "is_shortened",
+    "read_date",
+    "read_datetime",
+    "read_flag",
+    "read_identifier",
+    "read_number",
+    "read_pounds",
+    "read_time",
+    "read_whole",
+    "tidy",
+]
 
-def heading_key(text: str) -> str:
-    """A heading or label without its case, spaces and punctuation."""
-    return re.sub(r"[^a-z0-9]", "", text.casefold())
+_FLAGS = {
+    **dict.fromkeys(("y", "yes", "true", "1"), True),
+    **dict.fromkeys(("n", "no", "false", "0"), False),
+}
 
 
-def read_number(text: str, what: str, *, decimal_comma: bool = False) -> Decimal:
-    written = text.replace(",", ".") if decimal_comma else text
-    if not re.fullmatch(r"[+-]?[0-9]{1,15}(\.[0-9]{1,30})?", written):
-        raise FaultError("bad_number", f"{what} is {quoted(text)}, which is not a number.")
-    return Decimal(written)
-
-
-def read_date(text: str, what: str) -> date:
-    try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        raise FaultError("bad_date", f"{what} is {quoted(text)}, which is not a date.") from None
-    if not EARLIEST_DAY <= day <= LATEST_DAY:
-        raise FaultError("bad_date", f"{what} is {quoted(text)}, which is out of range.")
-    return day
+def read_whole(text: str, what: str, *, decimal_comma: bool | None = False) -> int:
+    if (value := read_number(text, what, decimal_comma=decimal_comma)) != int(value):
+        raise FaultError("not_whole", f"{what} is {value:f}, and must be a whole number.")
+    return int(value)
 
 
 def read_flag(text: str, what: str) -> bool:
-    flags = {"y": True, "yes": True, "true": True, "n": False, "no": False, "false": False}
-    if text.casefold() not in flags:
+    if (flag := _FLAGS.get(require_value(text, what).casefold())) is None:
         raise FaultError("bad_flag", f"{what} is {quoted(text)}. Write Y or N.")
-    return flags[text.casefold()]
+    return flag
+
+
+def is_shortened(text: str) -> bool:
+    """Whether a spreadsheet has turned a long run of digits into the likes of 7.22E+13."""
+    return re.fullmatch(r"\d([.,]\d+[eE]\+?|[eE]\+)\d+", text) is not None
+
+
+def read_identifier(text: str, what: str) -> str:
+    """An id, less what a spreadsheet adds to one that is all digits: '123, 123.0 or 1,234,567."""
+    if not require_value(text, what):
+        raise FaultError("missing_value", f"{what} is empty.")
+    if is_shortened(text):
+        raise FaultError(
+            "damaged_id",
+            f"{what} is {quoted(text)}: a spreadsheet such as Excel has turned the id into "
+            "scientific notation and lost digits. Send the original file, or format the column "
+            "as text and enter the ids again.",
+        )
+    if match := re.fullmatch(r"'?(\d{5,}|\d{1,3}(?:,\d{3}){2,})(?:\.0+)?", text):
+        return match[1].replace(",", "")
+    return text

@@ -1,13 +1,18 @@
 """A sheet: the rows of a text file or of one page of a workbook, as trimmed text."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from market.faults import FaultError
+
 HEAD_ROWS = 60
+# The longest form, the Export Nomination, has about 150 rows.
+FORM_ROWS = 2_000
 
 
 class Row(NamedTuple):
@@ -36,7 +41,8 @@ class Sheet:
     row_limit: int
     # A workbook's name for the sheet.
     title: str = ""
-    decimal_comma: bool = False
+    # None where the file does not show whether 1,234 is a thousand or one and a bit.
+    decimal_comma: bool | None = False
     text_file: TextFile | None = None
     # Every sheet of the file, this one included.
     siblings: list["Sheet"] = field(default_factory=list, repr=False)
@@ -48,3 +54,19 @@ class Sheet:
     def head(self) -> tuple[Row, ...]:
         """The first rows, which are enough to recognise a file by."""
         return tuple(islice(self.rows(), HEAD_ROWS))
+
+    def form_rows(self) -> list[Row]:
+        """Every row of a sheet that is meant for people, and is therefore short."""
+        rows = list(islice(self.rows(), FORM_ROWS + 1))
+        if len(rows) > FORM_ROWS:
+            raise FaultError("too_large", f"A form may have at most {FORM_ROWS:,} rows.")
+        return rows
+
+
+@contextmanager
+def on_line(line: int) -> Iterator[None]:
+    """Give its line to a `FaultError` that stops the reading of the whole file."""
+    try:
+        yield
+    except FaultError as error:
+        raise FaultError(error.fault.code, error.fault.message, line) from None

@@ -1,18 +1,53 @@
 """Tables with one row of headings, found wherever on the sheet they start."""
 
-from collections.abc import Callable, Hashable, Mapping
+import re
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from difflib import get_close_matches
 from typing import TypeVar
 
-from formats.tables.cells import heading_key, read_date, read_flag, read_number
+from formats.tables import cells
+from formats.tables.cells import heading_key
 from formats.tables.sheet import Row, Sheet
+from formats.tables.text import require_value
 from market.calendar.periods import periods
 from market.calendar.words import day_words
-from market.faults import FaultError, Findings
+from market.faults import FaultError, Findings, quoted
 
 T = TypeVar("T")
+
+_TOTAL = re.compile(r"(grand|sub|daily|day)?(totals?|sum)(kwh|mwh?|forday)?")
+_FOOTER = re.compile(
+    r"#(?![A-Z#])|(end of|notes?|source|generated|exported|printed|created|prepared|page|signed"
+    r"|rows?|records?|count)\b(?![-_])",
+    re.IGNORECASE,
+)
+
+
+def is_total(row: Row) -> bool:
+    return _TOTAL.fullmatch(heading_key(next(filter(None, row.cells)))) is not None
+
+
+def is_remark(row: Row) -> bool:
+    """Whether a row is a total, a comment or a line of prose, and so cannot be a damaged record."""
+    first, *rest = filter(None, row.cells)
+    if is_total(row) or first.startswith("# ") or (len(rest) <= 1 and _FOOTER.match(first)):
+        return True
+    is_prose = re.search(r"[^\W\d]{2} +\w|\w +[^\W\d]{2}|^[-=_*. ]{3,}$|^(?i:end|eof)$", first)
+    # A record that was saved with another separator, or cut off after its date, is also one cell.
+    is_record = len(re.findall(r"[,;\t|]\S", first)) > 1 or re.fullmatch(r"\d+ \w+ \d+", first)
+    return bool(is_prose) and not is_record and not re.search(r"\d", "".join(rest))
+
+
+def read_period(text: str, day: date, *, decimal_comma: bool | None = False) -> int:
+    number = cells.read_whole(text, "The period", decimal_comma=decimal_comma)
+    if not 1 <= number <= (count := len(periods(day))):
+        raise FaultError(
+            "bad_period", f"There is no period {number}: {day_words(day)} has {count}."
+        )
+    return number
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,39 +64,38 @@ class Entry:
 
     def optional(self, column: str) -> str:
         """The cell's text, which is empty if the cell is or the table has no such column."""
-        return self.row.cell(self.columns[column]) if column in self.columns else ""
+        if column not in self.columns:
+            return ""
+        return require_value(self.row.cell(self.columns[column]), column)
 
     def text(self, column: str) -> str:
         if text := self.optional(column):
             return text
         raise FaultError("missing_value", f"{column} is empty.")
 
+    def identifier(self, column: str) -> str:
+        return cells.read_identifier(self.text(column), column)
+
     def number(self, column: str) -> Decimal:
-        return read_number(self.text(column), column, decimal_comma=self.sheet.decimal_comma)
+        return cells.read_number(self.text(column), column, decimal_comma=self.sheet.decimal_comma)
 
     def amount(self, column: str) -> Decimal:
         """A number that is not negative."""
         if (value := self.number(column)) < 0:
-            raise FaultError("negative", f"{column} is {value}, and cannot be negative.")
+            raise FaultError("negative", f"{column} is {value:f}, and cannot be negative.")
         return value
 
     def whole(self, column: str) -> int:
-        if (value := self.number(column)) != int(value):
-            raise FaultError("not_whole", f"{column} is {value}, and must be a whole number.")
-        return int(value)
+        return cells.read_whole(self.text(column), column, decimal_comma=self.sheet.decimal_comma)
 
     def day(self, column: str) -> date:
-        return read_date(self.text(column), column)
+        return cells.read_date(self.text(column), column)
 
     def flag(self, column: str, *, default: bool = False) -> bool:
-        return read_flag(text, column) if (text := self.optional(column)) else default
+        return cells.read_flag(text, column) if (text := self.optional(column)) else default
 
     def period(self, day: date, column: str = "period") -> int:
-        if not 1 <= (number := self.whole(column)) <= (count := len(periods(day))):
-            raise FaultError(
-                "bad_period", f"There is no period {number}: {day_words(day)} has {count}."
-            )
-        return number
+        return read_period(self.text(column), day, decimal_comma=self.sheet.decimal_comma)
 
 
 @dataclass(frozen=True)
@@ -85,21 +119,25 @@ class Table:
         heading = self._heading(sheet)
         if heading is None:
             raise FaultError("unrecognised", f"No row has the headings {', '.join(self.required)}.")
-        keys = [heading_key(cell) for cell in heading.cells]
-        columns = {
-            name: keys.index(heading_key(name))
-            for name in (*self.required, *self.optional)
-            if heading_key(name) in keys
-        }
+        columns = self._columns(heading, findings)
         records: list[T] = []
         seen: dict[Hashable, int] = {}
-        for row in sheet.rows():
-            if row.line > heading.line and not findings.full:
-                with findings.at(row.line):
+        for row in _body(sheet, heading):
+            if findings.full:
+                break
+            with findings.at(row.line):
+                try:
+                    require_headings(row, heading)
                     made = record(Entry(row, columns, sheet))
-                    if key and (first := seen.setdefault(key(made), row.line)) != row.line:
-                        raise FaultError("repeated", f"This row repeats line {first}.")
-                    records.append(made)
+                except FaultError:
+                    if not is_remark(row):
+                        raise
+                    message = f"{quoted(' '.join(row.cells).strip())} is taken as a note."
+                    findings.warn("passed_over", message, row.line)
+                    continue
+                if key and (first := seen.setdefault(key(made), row.line)) != row.line:
+                    raise FaultError("repeated", f"This row repeats line {first}.")
+                records.append(made)
         if not records and not findings.faults:
             findings.fault("empty", "The table has headings but no rows.", heading.line)
         return records
@@ -107,3 +145,47 @@ class Table:
     def _heading(self, sheet: Sheet) -> Row | None:
         wanted = {heading_key(name) for name in self.required}
         return next((row for row in sheet.head if wanted <= {*map(heading_key, row.cells)}), None)
+
+    def _columns(self, heading: Row, findings: Findings) -> dict[str, int]:
+        names = {heading_key(name): name for name in (*self.required, *self.optional)}
+        keys = [heading_key(cell) for cell in heading.cells]
+        absent = [key for key in names if key not in keys]
+        for index, (key, text) in enumerate(zip(keys, heading.cells, strict=True)):
+            if key in names and key in keys[:index]:
+                message = f"Two columns are headed {names[key]}. Remove one."
+                findings.fault("repeated", message, heading.line)
+            elif key not in names and (meant := _resembled(key, absent)):
+                message = (
+                    f"A column is headed {quoted(text)}. If it is {names[meant]}, spell it so; "
+                    "if not, remove it."
+                )
+                findings.fault("bad_heading", message, heading.line)
+            elif key and key not in names:
+                findings.warn("passed_over", f"Column {quoted(text)} is not used.", heading.line)
+        return {name: keys.index(key) for key, name in names.items() if key in keys}
+
+
+def _resembled(key: str, absent: list[str]) -> str | None:
+    """The optional column that a heading may be meant for, whose default would silently apply."""
+    partial = [name for name in absent if len(key) > 3 and (name.startswith(key) or name in key)]
+    return next(iter(get_close_matches(key, absent, 1, 0.8) or partial), None)
+
+
+def _body(sheet: Sheet, heading: Row) -> Iterator[Row]:
+    """The rows under the headings, less any repeat of them, as where files were joined."""
+    keys = [heading_key(cell) for cell in heading.cells]
+    for row in sheet.rows():
+        if row.line > heading.line and not (
+            len(row.cells) <= len(keys)
+            and all(heading_key(c) == key for c, key in zip(row.cells, keys, strict=False) if c)
+        ):
+            yield row
+
+
+def require_headings(row: Row, heading: Row) -> None:
+    if len(row.cells) > len(heading.cells):
+        raise FaultError(
+            "extra_cells",
+            f"This row has {len(row.cells)} cells under {len(heading.cells)} headings. "
+            "If a number has a comma in it, as in 1,234, take the comma out.",
+        )

@@ -1,0 +1,1 @@
+"""The files of AP06: nominations in, allocations out."""

@@ -1,0 +1,181 @@
+"""A form's title and its labelled lines."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+from formats.tables.cells import heading_key, read_date, read_identifier
+from formats.tables.sheet import Row, Sheet, on_line
+from market.faults import FaultError, Findings, quoted
+from market.trading.forms import Interconnector
+
+DAILY_ESTIMATE = "Daily Estimate"
+IMPORT_NOMINATION = "Import Nomination"
+VIPP_DEMAND = "VIPP Demand Nomination"
+LOCAL_UNIT_NOMINATION = "Local Unit Nomination"
+EXPORT_NOMINATION = "Export Nomination"
+SUPPLEMENTAL_BID = "Supplemental Energy Bid"
+TRADE_NOTIFICATION = "Nominated Trade Notification"
+_TITLES = (
+    *(DAILY_ESTIMATE, IMPORT_NOMINATION, VIPP_DEMAND, LOCAL_UNIT_NOMINATION),
+    *(EXPORT_NOMINATION, SUPPLEMENTAL_BID, TRADE_NOTIFICATION),
+)
+
+SUPPLIER = "Name of Participating Supplier"
+GENERATOR = "Name of Participating Generator"
+UNIT = "Name of Generating Unit"
+HOLDER = "Name of Interconnector Capacity Holder"
+USER = "Name of Interconnector User"
+CONNECTION_POINT = "Interconnector Connection Point identification"
+DAY = "Date on which Trading Day commences"
+UNITS = "Units"
+
+# These count only at the top of a form, because its signature lines use the same words.
+_SHORT = {
+    SUPPLIER: ("participatingsupplier", "supplier"),
+    GENERATOR: ("participatinggenerator", "generator"),
+    UNIT: ("generatingunit",),
+    HOLDER: ("interconnectorcapacityholder", "capacityholder"),
+    USER: ("interconnectoruser",),
+    CONNECTION_POINT: ("interconnectorconnectionpoint", "connectionpoint", "interconnector"),
+    DAY: ("tradingday", "tradingdate"),
+}
+_NUMBERING = re.compile(r"\d[.)]?")
+_FOOT = re.compile(r"start$|settlementperiod$|signature|signed")
+
+
+def label_key(text: str) -> str:
+    """A label less its number and whatever it has in brackets."""
+    return heading_key(re.sub(r"\([^()]*\)", "", text)).lstrip("0123456789")
+
+
+def words(row: Row) -> list[str]:
+    """The cells that are filled, less the number of a numbered line."""
+    filled = [cell for cell in row.cells if cell]
+    return filled[1:] if len(filled) > 1 and _NUMBERING.fullmatch(filled[0]) else filled
+
+
+def title_row(sheet: Sheet) -> tuple[str, Row] | None:
+    """The first title on a sheet that is a form, as one of notes or of names alone is not."""
+    labels = {label_key(text.partition(":")[0]) for row in sheet.head for text in words(row)[:1]}
+    if labels.isdisjoint((label_key(DAY), *_SHORT[DAY], *map(label_key, _SHORT))):
+        return None
+    for row in sheet.head:
+        for cell in row.cells:
+            key = re.sub(r"^(schedule\d)?(part\d)?\d*", "", heading_key(cell))
+            if title := next((t for t in _TITLES if key.startswith(heading_key(t))), None):
+                return title, row
+    return None
+
+
+def title_of(sheet: Sheet) -> str | None:
+    return found[0] if (found := title_row(sheet)) else None
+
+
+@dataclass(frozen=True)
+class Line:
+    label: str
+    value: str
+    line: int
+
+
+@dataclass
+class Page:
+    """A form being read. `named_at` gathers the line of each name as it is met."""
+
+    sheet: Sheet
+    findings: Findings
+    named_at: dict[str, int] = field(default_factory=dict)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return self.sheet.form_rows()
+
+    def find(self, label: str) -> Line | None:
+        found = list(self._lines(label))
+        for other in found[1:]:
+            if other.value != found[0].value:
+                message = (
+                    f"{label} is also given on line {found[0].line}. "
+                    "Put each form in a file, or on a sheet, of its own."
+                )
+                self.findings.fault("repeated", message, other.line)
+        return found[0] if found else None
+
+    def require(self, label: str) -> Line:
+        found = self.find(label)
+        if found is None:
+            raise FaultError("missing_value", f"The form has no line labelled {label}.")
+        if not found.value:
+            message = f"{label} is empty. Fill in the cell to its right."
+            raise FaultError("missing_value", message, found.line)
+        return found
+
+    def party(self, label: str) -> str:
+        found = self.require(label)
+        with on_line(found.line):
+            name = read_identifier(found.value, label)
+        self.named_at.setdefault(name, found.line)
+        return name
+
+    def name(self, label: str) -> str:
+        """A name without which the rest of the form can still be checked."""
+        with self.findings.at(None):
+            return self.party(label)
+        return ""
+
+    def day(self) -> date:
+        found = self.require(DAY)
+        with on_line(found.line):
+            return read_date(found.value, DAY)
+
+    def interconnector(self) -> Interconnector:
+        with self.findings.at(None):
+            found = self.require(CONNECTION_POINT)
+            key = heading_key(found.value)
+            is_moyle = re.search("moyle|ballycronan|auchencrosh", key)
+            is_north_south = re.search("northsouth|louth|tandragee|^ns(interconnector)?$", key)
+            if bool(is_moyle) == bool(is_north_south):
+                message = (
+                    f"The Interconnector is {quoted(found.value)}. Write Moyle or North-South."
+                )
+                raise FaultError("bad_interconnector", message, found.line)
+            return "moyle" if is_moyle else "north_south"
+        return "moyle"
+
+    def _lines(self, label: str) -> Iterator[Line]:
+        keys = {label_key(label), *_SHORT.get(label, ())}
+        for row, below in zip(self.rows, [*self.rows[1:], None], strict=True):
+            first, *rest = words(row)
+            written, _, inline = first.partition(":")
+            key = label_key(written)
+            if _FOOT.match(key):
+                keys = {label_key(label)}
+            if key in keys:
+                values = [text for text in (inline.strip(), *rest) if text and not _is_hint(text)]
+                if len(values) > 1:
+                    message = (
+                        f"{label} is followed by {len(values)} cells, and takes one. "
+                        "If its value has a comma in it, put the value in quotes."
+                    )
+                    self.findings.fault("extra_cells", message, row.line)
+                hints = [text for text in rest if _is_hint(text)]
+                value = values[0] if values else _value_below(below)
+                yield Line(" ".join((written, *hints)), value, row.line)
+
+
+def _is_hint(text: str) -> bool:
+    """A unit, or words in brackets, beside a value."""
+    return re.fullmatch(r"\(\D*\)|£(/\w+)?", text) is not None
+
+
+def _value_below(row: Row | None) -> str:
+    """The Code prints a space under each label, so a value may stand there alone."""
+    if row is None or len(filled := [cell for cell in row.cells if cell]) > 1:
+        return ""
+    key = label_key(filled[0])
+    known = ("nameof", "dateon", "interconnector", "notes", "signature", *map(heading_key, _TITLES))
+    is_label = key.startswith(known) or "price" in key or re.match(r"\d[.)] *[^\d.]", filled[0])
+    return "" if is_label else filled[0]

@@ -1,0 +1,121 @@
+"""Which Settlement Period each row of a form is for."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date, time
+from typing import NamedTuple
+
+from formats.forms.headings import Block, Clock
+from formats.forms.labels import label_key, words
+from formats.tables.cells import read_time
+from formats.tables.sheet import Row
+from formats.tables.table import is_remark, is_total, read_period
+from market.calendar.periods import HALF_HOUR, Period, local, periods
+from market.calendar.words import day_words
+from market.faults import FaultError, Findings, quoted
+
+_SECTION = re.compile(r"identification|signature|signed|notes?$")
+_FIGURE = re.compile(r"[-+(£]?[.,]?\d|#")
+_RANGE = re.compile(r"(\d[\d.:]*) ?(?:-|–|to) ?(\d[\d.:]*)")
+
+
+class _Stated(NamedTuple):
+    row: Row
+    # The periods that fit what the row says: two for a label that the long day repeats.
+    fits: tuple[Period, ...]
+
+
+def period_rows(block: Block) -> Iterator[Row]:
+    """The rows that are, or may be meant as, a period's. The rest are totals, names and notes."""
+    in_table = True
+    for row in block.body:
+        clock = [row.cell(place) for place in block.clock.places]
+        if is_total(row):
+            continue
+        if _SECTION.match(label_key(words(row)[0])):
+            in_table = False
+        elif all(_FIGURE.match(cell) for cell in clock) and (in_table or len(clock) > 1):
+            if len(clock) > 1 or not re.search(r"[A-Za-z]{4}", "".join(clock + words(row)[:1])):
+                yield row
+        elif in_table and not is_remark(row):
+            amounts = row.cells[max(block.clock.places) + 1 :]
+            if any(_FIGURE.match(cell) for cell in amounts) or re.search(r"\d[,;\t]\d", clock[0]):
+                yield row
+
+
+def place(
+    rows: Sequence[Row],
+    clock: Clock,
+    day: date,
+    is_empty: Callable[[Row], bool],
+    findings: Findings,
+) -> dict[int, Row]:
+    """The row of each period that has one. A row of zeros needs no place."""
+    stated = []
+    for row in rows:
+        with findings.at(row.line):
+            if fits := _fits(row, clock, day):
+                stated.append(_Stated(row, fits))
+            elif not is_empty(row):
+                raise FaultError(
+                    "bad_period",
+                    f"The clocks go forward in the Trading Day of {day_words(day)}, so it has no "
+                    "periods from 01.00 to 02.00. Remove this row.",
+                )
+    placed: dict[int, Row] = {}
+    for row, period in _told_apart(stated, is_empty, findings):
+        if (first := placed.setdefault(period.number, row)) is not row:
+            message = f"Line {first.line} is also for the period from {period.start_label}."
+            findings.fault("repeated", message, row.line)
+    return placed
+
+
+def _fits(row: Row, clock: Clock, day: date) -> tuple[Period, ...]:
+    start, end, number = ("" if place is None else row.cell(place) for place in clock)
+    if both := _RANGE.fullmatch(number if clock.start is None else start):
+        start, end, number = both[1], both[2], "" if clock.start is None else number
+    fits = periods(day)
+    if number or not (start or clock.start is not None):
+        fits = (fits[read_period(number, day, decimal_comma=None) - 1],)
+        if not start:
+            return fits
+    starts = read_time(start, "The period's start")
+    if starts.minute % 30 or starts.second:
+        raise FaultError("bad_period", f"No period starts at {quoted(start)}.")
+    fits = tuple(period for period in fits if period.wall_clock.time() == starts)
+    if number and not fits:
+        message = f"Period {number} of {day_words(day)} does not start at {quoted(start)}."
+        raise FaultError("bad_period", message)
+    if end and fits:
+        ends = read_time(end, "The period's end")
+        if not any(ends in _ends(period) for period in fits):
+            message = f"The period from {fits[0].start_label} does not end at {quoted(end)}."
+            raise FaultError("bad_period", f"{message} Give each half hour a row of its own.")
+    return fits
+
+
+def _ends(period: Period) -> tuple[time, time]:
+    """The end's label, and what the clocks then show, which differs when they change."""
+    return (period.wall_clock + HALF_HOUR).time(), local(period.start + HALF_HOUR).time()
+
+
+def _told_apart(
+    stated: Sequence[_Stated], is_empty: Callable[[Row], bool], findings: Findings
+) -> Iterator[tuple[Row, Period]]:
+    """Row order tells the long day's repeated labels apart, if both rows are there."""
+    written = Counter(fits for _, fits in stated)
+    plain = [fits[0].number for _, fits in stated if len(fits) == 1]
+    in_order = plain == sorted(plain)
+    met: Counter[tuple[Period, ...]] = Counter()
+    for row, fits in stated:
+        if len(fits) == 1 or (in_order and written[fits] > 1):
+            yield row, fits[min(met[fits], len(fits) - 1)]
+            met[fits] += 1
+        elif not is_empty(row):
+            message = (
+                f"The clocks go back in this Trading Day, so periods {fits[0].number} and "
+                f"{fits[1].number} both start at {fits[0].start_label}. Give both rows, with all "
+                "50 periods in order."
+            )
+            findings.fault("ambiguous", message, row.line)

@@ -1,0 +1,21 @@
+"""The VIPP Demand Nomination (ISC 5.3; Schedule 3 Part 3)."""
+
+from formats.forms import labels
+from formats.forms.amounts import Amounts
+from formats.forms.headings import Roles
+from formats.tables.sheet import Sheet
+from market.faults import Findings
+from market.trading.forms import VippDemandNomination
+
+ROLES = Roles({"demand": "vipp demand( nomination)?"}, default="demand")
+
+
+def recognise(sheet: Sheet) -> bool:
+    return labels.title_of(sheet) == labels.VIPP_DEMAND
+
+
+def read(sheet: Sheet, findings: Findings) -> VippDemandNomination:
+    page = labels.Page(sheet, findings)
+    party = page.party(labels.SUPPLIER)
+    amounts = Amounts.of(page, page.day(), ROLES)
+    return VippDemandNomination(party=party, kwh=amounts.single("demand"), **amounts.common())
