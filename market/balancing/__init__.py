@@ -1,0 +1,1 @@
+"""GB imbalance prices and Trading Charges: Section T of the Balancing and Settlement Code."""

@@ -1,0 +1,133 @@
+"""What a BM Unit earns and owes in one period (T3.9 to T3.11, T4.3, T4.5, T4.8)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from math import trunc
+from typing import NamedTuple
+
+from market.balancing.actions import Action, Side
+from market.balancing.charges.registration import Account, BmUnit
+from market.balancing.rules import BalancingRules
+from market.exact import KWH_PER_MWH
+from market.working import ZERO, Figure, greater, lesser, total
+
+
+class Reallocation(NamedTuple):
+    subsidiary_party: str
+    fixed: Figure
+    percentage: Figure
+
+
+class Accepted(NamedTuple):
+    """T3.9: all Acceptances' volume from one Bid or Offer."""
+
+    side: Side
+    volume: Figure
+    price: Figure
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnitPeriod:
+    unit: BmUnit
+    metered: Figure
+    loss_multiplier: Figure
+    fpn: Figure
+    applicable_services: Figure
+    actions: Sequence[Action]
+    reallocations: Sequence[Reallocation]
+
+    @cached_property
+    def accepted(self) -> list[Accepted]:
+        alike: dict[object, list[Action]] = {}
+        for action in self.actions:
+            alike.setdefault((action.side, action.pair, action.price), []).append(action)
+        return [
+            Accepted(
+                actions[0].side,
+                total(each.volume_figure() for each in actions),
+                actions[0].price_figure(),
+            )
+            for actions in alike.values()
+        ]
+
+    @cached_property
+    def accepted_volume(self) -> Figure:
+        return total(each.volume for each in self.accepted)
+
+    @cached_property
+    def balancing_services(self) -> Figure:
+        if not self.actions and not self.applicable_services:
+            return ZERO
+        volume = self.accepted_volume + self.applicable_services
+        return volume.named(f"Balancing Services Volume of {self.unit.id}", "MWh", "BSC T4.3.2")
+
+    @cached_property
+    def shortfall(self) -> Figure:
+        expected = self.fpn + self.balancing_services
+        return expected.named("Period Expected Metered Volume", "MWh", "BSC T4.3.3") - self.metered
+
+
+def bm_unit_cashflow(period: UnitPeriod) -> Figure:
+    """T3.10 and T3.11: each Bid and Offer is paid its own price, on loss-adjusted volume."""
+    cashflow = total(each.volume * period.loss_multiplier * each.price for each in period.accepted)
+    return cashflow.named("Period BM Unit Cashflow", "£", "BSC T3.11.1")
+
+
+def information_imbalance(period: UnitPeriod, rules: BalancingRules) -> tuple[Figure, Figure]:
+    """The volume and the charge."""
+    volume = abs(period.shortfall).named("Information Imbalance Volume", "MWh", "BSC T4.3.4")
+    charge = volume * rules.figure("information_imbalance_price")
+    return volume, charge.named("Information Imbalance Charge", "£", "BSC T4.3.6")
+
+
+def non_delivery(period: UnitPeriod, buy: Figure, sell: Figure) -> tuple[Figure, Figure]:
+    """T4.8: the volume and the charge, which takes back any gain over the imbalance price."""
+    volumes, charges = [], []
+    for accepted, volume in _not_delivered(period):
+        if accepted.side is Side.OFFER:
+            gain = greater(accepted.price - buy, 0)
+        else:
+            gain = lesser(accepted.price - sell, 0)
+        volumes.append(volume)
+        charges.append(volume * gain * period.loss_multiplier)
+    return total(volumes), total(charges).named("Non-Delivery Charge", "£", "BSC T4.8.13")
+
+
+def _not_delivered(period: UnitPeriod) -> Iterator[tuple[Accepted, Figure]]:
+    """T4.8.1 to T4.8.10: a shortfall falls on the dearest Offers, an excess on the lowest Bids."""
+    short = period.shortfall > 0
+    side, smaller = (Side.OFFER, lesser) if short else (Side.BID, greater)
+    ranked = sorted(
+        (each for each in period.accepted if each.side is side),
+        key=lambda each: each.price.value,
+        reverse=short,
+    )
+    for place, accepted in enumerate(ranked):
+        # Every earlier one went wholly undelivered, or nothing would remain.
+        remaining = period.shortfall - total(each.volume for each in ranked[:place])
+        if not (remaining > 0 if short else remaining < 0):
+            return
+        volume = smaller(accepted.volume, remaining)
+        clause = "BSC T4.8.6" if short else "BSC T4.8.10"
+        yield accepted, volume.named(f"{side.title()} Non-Delivery Volume", "MWh", clause)
+
+
+def credited_energy(period: UnitPeriod) -> dict[Account, Figure]:
+    """T4.5.1: Subsidiary Parties take their reallocations, and the Lead Party the rest."""
+    unit, name = period.unit, f"Credited Energy Volume from {period.unit.id}"
+    credited = {}
+    for party, fixed, percentage in period.reallocations:
+        share = (period.metered - period.balancing_services) * percentage / 100 + fixed
+        volume = _whole_kwh(share * period.loss_multiplier)
+        credited[Account(party, unit.status)] = volume.named(name, "MWh", "BSC T4.5.1(a)")
+    rest = period.metered * period.loss_multiplier
+    if credited:
+        rest -= total(credited.values())
+    return {**credited, unit.account: rest.named(name, "MWh", "BSC T4.5.1(b)")}
+
+
+def _whole_kwh(volume: Figure) -> Figure:
+    whole = Fraction(trunc(volume.value * KWH_PER_MWH), KWH_PER_MWH)
+    return Figure(whole).because("it is rounded towards zero, to a whole kWh", volume)

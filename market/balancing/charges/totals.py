@@ -1,0 +1,25 @@
+"""Figures that enter a party's working without their own, which would show other parties'."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from market.working import Figure
+
+
+def brought_forward(figure: Figure) -> Figure:
+    """A named figure's value alone."""
+    return Figure(
+        figure.value,
+        estimated=figure.estimated,
+        name=figure.name,
+        unit=figure.unit,
+        clause=figure.clause,
+    )
+
+
+def market_total(figures: Iterable[Figure], name: str, unit: str, clause: str) -> Figure:
+    """A sum over the whole market, without its terms."""
+    terms = list(figures)
+    value = sum((term.value for term in terms), Fraction())
+    estimated = any(term.estimated for term in terms)
+    return Figure(value, estimated=estimated, name=name, unit=unit, clause=clause)

@@ -1,0 +1,27 @@
+"""Annex T-1 Part 3: how much volume was tagged, repriced or left at its own price."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from market.balancing.price.stack import TaggedAction
+
+
+class ReportedVolumes(NamedTuple):
+    total: Fraction
+    tagged: Fraction
+    repriced: Fraction
+    originally_priced: Fraction
+
+
+def reported_volumes(actions: Iterable[TaggedAction]) -> ReportedVolumes:
+    """17: the four terms, for one action, one pair or a whole side."""
+    volume = repriced = originally_priced = Fraction()
+    for each in actions:
+        volume += each.action.volume
+        if each.repriced:
+            repriced += each.after_par
+        elif each.after_par:
+            originally_priced += each.after_par
+    tagged = volume - repriced - originally_priced
+    return ReportedVolumes(volume, tagged, repriced, originally_priced)

@@ -1,0 +1,120 @@
+"""A period's stack, taken through the stages of Annex T-1 in their order (2.3)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from market.balancing.actions import Action, Side
+from market.balancing.price import tagging
+from market.balancing.price.tagging import NOTHING, Tranche
+from market.balancing.rules import BalancingRules
+from market.working import ZERO, Figure, total
+
+
+class TaggedAction(NamedTuple):
+    """An action, and the volume that remains to it after each stage."""
+
+    action: Action
+    after_de_minimis: Fraction = NOTHING
+    after_arbitrage: Fraction = NOTHING
+    after_niv: Fraction = NOTHING
+    after_par: Fraction = NOTHING
+    second_stage_flagged: bool = False
+
+    @property
+    def repriced(self) -> bool:
+        return self.second_stage_flagged and bool(self.after_niv)
+
+
+@dataclass(frozen=True)
+class Stack:
+    actions: Sequence[Action]
+    tranches: list[Tranche]
+    niv: Fraction
+    # Only where some action was repriced.
+    replacement_price: Figure | None
+
+    def tagged(self) -> list[TaggedAction]:
+        """Every action, in the order given."""
+        kept = {
+            place: self._share(place, tranche)
+            for tranche in self.tranches
+            for place in tranche.members
+        }
+        return [kept.get(place) or TaggedAction(each) for place, each in enumerate(self.actions)]
+
+    def final_ranked_set(self) -> Iterator[TaggedAction]:
+        """11.3: the actions that set the price."""
+        for tranche in self.tranches:
+            if tranche.after_par:
+                yield from (self._share(place, tranche) for place in tranche.members)
+
+    def _share(self, place: int, tranche: Tranche) -> TaggedAction:
+        action = self.actions[place]
+
+        def part(left: Fraction) -> Fraction:
+            if left == tranche.after_de_minimis:
+                return action.volume
+            return left and action.volume * left / tranche.after_de_minimis
+
+        return TaggedAction(
+            action,
+            action.volume,
+            part(tranche.after_arbitrage),
+            part(tranche.after_niv),
+            part(tranche.after_par),
+            tranche.flagged and bool(tranche.after_arbitrage),
+        )
+
+
+def build_stack(
+    actions: Sequence[Action], rules: BalancingRules, market_price: Figure | None
+) -> Stack:
+    buys = tagging.rank_above_de_minimis(actions, Side.OFFER, Fraction(rules.dmat))
+    sells = tagging.rank_above_de_minimis(actions, Side.BID, Fraction(rules.dmat))
+    tagging.tag_arbitrage(buys, sells)
+    tagging.classify(buys)
+    tagging.classify(sells)
+    niv = tagging.tag_niv(buys, sells)
+    left, sign = (buys, 1) if niv > 0 else (sells, -1)
+    replacement = None
+    if any(each.flagged and each.after_niv for each in left):
+        replacement = _replacement_price(actions, left, rules, market_price)
+    tagging.tag_par(left, Fraction(rules.par), sign * (replacement or ZERO).value)
+    return Stack(actions, buys + sells, niv, replacement)
+
+
+def _replacement_price(
+    actions: Sequence[Action],
+    ranked: list[Tranche],
+    rules: BalancingRules,
+    market_price: Figure | None,
+) -> Figure:
+    """15.2 and 15.4. Loss multipliers have no part in it."""
+    qualifying = [
+        (actions[place], part / tranche.after_de_minimis)
+        for tranche, part in tagging.qualifying(ranked, Fraction(rules.rpar))
+        for place in tranche.members
+    ]
+    if qualifying:
+        volumes = [part_of(action, share, "Qualifying") for action, share in qualifying]
+        costs = (
+            volume * action.price_figure()
+            for volume, (action, _) in zip(volumes, qualifying, strict=True)
+        )
+        price = (total(costs) / total(volumes)).because(
+            "the most expensive unflagged actions qualify", rules.figure("rpar")
+        )
+    elif market_price is None:
+        price = ZERO.because("no unflagged action is left, and there is no Market Price")
+    else:
+        price = market_price.because("no unflagged action is left")
+    return price.named("Replacement Price", "£/MWh", "BSC Annex T-1 15")
+
+
+def part_of(action: Action, share: Fraction, what: str) -> Figure:
+    """1.5: a fraction of an action, as an action of its own."""
+    if share == 1:
+        return action.volume_figure()
+    return action.volume_figure() * Figure(share, name=f"{what} share", clause="BSC Annex T-1 1.5")

@@ -1,0 +1,102 @@
+"""The System Buy Price and the System Sell Price (T4.4)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from market.balancing.actions import Action
+from market.balancing.price.stack import Stack, build_stack, part_of
+from market.balancing.rules import BalancingRules
+from market.working import ZERO, Figure, given, total
+
+
+@dataclass(frozen=True, kw_only=True)
+class PriceInputs:
+    """What a period's prices rest on, besides its actions."""
+
+    market_price: Figure | None = None
+    buy_price_adjustment: Figure = field(default_factory=lambda: ZERO)
+    sell_price_adjustment: Figure = field(default_factory=lambda: ZERO)
+    # T1.7: the Panel's price under a Contingency Provision.
+    contingency_price: Figure | None = None
+    # By BM Unit, for the actions that bring none of their own.
+    loss_multipliers: Mapping[str, Figure] = field(default_factory=dict)
+
+
+class SystemPrices(NamedTuple):
+    buy: Figure
+    sell: Figure
+    niv: Figure
+    stack: Stack
+
+
+def system_prices(
+    actions: Sequence[Action], inputs: PriceInputs, rules: BalancingRules
+) -> SystemPrices:
+    stack = build_stack(actions, rules, inputs.market_price)
+    niv = Figure(stack.niv, name="Net Imbalance Volume", unit="MWh", clause="BSC Annex T-1 14.1")
+    if inputs.contingency_price is not None:
+        buy = sell = inputs.contingency_price.because("the Panel set one price (BSC T1.7.1)")
+    elif (average := _average_price(stack, inputs, rules)) is None:
+        buy = sell = _default_price(niv, inputs.market_price)
+    elif niv > 0:
+        buy = (average + inputs.buy_price_adjustment).because("the system is short", niv)
+        sell = _reverse_price(buy, niv, inputs.market_price, rules)
+    else:
+        sell = (average + inputs.sell_price_adjustment).because("the system is long", niv)
+        buy = _reverse_price(sell, niv, inputs.market_price, rules)
+    return SystemPrices(
+        buy.named("System Buy Price", "£/MWh", "BSC T4.4.2"),
+        sell.named("System Sell Price", "£/MWh", "BSC T4.4.3"),
+        niv,
+        stack,
+    )
+
+
+def _average_price(stack: Stack, inputs: PriceInputs, rules: BalancingRules) -> Figure | None:
+    """4.4.2(a) and 4.4.3(a): the Final Ranked Set's average, weighted by loss-adjusted volume."""
+    volumes, costs = [], []
+    for tagged in stack.final_ranked_set():
+        action = tagged.action
+        volume = part_of(action, tagged.after_par / action.volume, "Untagged")
+        if not action.is_adjustment:
+            volume *= _loss_multiplier(action, inputs)
+        price = stack.replacement_price if tagged.repriced else None
+        volumes.append(volume)
+        costs.append(volume * (action.price_figure() if price is None else price))
+    if not (volume := total(volumes)):
+        return None
+    cost = total(costs).named("Cost of the Final Ranked Set", "£")
+    average = cost / volume.named("Volume of the Final Ranked Set", "MWh")
+    return average.because(
+        "these actions are left after tagging", rules.figure("dmat"), rules.figure("par")
+    ).named("Average price of the Final Ranked Set", "£/MWh", "BSC Annex T-1 11.3")
+
+
+def _loss_multiplier(action: Action, inputs: PriceInputs) -> Figure:
+    name = f"Transmission Loss Multiplier of {action.id}"
+    if action.loss_multiplier is not None:
+        return given(name, action.loss_multiplier, "", *action.sources)
+    if action.id in inputs.loss_multipliers:
+        return inputs.loss_multipliers[action.id]
+    return given(name, 1, "").as_estimate("the stack gives no multiplier")
+
+
+def _reverse_price(
+    main: Figure, niv: Figure, market_price: Figure | None, rules: BalancingRules
+) -> Figure:
+    """4.4.2(b), 4.4.3(b) and 4.4.4(a) and (c). The Sell Price never exceeds the Buy Price."""
+    if rules.single_price:
+        return main.because("there is one price (P305)")
+    if market_price is None:
+        return main.because("there is no Market Price (BSC T4.4.4)")
+    if (market_price > main) if niv > 0 else (market_price < main):
+        return main.because("the Sell Price may not exceed the Buy Price", market_price)
+    return market_price.because("the system's imbalance is the other way", niv)
+
+
+def _default_price(niv: Figure, market_price: Figure | None) -> Figure:
+    """4.4.2(b)(i), 4.4.3(b)(i) and 4.4.4(b), (d) and (e)."""
+    if market_price is None:
+        return ZERO.because("no action is left, and there is no Market Price (BSC T4.4.4)", niv)
+    return market_price.because("no action is left to set the price", niv)

@@ -1,0 +1,59 @@
+"""Section T's parameters as P217 left them, and how they have changed since."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from market.dated import Amendment, RuleSet, provision
+
+P217_BEGINS = date(2009, 11, 5)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BalancingRules(RuleSet):
+    dmat: Decimal = provision(Decimal(1), "De Minimis Acceptance Threshold", "BSC T1.8.1", "MWh")
+    cadl: Decimal = provision(
+        Decimal(15), "Continuous Acceptance Duration Limit", "BSC T1.9.1", "minutes"
+    )
+    par: Decimal = provision(Decimal(500), "Price Average Reference Volume", "BSC T1.10.1", "MWh")
+    rpar: Decimal = provision(
+        Decimal(100), "Replacement Price Average Reference Volume", "BSC T1.11.1", "MWh"
+    )
+    single_price: bool = provision(False, "One imbalance price", "BSC T4.4, as amended by P305")
+    # Only for warnings: there is none before P305, whose scarcity pricing is not built.
+    value_of_lost_load: Decimal | None = provision(None, "Value of Lost Load", "BSC T1.12", "£/MWh")
+    alpha: Decimal = provision(Decimal("0.45"), "Delivering share of losses", "BSC T2.2.1")
+    information_imbalance_price: Decimal = provision(
+        Decimal(0), "Information Imbalance Price", "BSC T4.3.5", "£/MWh"
+    )
+    interconnectors_bear_losses: bool = provision(
+        True, "Interconnector BM Units bear losses", "BSC T2.3, as amended by P278"
+    )
+    interconnectors_share_residual: bool = provision(
+        True, "Interconnector BM Units share the residual", "BSC T4.10.2, as amended by P285"
+    )
+
+
+P217 = BalancingRules(since=P217_BEGINS)
+
+MODIFICATIONS = (
+    Amendment(date(2012, 11, 29), {"interconnectors_bear_losses": False}),
+    Amendment(date(2013, 6, 27), {"interconnectors_share_residual": False}),
+    Amendment(
+        date(2015, 11, 5),
+        {
+            "single_price": True,
+            "par": Decimal(50),
+            "rpar": Decimal(1),
+            "value_of_lost_load": Decimal(3000),
+        },
+    ),
+    Amendment(date(2018, 11, 1), {"par": Decimal(1), "value_of_lost_load": Decimal(6000)}),
+    Amendment(date(2019, 4, 1), {"dmat": Decimal("0.1"), "cadl": Decimal(10)}),
+)
+
+
+def rules_on(day: date, amendments: Iterable[Amendment] = ()) -> BalancingRules:
+    """The parameters of a Settlement Day. A site's own amendments prevail over the Code's."""
+    return P217.on(day, MODIFICATIONS).on(day, amendments)

@@ -1,0 +1,75 @@
+"""A BM Unit's accepted Offers and Bids in one period (T3.4 to T3.8)."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+
+from market.balancing.actions import Action, Side
+from market.balancing.rules import BalancingRules
+from market.balancing.volumes.duration import continuous_duration
+from market.balancing.volumes.notifications import Acceptance, BidOfferPair
+from market.balancing.volumes.profile import HOUR_SECONDS, Notified, Profile, stretches, within
+from market.balancing.volumes.ranges import accepted_mw, bid_offer_ranges
+from market.calendar.periods import HALF_HOUR
+
+
+def accepted_actions(
+    unit: str,
+    period_start: datetime,
+    fpn: Notified,
+    pairs: Sequence[BidOfferPair],
+    acceptances: Sequence[Acceptance],
+    rules: BalancingRules,
+) -> Iterator[Action]:
+    """`acceptances` are all of the unit's, since those of other periods bear on the CADL flag."""
+    issued = sorted(in_period(acceptances, period_start), key=lambda each: (each.time, each.number))
+    submitted = {pair.number: pair for pair in pairs}
+    volumes = _period_volumes(period_start, fpn.profile, pairs, issued)
+    for (place, number, side), volume in sorted(volumes.items()):
+        acceptance = issued[place]
+        # T3.4B.3: an Unsubmitted Pair has no price.
+        pair = submitted.get(number, BidOfferPair(number, Decimal(0), Decimal(0), ()))
+        instructed = (ramp for each in issued[place::-1] for ramp in each.ramps)
+        ramps = [*within(instructed, period_start), *pair.ramps, *fpn.ramps]
+        yield Action(
+            side=side,
+            id=unit,
+            volume=volume,
+            price=pair.offer_price if side is Side.OFFER else pair.bid_price,
+            acceptance=acceptance.number,
+            pair=number,
+            cadl_flag=continuous_duration(acceptance, acceptances) < rules.cadl,
+            so_flag=acceptance.so_flag,
+            emergency_flag=acceptance.emergency_flag,
+            stor_flag=acceptance.stor_flag,
+            sources=tuple(ramp.source for ramp in ramps),
+        )
+
+
+def in_period(acceptances: Sequence[Acceptance], period_start: datetime) -> list[Acceptance]:
+    period_end = period_start + HALF_HOUR
+    return [each for each in acceptances if each.start < period_end and each.end > period_start]
+
+
+def _period_volumes(
+    period_start: datetime,
+    fpn: Profile,
+    pairs: Sequence[BidOfferPair],
+    issued: Sequence[Acceptance],
+) -> dict[tuple[int, int, Side], Fraction]:
+    """T3.8: MWh by the Acceptance's place in the order of issue, the pair and the side."""
+    widths = {pair.number: Profile(pair.ramps, period_start) for pair in pairs}
+    instructions = [Profile(each.ramps, period_start) for each in issued]
+    volumes: dict[tuple[int, int, Side], Fraction] = defaultdict(Fraction)
+    for start, end in stretches([fpn, *widths.values(), *instructions]):
+        level = fpn.line(start, end)
+        ranges = bid_offer_ranges(level, {n: each.line(start, end) for n, each in widths.items()})
+        for place, instruction in enumerate(instructions):
+            # T3.4.3 and T3.4.4: outside its own times an Acceptance changes nothing.
+            if instruction.covers(start, end):
+                before, level = level, instruction.line(start, end)
+                for (number, side), mean in accepted_mw(before, level, ranges).items():
+                    volumes[place, number, side] += mean * Fraction(end - start, HOUR_SECONDS)
+    return volumes

@@ -1,0 +1,26 @@
+"""Continuous Acceptance Duration (Annex T-1 12)."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from fractions import Fraction
+
+from market.balancing.settlement_day import period_at, period_start
+from market.balancing.volumes.notifications import Acceptance
+from market.calendar.periods import HALF_HOUR
+
+RELATED_PERIODS = 3
+
+
+def continuous_duration(acceptance: Acceptance, of_unit: Sequence[Acceptance]) -> Fraction:
+    """In minutes, from the first to the last point of the related Acceptances that join up."""
+    issued = period_start(*period_at(acceptance.time))
+    earliest = issued - RELATED_PERIODS * HALF_HOUR
+    latest = issued + (RELATED_PERIODS + 1) * HALF_HOUR
+    related = [other for other in of_unit if earliest <= other.time <= latest]
+    start, end = acceptance.start, acceptance.end
+    while True:
+        joined = [other for other in related if other.start <= end and other.end >= start]
+        reach = min(other.start for other in joined), max(other.end for other in joined)
+        if reach == (start, end):
+            return Fraction((end - start) // timedelta(seconds=1), 60)
+        start, end = reach

@@ -1,0 +1,112 @@
+"""Levels at spot times, by linear interpolation of point values (T3.1 to T3.4)."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from market.balancing.volumes.notifications import Ramp
+from market.calendar.periods import HALF_HOUR
+from market.working import Figure
+
+SECOND = timedelta(seconds=1)
+PERIOD_SECONDS = HALF_HOUR // SECOND
+HOUR_SECONDS = 3600
+
+
+class Line(NamedTuple):
+    """A level in MW at the two ends of a stretch of time over which it is straight."""
+
+    first: Fraction
+    last: Fraction
+
+    def at(self, progress: Fraction) -> Fraction:
+        if self.first == self.last:
+            return self.first
+        return self.first + (self.last - self.first) * progress
+
+    def plus(self, other: "Line") -> "Line":
+        return Line(self.first + other.first, self.last + other.last)
+
+    def crossing(self, other: "Line") -> Fraction | None:
+        """How far along the stretch the two lines cross, if they do."""
+        if (self.first < other.first) == (self.last < other.last):
+            return None
+        gap = self.first - other.first
+        return gap / (gap - (self.last - other.last))
+
+
+ZERO_MW = Line(Fraction(0), Fraction(0))
+
+
+class Profile:
+    """Point values, timed in seconds from a period's start. The last one holds afterwards."""
+
+    def __init__(self, ramps: Iterable[Ramp], origin: datetime, before: Line = ZERO_MW) -> None:
+        self.before = before
+        self.times: list[int] = []
+        self.levels: list[Fraction] = []
+        for ramp in ramps:
+            self.times += [(ramp.start - origin) // SECOND, (ramp.end - origin) // SECOND]
+            self.levels += [Fraction(ramp.from_mw), Fraction(ramp.to_mw)]
+
+    def covers(self, start: int, end: int) -> bool:
+        return self.times[0] <= start and end <= self.times[-1]
+
+    def line(self, start: int, end: int) -> Line:
+        """The level over a stretch that has no point value inside it."""
+        after = bisect_right(self.times, start)
+        if after == 0:
+            return self.before
+        if after == len(self.times):
+            return Line(self.levels[-1], self.levels[-1])
+        between = Line(self.levels[after - 1], self.levels[after])
+        since, length = self.times[after - 1], self.times[after] - self.times[after - 1]
+        return Line(
+            between.at(Fraction(start - since, length)), between.at(Fraction(end - since, length))
+        )
+
+
+def stretches(profiles: Iterable[Profile]) -> Iterable[tuple[int, int]]:
+    """The period, cut at every point value."""
+    inside = {time for each in profiles for time in each.times if 0 < time < PERIOD_SECONDS}
+    return pairwise([0, *sorted(inside), PERIOD_SECONDS])
+
+
+def within(ramps: Iterable[Ramp], period_start: datetime) -> list[Ramp]:
+    period_end = period_start + HALF_HOUR
+    return [ramp for ramp in ramps if ramp.start < period_end and ramp.end > period_start]
+
+
+class Notified(NamedTuple):
+    """FPN(t) in one period, and the ramps that it rests on."""
+
+    profile: Profile
+    ramps: list[Ramp]
+
+
+def final_physical_notification(ramps: Sequence[Ramp], period_start: datetime) -> Notified:
+    """T3.2: the day's latest level holds until there is another. Before any, it is zero."""
+    own = within(ramps, period_start)
+    earlier = [ramp for ramp in ramps if ramp.end <= period_start][-1:]
+    if not earlier or (own and own[0].start <= period_start):
+        return Notified(Profile(own, period_start), own)
+    held = Fraction(earlier[0].to_mw)
+    return Notified(Profile(own, period_start, Line(held, held)), earlier + own)
+
+
+def period_fpn(notified: Notified, unit: str) -> Figure:
+    """T4.3.1: the integral of FPN(t)."""
+    energy = sum(
+        sum(notified.profile.line(start, end)) * Fraction(end - start, 2 * HOUR_SECONDS)
+        for start, end in stretches([notified.profile])
+    )
+    return Figure(
+        Fraction(energy),
+        name=f"Period FPN of {unit}",
+        unit="MWh",
+        clause="BSC T4.3.1",
+        sources=tuple(ramp.source for ramp in notified.ramps),
+    )
