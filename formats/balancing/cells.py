@@ -1,0 +1,71 @@
+"""Cells that GB files share: Settlement Days and Periods, spot times, and optional numbers."""
+
+from datetime import UTC, date, datetime
+from decimal import Decimal
+
+from formats.tables.dates import read_datetime
+from formats.tables.table import Entry
+from market.balancing.rules import P217_BEGINS
+from market.balancing.settlement_day import period_count
+from market.calendar.periods import local
+from market.calendar.words import day_words
+from market.faults import FaultError, quoted
+
+WHEN = ("settlement_date", "settlement_period")
+
+
+def require_p217(day: date) -> date:
+    if day < P217_BEGINS:
+        raise FaultError(
+            "too_early",
+            f"{day_words(day)} is before {day_words(P217_BEGINS)}, when P217's rules began.",
+        )
+    return day
+
+
+def settlement_period(entry: Entry, columns: tuple[str, str] = WHEN) -> tuple[date, int]:
+    day = require_p217(entry.day(columns[0]))
+    return day, require_period(day, entry.whole(columns[1]))
+
+
+def require_period(day: date, period: int) -> int:
+    if not 1 <= period <= (count := period_count(day)):
+        raise FaultError(
+            "bad_period",
+            f"There is no period {period}: the Settlement Day {day_words(day)} has {count}.",
+        )
+    return period
+
+
+def spot_time(entry: Entry, column: str) -> datetime:
+    """A time with no offset is taken only in winter, when UTC and the clock agree."""
+    text = entry.text(column)
+    written = read_datetime(text, column)
+    moment = written.astimezone(UTC) if written.tzinfo else written.replace(tzinfo=UTC)
+    if not written.tzinfo and (local(moment).utcoffset() or local(moment).fold):
+        raise FaultError(
+            "ambiguous",
+            f"{column} is {quoted(text)}, which may be UTC or summer time. "
+            "End it with Z or +01:00.",
+        )
+    if moment.microsecond:
+        raise FaultError("bad_time", f"{column} is {quoted(text)}. Give whole seconds.")
+    return moment
+
+
+def is_given(entry: Entry, column: str) -> bool:
+    return entry.optional(column).casefold() not in ("", "null")
+
+
+def optional_number(entry: Entry, column: str) -> Decimal | None:
+    return entry.number(column) if is_given(entry, column) else None
+
+
+def flag(entry: Entry, column: str) -> bool:
+    return is_given(entry, column) and entry.flag(column)
+
+
+def name(entry: Entry, column: str) -> str:
+    if not (text := entry.identifier(column)).isprintable():
+        raise FaultError("bad_id", f"{column} is {quoted(text)}. Remove the control character.")
+    return text

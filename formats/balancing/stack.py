@@ -1,0 +1,138 @@
+"""Settlement stacks: System Actions, in our own layout or that of Elexon's Insights service."""
+
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from formats.balancing import cells
+from formats.balancing.cells import WHEN, is_given, optional_number
+from formats.tables.sheet import Sheet
+from formats.tables.table import Entry, Table
+from market.balancing.actions import Action, Side
+from market.faults import FaultError, Findings, quoted
+
+# Far wider than any real multiplier; it catches a percentage or a slipped column.
+HIGHEST_MULTIPLIER = 2
+
+
+class Layout(NamedTuple):
+    table: Table
+    pair: str
+    stor_flag: str
+    loss_multiplier: str
+
+
+_COMMON = ("id", "acceptance_id", "cadl_flag", "so_flag", "original_price", "volume")
+_EITHER = (*WHEN, "emergency_flag", "reserve_scarcity_price", "sequence_number", "final_price")
+_STAGES = ("dmat", "arbitrage", "niv", "par")
+
+# Elexon's own results are listed only so that they are passed over without remark.
+PLAIN = Layout(
+    Table(
+        ("side", "pair_id", *_COMMON),
+        (
+            *("stor_flag", "tlm", "date", "period", "repriced", *_EITHER),
+            *(f"{stage}_volume" for stage in _STAGES),
+        ),
+    ),
+    "pair_id",
+    "stor_flag",
+    "tlm",
+)
+INSIGHTS = Layout(
+    Table(
+        ("bid_offer_pair_id", *_COMMON),
+        (
+            *("stor_provider_flag", "transmission_loss_multiplier", *_EITHER),
+            *("start_time", "created_date_time", "repriced_indicator", "tlm_adjusted_cost"),
+            *(f"{stage}_adjusted_volume" for stage in (*_STAGES, "tlm")),
+        ),
+    ),
+    "bid_offer_pair_id",
+    "stor_provider_flag",
+    "transmission_loss_multiplier",
+)
+
+
+class StackRow(NamedTuple):
+    # The Settlement Day and Period, where the file gives them.
+    when: tuple[date, int] | None
+    action: Action
+    reserve_scarcity_price: Decimal | None
+    sequence: str
+    line: int
+
+
+def recognise(sheet: Sheet) -> bool:
+    return PLAIN.table.recognise(sheet) or comes_by_side(sheet)
+
+
+def comes_by_side(sheet: Sheet) -> bool:
+    """Insights serves a period's Offers and its Bids apart, so a file may be half of a stack."""
+    return INSIGHTS.table.recognise(sheet)
+
+
+def read(sheet: Sheet, findings: Findings) -> list[StackRow]:
+    layout = INSIGHTS if comes_by_side(sheet) else PLAIN
+    return layout.table.read(sheet, findings, partial(_row, layout), _identity)
+
+
+def _identity(row: StackRow) -> object:
+    return row.when, row.action, row.sequence if row.action.id else row.line
+
+
+def _row(layout: Layout, entry: Entry) -> StackRow:
+    dated = [each for each in (WHEN, ("date", "period")) if entry.columns.keys() & set(each)]
+    return StackRow(
+        cells.settlement_period(entry, dated[0]) if dated else None,
+        _action(layout, entry),
+        optional_number(entry, "reserve_scarcity_price"),
+        entry.optional("sequence_number"),
+        entry.line,
+    )
+
+
+def _action(layout: Layout, entry: Entry) -> Action:
+    volume = entry.number("volume")
+    accepted = is_given(entry, "acceptance_id") or is_given(entry, layout.pair)
+    price = optional_number(entry, "original_price")
+    if accepted and price is None:
+        message = "original_price is empty. Only an adjustment action may have no price."
+        raise FaultError("missing_value", message)
+    return Action(
+        side=_side(entry, volume),
+        id=cells.name(entry, "id") if accepted or entry.optional("id") else "",
+        volume=Fraction(volume),
+        price=price,
+        acceptance=entry.whole("acceptance_id") if accepted else None,
+        pair=entry.whole(layout.pair) if accepted else None,
+        cadl_flag=cells.flag(entry, "cadl_flag"),
+        so_flag=cells.flag(entry, "so_flag"),
+        emergency_flag=cells.flag(entry, "emergency_flag"),
+        stor_flag=cells.flag(entry, layout.stor_flag),
+        loss_multiplier=_loss_multiplier(entry, layout.loss_multiplier) if accepted else None,
+    )
+
+
+def _side(entry: Entry, volume: Decimal) -> Side:
+    by_sign = Side.BID if volume < 0 else Side.OFFER
+    if "side" not in entry.columns:
+        return by_sign
+    if (said := entry.text("side").casefold()) not in tuple(Side):
+        raise FaultError("bad_side", f"side is {quoted(entry.text('side'))}. Write offer or bid.")
+    if volume and said != by_sign:
+        raise FaultError(
+            "wrong_sign",
+            f"This {said}'s volume is {volume:f}. Offers are positive, and bids negative.",
+        )
+    return Side(said)
+
+
+def _loss_multiplier(entry: Entry, column: str) -> Decimal | None:
+    multiplier = optional_number(entry, column)
+    if multiplier is not None and not 0 < multiplier < HIGHEST_MULTIPLIER:
+        message = f"{column} is {multiplier:f}. A loss multiplier is near 1, such as 0.99068."
+        raise FaultError("out_of_range", message)
+    return multiplier

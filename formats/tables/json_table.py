@@ -1,0 +1,70 @@
+"""A JSON list of objects as a sheet: names are the headings, and items are counted as lines.
+
+The list may be the whole file, or the `data` of a response from Elexon's Insights service.
+"""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from formats.limits import MEBIBYTE, Limits
+from formats.tables.sheet import Row, Sheet, checked_row, too_many_rows
+from market.faults import FaultError
+
+_OPENING = re.compile(r'\s*(\{\s*"|\[\s*[{\]])')
+
+
+def is_json(path: Path) -> bool:
+    with path.open("rb") as stream:
+        head = stream.read(256)
+    return _OPENING.match(head.decode(json.detect_encoding(head), "replace")) is not None
+
+
+def open_json(path: Path, file_name: str, limits: Limits) -> Sheet:
+    if path.stat().st_size > limits.table_bytes:
+        most = limits.table_bytes // MEBIBYTE
+        raise FaultError("too_large", f"A JSON file may have at most {most} MiB. Split it.")
+    items = list(_items(_parse(path.read_bytes())))
+    if not items:
+        raise FaultError("empty", "The JSON has no items.")
+    names = list(dict.fromkeys(name for item in items for name in item))
+
+    def read_rows(most_rows: int) -> Iterator[Row]:
+        if len(items) > most_rows:
+            raise too_many_rows(most_rows)
+        for line, item in enumerate([dict(zip(names, names, strict=True)), *items]):
+            if row := checked_row(line, [_text(item.get(name)) for name in names], limits):
+                yield row
+
+    return Sheet(file_name, read_rows, limits.rows)
+
+
+def _parse(content: bytes) -> Any:
+    try:
+        # Numbers stay as written, so that none passes through a float.
+        return json.loads(content, parse_float=str, parse_int=str, parse_constant=str)
+    except json.JSONDecodeError as error:
+        message = f"The JSON is damaged or cut short at column {error.colno}. Fetch it again."
+        raise FaultError("damaged", message, error.lineno) from None
+    except (UnicodeDecodeError, RecursionError):
+        raise FaultError("damaged", "The JSON cannot be read. Fetch it again.") from None
+
+
+def _items(document: Any) -> Iterator[dict[str, Any]]:
+    """The items of a list, of a response, or of a list of responses."""
+    for part in document if isinstance(document, list) else [document]:
+        listed = part.get("data", [part]) if isinstance(part, dict) else None
+        if not isinstance(listed, list) or not all(isinstance(item, dict) for item in listed):
+            raise FaultError("unrecognised", "The JSON is not a list of objects.")
+        yield from listed
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str):
+        # JSON can spell half of a surrogate pair, which nothing could later write.
+        return value.strip().encode(errors="replace").decode()
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else "(nested)"
