@@ -18,4 +18,4 @@ def read(sheet: Sheet, findings: Findings) -> DailyEstimate:
     page = labels.Page(sheet, findings)
     party = page.party(labels.SUPPLIER)
     amounts = Amounts.of(page, page.day(), ROLES)
-    return DailyEstimate(party=party, kwh=amounts.single("demand"), **amounts.common())
+    return DailyEstimate(party=party, kwh=amounts.sum_of("demand"), **amounts.common())

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from formats.forms import headings, labels
 from formats.forms.amounts import Amounts
-from formats.forms.headings import TOTAL, Block, Roles
+from formats.forms.headings import REMARKS, TOTAL, Block, Roles
 from formats.tables.sheet import Sheet
 from market.faults import Findings
 from market.trading.forms import ExportNomination
@@ -22,7 +22,7 @@ ROLES = Roles(
     },
     default="generator",
 )
-UNIT_ROLES = Roles({"remarks": "totals?"}, {"unit": _UNITS}, default="unit")
+UNIT_ROLES = Roles({REMARKS: r"totals?"}, {"unit": _UNITS}, default="unit")
 
 
 def recognise(sheet: Sheet) -> bool:

@@ -10,6 +10,7 @@ from formats.tables.cells import heading_key
 from formats.tables.sheet import Row
 
 TOTAL = "total"
+REMARKS = "remarks"
 MOST_HEADING_ROWS = 5
 
 _START = ("start", "starttime", "from", "periodstart")
@@ -79,7 +80,7 @@ def blocks(rows: Sequence[Row]) -> Iterator[Block]:
 
 def _clock(rows: Sequence[Row]) -> Clock:
     def place(keys: tuple[str, ...]) -> int | None:
-        cells = (pair for row in rows for pair in enumerate(row.cells[:5]))
+        cells = (pair for row in rows for pair in enumerate(row.cells))
         return next((index for index, cell in cells if heading_key(cell) in keys), None)
 
     start, end, period = place(_START), place(_END), place(_PERIOD)
@@ -117,7 +118,7 @@ def columns(block: Block, roles: Roles) -> list[Column]:
             group, group_line = column.role, own_group_line
         elif column.role or group_line in stack:
             group = ""
-        if column.role or column.name:
+        if column.role or column.name or column.unit:
             found.append(column._replace(role=column.role or group or roles.default))
     return found
 
@@ -141,8 +142,8 @@ def _column(place: int, stack: Mapping[int, str], roles: Roles) -> tuple[Column,
 
 def _single(text: str, roles: Roles) -> str:
     if heading_key(text) in _REMARKS:
-        return "remarks"
-    patterns = (*roles.single.items(), (TOTAL, "totals?"))
+        return REMARKS
+    patterns = (*roles.single.items(), (TOTAL if roles.groups else roles.default, "totals?"))
     matches = (
         role
         for role, pattern in patterns

@@ -2,11 +2,16 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
+from formats.forms.headings import blocks
 from formats.forms.labels import Page, title_of, words
 from formats.tables.sheet import Row
 from market.faults import FaultError, quoted
+
+ROWS_SEARCHED = 200
 
 _PLACEHOLDER = re.compile(r"(PS|P|GU|G|S|VCH) ?(\d{1,3})", re.IGNORECASE)
 # The Export Nomination heads a generator's column G1, and identifies it as P1.
@@ -26,9 +31,13 @@ class Identification:
     """The names on a form's own sheet and, failing those, on sheets that are not forms."""
 
     def __init__(self, page: Page) -> None:
-        others = (s for s in page.sheet.siblings if s is not page.sheet and title_of(s) is None)
+        self._sheet = page.sheet
         self._own = list(_entries(page.rows))
-        self._beside = [entry for sheet in others for entry in _entries(sheet.head)]
+
+    @cached_property
+    def _beside(self) -> list[tuple[tuple[str, int], Named]]:
+        others = (s for s in self._sheet.siblings if s is not self._sheet and not title_of(s))
+        return [entry for s in others for entry in _entries(islice(s.rows(), ROWS_SEARCHED))]
 
     def resolve(self, heading: str, line: int) -> Named | None:
         """Whom a column is for. A heading that no table lists may be a real id, such as GU1."""
@@ -55,18 +64,14 @@ def _only(heading: str, filled: list[Named]) -> Named:
 
 
 def _entries(rows: Iterable[Row]) -> Iterator[tuple[tuple[str, int], Named]]:
-    """Tables may stand side by side. A row of headings has no name beside its placeholders."""
-    is_listing = False
+    """Each placeholder and the name beside it. The tables may stand side by side."""
+    rows = list(rows)
+    headings = {row.line for block in blocks(rows) for row in block.headings}
     for row in rows:
         filled = words(row)
-        is_listing = is_listing or any(re.match(r"(?i)name$|[\d. ]*identif", c) for c in filled)
-        if not placeholder(filled[0]) or (not is_listing and row.cell(0) != filled[0]):
+        if row.line in headings or not placeholder(filled[0]):
             continue
-        places = iter(range(len(row.cells)))
-        for place in places:
-            if key := placeholder(row.cell(place)):
-                name = row.cell(place + 1) or (filled[1] if len(filled) == 2 else "")
-                if not (row.cell(place + 1) or not placeholder(name)):
-                    name = ""
-                yield key, Named(name, row.line)
-                next(places, None)
+        cells = iter(filled if len(filled) == 2 else row.cells)
+        for cell in cells:
+            if key := placeholder(cell):
+                yield key, Named(next(cells, ""), row.line)

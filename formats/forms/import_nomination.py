@@ -33,6 +33,6 @@ def read(sheet: Sheet, findings: Findings) -> ImportNomination:
         user=user,
         interconnector=interconnector,
         suppliers=amounts.named("supplier"),
-        transit=amounts.single("transit"),
+        transit=amounts.sum_of("transit"),
         **amounts.common(),
     )

@@ -10,13 +10,14 @@ from formats.forms.headings import Block, Clock
 from formats.forms.labels import label_key, words
 from formats.tables.cells import read_time
 from formats.tables.sheet import Row
-from formats.tables.table import is_remark, is_total, read_period
+from formats.tables.table import is_remark, read_period
 from market.calendar.periods import HALF_HOUR, Period, local, periods
 from market.calendar.words import day_words
 from market.faults import FaultError, Findings, quoted
 
 _SECTION = re.compile(r"identification|signature|signed|notes?$")
 _FIGURE = re.compile(r"[-+(£]?[.,]?\d|#")
+_NUMBERED_LINE = re.compile(r"\d[.)]? ?[A-Za-z]{3,} \D+")
 _RANGE = re.compile(r"(\d[\d.:]*) ?(?:-|–|to) ?(\d[\d.:]*)")
 
 
@@ -31,17 +32,16 @@ def period_rows(block: Block) -> Iterator[Row]:
     in_table = True
     for row in block.body:
         clock = [row.cell(place) for place in block.clock.places]
-        if is_total(row):
-            continue
-        if _SECTION.match(label_key(words(row)[0])):
+        if len(clock) > 1 and all(map(_FIGURE.match, clock)):
+            yield row
+        elif _SECTION.match(label_key(words(row)[0])):
             in_table = False
-        elif all(_FIGURE.match(cell) for cell in clock) and (in_table or len(clock) > 1):
-            if len(clock) > 1 or not re.search(r"[A-Za-z]{4}", "".join(clock + words(row)[:1])):
-                yield row
-        elif in_table and not is_remark(row):
-            amounts = row.cells[max(block.clock.places) + 1 :]
-            if any(_FIGURE.match(cell) for cell in amounts) or re.search(r"\d[,;\t]\d", clock[0]):
-                yield row
+        elif in_table and any(map(_FIGURE.match, row.cells)) and not _is_words(row):
+            yield row
+
+
+def _is_words(row: Row) -> bool:
+    return is_remark(row) or bool(_NUMBERED_LINE.fullmatch(" ".join(filter(None, row.cells))))
 
 
 def place(

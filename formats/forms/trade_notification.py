@@ -45,12 +45,12 @@ def read(sheet: Sheet, findings: Findings) -> TradeNotification:
         party=party,
         user=user,
         direction=direction,
-        long_term=amounts.single("long_term"),
-        short_term=amounts.single("short_term"),
-        superposition=amounts.single("superposition"),
+        long_term=amounts.sum_of("long_term"),
+        short_term=amounts.sum_of("short_term"),
+        superposition=amounts.sum_of("superposition"),
         matches=amounts.named("match"),
         split=amounts.named("split"),
-        transit=amounts.single("transit"),
+        transit=amounts.sum_of("transit"),
         **amounts.common(),
     )
 

@@ -1,29 +1,38 @@
 """Open a file as sheets."""
 
-import csv
-from collections.abc import Iterator
 from pathlib import Path
 
 from formats.limits import Limits
-from formats.tables.sheet import Row, Sheet, TextFile
+from formats.tables.delimited import open_delimited
+from formats.tables.sheet import SAVE_AS, Sheet
 from market.faults import FaultError, Findings
+
+_ZIP = b"PK\x03\x04"
+_NOT_TABLES = {
+    b"\xd0\xcf\x11\xe0": "an old Office file (.xls or .doc), or a workbook with a password",
+    b"%PDF": "a PDF",
+    b"{\\rtf": "a word processor's document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"\x1f\x8b": "compressed with gzip",
+    b"<": "a web page or XML",
+    b"\xef\xbb\xbf<": "a web page or XML",
+}
 
 
 def open_sheets(path: Path, file_name: str, limits: Limits, findings: Findings) -> list[Sheet]:
     """The file's sheets, by its content alone. Raises `FaultError` if it holds no table."""
+    with path.open("rb") as stream:
+        start = stream.read(8)
+    for signature, what in _NOT_TABLES.items():
+        if start.startswith(signature):
+            raise FaultError("unrecognised", f"The file is {what}. {SAVE_AS}")
+    if start.startswith(_ZIP):
+        from formats.tables.xlsx import open_workbook  # openpyxl is slow to import.
 
-    def read_rows(limit: int) -> Iterator[Row]:
-        with path.open(encoding="utf-8-sig", errors="replace", newline="") as stream:
-            reader = csv.reader(stream)
-            for raw in reader:
-                if reader.line_num > limit:
-                    raise FaultError("too_large", f"The file has more than {limit:,} rows.")
-                cells = [cell.strip() for cell in raw]
-                while cells and not cells[-1]:
-                    cells.pop()
-                if cells:
-                    yield Row(reader.line_num, tuple(cells))
-
-    sheet = Sheet(file_name, read_rows, limits.rows, text_file=TextFile(path, "utf-8-sig", ","))
-    sheet.siblings.append(sheet)
-    return [sheet]
+        sheets = open_workbook(path, file_name, limits, findings)
+    else:
+        sheets = [open_delimited(path, file_name, limits)]
+    for sheet in sheets:
+        sheet.siblings = sheets
+    return sheets

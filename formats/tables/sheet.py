@@ -8,11 +8,14 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from formats.limits import Limits
 from market.faults import FaultError
 
 HEAD_ROWS = 60
 # The longest form, the Export Nomination, has about 150 rows.
 FORM_ROWS = 2_000
+
+SAVE_AS = "Save it as CSV or XLSX."
 
 
 class Row(NamedTuple):
@@ -70,3 +73,21 @@ def on_line(line: int) -> Iterator[None]:
         yield
     except FaultError as error:
         raise FaultError(error.fault.code, error.fault.message, line) from None
+
+
+def checked_row(line: int, cells: list[str], limits: Limits) -> Row | None:
+    """A row of tidy cells, or None if it is blank. Raises `FaultError` past a limit."""
+    while cells and not cells[-1]:
+        cells.pop()
+    if len(cells) > limits.columns:
+        raise FaultError("too_large", f"A row may have at most {limits.columns:,} cells.", line)
+    if cells and max(map(len, cells)) > limits.cell_length:
+        message = f"A cell may hold at most {limits.cell_length:,} characters."
+        raise FaultError("too_large", message, line)
+    return Row(line, tuple(cells)) if cells else None
+
+
+def too_many_rows(limit: int) -> FaultError:
+    return FaultError(
+        "too_large", f"The file has more than {limit:,} rows, counting empty ones. Split it."
+    )

@@ -128,6 +128,7 @@ class Table:
             with findings.at(row.line):
                 try:
                     require_headings(row, heading)
+                    _require_unsplit(row, columns, sheet)
                     made = record(Entry(row, columns, sheet))
                 except FaultError:
                     if not is_remark(row):
@@ -189,3 +190,17 @@ def require_headings(row: Row, heading: Row) -> None:
             f"This row has {len(row.cells)} cells under {len(heading.cells)} headings. "
             "If a number has a comma in it, as in 1,234, take the comma out.",
         )
+
+
+def _require_unsplit(row: Row, columns: Mapping[str, int], sheet: Sheet) -> None:
+    """An unquoted 1,234 must not lose its 234 to a column of notes that is otherwise empty."""
+    if sheet.text_file is None or sheet.text_file.delimiter != ",":
+        return
+    for name, place in columns.items():
+        joined = f"{row.cell(place)},{row.cell(place + 1)}"
+        if place + 1 not in columns.values() and re.fullmatch(r"-?\d{1,3},\d{3}(\.\d+)?", joined):
+            raise FaultError(
+                "ambiguous",
+                f"{name} may be {row.cell(place)} or {joined}, because the next column is not "
+                "used. Take the comma out of the number, or remove that column.",
+            )

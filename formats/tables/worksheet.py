@@ -1,0 +1,134 @@
+"""One sheet of a workbook as rows of text, so that readers treat it like a CSV file."""
+
+import io
+import re
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
+
+from defusedxml.ElementTree import iterparse
+from openpyxl.utils.cell import column_index_from_string
+
+# The public reader gives a formula or its saved value, and cannot say that the value is absent.
+from openpyxl.worksheet._reader import FORMULA_TAG, ROW_TAG, VALUE_TAG, WorkSheetParser
+
+from formats.limits import Limits
+from formats.tables.numbers import MOST_DIGITS
+from formats.tables.sheet import Row, checked_row
+from formats.tables.text import MERGED_NUMBER, UNSAVED_FORMULA, tidy
+from market.faults import FaultError
+
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})""")
+# A time that was filled down past midnight is saved as a time on one of a calendar's first days.
+_FIRST_REAL_YEAR = 1905
+
+
+class Book(NamedTuple):
+    """What the sheets of a workbook share."""
+
+    workbook: Any
+    strings: list[Any]
+    # Set by scripts that write formulas without working them out. Some save 0 for each value.
+    needs_recalculating: bool
+
+
+def worksheet_rows(xml: bytes, book: Book, limits: Limits) -> Iterator[Row]:
+    """A cell that is merged downwards gives its text to each row, but never its number."""
+    merged = {
+        (int(top), column_index_from_string(column.decode())): int(bottom)
+        for column, top, bottom in _MERGED.findall(xml)
+        if top != bottom
+    }
+    carried: dict[int, tuple[int, str]] = {}
+    for line, values in _values(xml, book):
+        texts = {column: text for column, value in values.items() if (text := _text(value))}
+        if not texts:
+            continue
+        carried = {column: held for column, held in carried.items() if line <= held[0]}
+        for column, text in texts.items():
+            if bottom := merged.get((line, column)):
+                is_number = type(values[column]) in (int, float)
+                carried[column] = (bottom, MERGED_NUMBER if is_number else text)
+        texts = {column: text for column, (_, text) in carried.items()} | texts
+        cells = [texts.get(column, "") for column in range(1, max(texts) + 1)]
+        if row := checked_row(line, cells, limits):
+            yield row
+
+
+def _values(xml: bytes, book: Book) -> Iterator[tuple[int, dict[int, object]]]:
+    parser = WorkSheetParser(
+        io.BytesIO(),
+        book.strings,
+        data_only=True,
+        epoch=book.workbook.epoch,
+        date_formats=book.workbook._date_formats,
+        timedelta_formats=book.workbook._timedelta_formats,
+    )
+    last_line = 0
+    for element in _row_elements(xml):
+        line, cells = parser.parse_row(element)  # type: ignore[arg-type]
+        parser.row_dimensions.clear()
+        if line <= last_line:
+            raise FaultError("damaged", "The sheet's rows are out of order. Save it again.", line)
+        last_line = line
+        yield (
+            line,
+            {
+                cell["column"]: UNSAVED_FORMULA if _is_unsaved(source, book) else cell["value"]
+                for cell, source in zip(cells, element, strict=True)
+            },
+        )
+
+
+def _row_elements(xml: bytes) -> Iterator[Element]:
+    """Each row in turn. Whatever has been passed is dropped, so memory does not grow."""
+    open_elements: list[Element] = []
+    for event, element in iterparse(io.BytesIO(xml), ("start", "end"), forbid_dtd=True):
+        if event == "start":
+            open_elements.append(element)
+            continue
+        open_elements.pop()
+        if element.tag == ROW_TAG:
+            yield element
+        if 0 < len(open_elements) <= 2:
+            open_elements[-1].clear()
+
+
+def _is_unsaved(cell: Element, book: Book) -> bool:
+    if cell.find(FORMULA_TAG) is None:
+        return False
+    saved = cell.findtext(VALUE_TAG)
+    if saved is None or (book.needs_recalculating and saved in ("", "0")):
+        return True
+    return not saved and cell.get("t") != "str"
+
+
+def _text(value: object) -> str:
+    match value:
+        case None:
+            return ""
+        case bool():
+            return "TRUE" if value else "FALSE"
+        case int() | float():
+            return _number(value)
+        case datetime():
+            moment = (value + timedelta(milliseconds=500)).replace(microsecond=0)
+            if moment.year < _FIRST_REAL_YEAR:
+                return _text(moment - datetime.combine(moment, time(0)))
+            return f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
+        case time():
+            return _text(datetime.combine(date(1900, 1, 1), value))
+        case timedelta():
+            minutes, seconds = divmod(round(value.total_seconds()), 60)
+            clock = f"{minutes // 60 % 24:02}:{minutes % 60:02}"
+            return f"{clock}:{seconds:02}" if seconds else clock
+        case _:
+            return tidy(str(value))
+
+
+def _number(value: float) -> str:
+    """The 15 digits that a spreadsheet keeps. A longer number, such as an id, has lost the rest."""
+    kept = Decimal(f"{value:.{MOST_DIGITS}g}")
+    return f"{kept:f}" if abs(value) < 10**MOST_DIGITS else f"{kept:E}"

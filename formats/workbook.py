@@ -1,0 +1,91 @@
+"""XLSX as Tieline writes it: text stays text, and the same content gives the same bytes."""
+
+import io
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.cell.cell import Cell as OpenCell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.properties import PageSetupProperties
+from openpyxl.worksheet.worksheet import Worksheet
+from openpyxl.writer.excel import ExcelWriter
+
+from formats.output import Cell
+
+# The earliest time that a ZIP file can record.
+_NO_TIME = datetime.fromisoformat("1980-01-01")
+_HEADING_FILL = PatternFill("solid", fgColor="DDE5EE")
+
+
+@dataclass(frozen=True)
+class Formula:
+    """One of our own formulas, less its `=`. Nothing else is ever written as a formula."""
+
+    text: str
+
+
+def new_workbook() -> Workbook:
+    workbook = Workbook()
+    workbook.remove(workbook.worksheets[0])
+    return workbook
+
+
+def add_sheet(workbook: Workbook, title: str, widths: Iterable[float] = ()) -> Worksheet:
+    """A sheet that prints one page wide on A4."""
+    safe = "".join(" " if c in "[]:*?/\\'" or not c.isprintable() else c for c in title)
+    sheet: Worksheet = workbook.create_sheet(safe[:31])
+    for column, width in enumerate(widths, start=1):
+        sheet.column_dimensions[get_column_letter(column)].width = width
+    sheet.page_setup.paperSize = sheet.PAPERSIZE_A4
+    sheet.page_setup.fitToHeight = 0
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    return sheet
+
+
+def write_row(
+    sheet: Worksheet, row: int, values: Iterable[Cell | Formula], *, heading: bool = False
+) -> None:
+    """Write from column A of a row, counted from 1. A Decimal shows the decimals that it has."""
+    for column, value in enumerate(values, start=1):
+        cell = sheet.cell(row, column)
+        assert isinstance(cell, OpenCell)
+        _write(cell, value)
+        if heading:
+            cell.font, cell.fill = Font(name="Calibri", bold=True), _HEADING_FILL
+            cell.alignment = Alignment(horizontal="center", vertical="center", wrap_text=True)
+
+
+def _write(cell: OpenCell, value: Cell | Formula) -> None:
+    if isinstance(value, Formula):
+        cell.value = "=" + value.text
+    elif isinstance(value, bool):
+        cell.value = "Y" if value else "N"
+    elif isinstance(value, str):
+        cell.value = ILLEGAL_CHARACTERS_RE.sub("\ufffd", value)
+        cell.data_type = "s"
+    else:
+        cell.value = value
+    if isinstance(value, date):
+        cell.number_format = "yyyy-mm-dd"
+    elif isinstance(value, Decimal):
+        cell.number_format = ("#,##0." + "0" * -int(value.as_tuple().exponent)).rstrip(".")
+
+
+def workbook_bytes(workbook: Workbook) -> bytes:
+    workbook.properties.creator = "Tieline"
+    workbook.properties.created = workbook.properties.modified = _NO_TIME
+    stamped, out = io.BytesIO(), io.BytesIO()
+    # Workbook.save would put the time of saving into the document's properties.
+    ExcelWriter(workbook, ZipFile(stamped, "w")).save()
+    with ZipFile(stamped) as source, ZipFile(out, "w") as target:
+        for name in source.namelist():
+            entry = ZipInfo(name, _NO_TIME.timetuple()[:6])
+            entry.create_system = 0
+            target.writestr(entry, source.read(name), ZIP_DEFLATED)
+    return out.getvalue()
