@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.harness import Market
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -21,3 +23,8 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("needs the outside data in ../shared, which is absent")
     return folder
+
+
+@pytest.fixture
+def market(tmp_path):
+    return Market(tmp_path / "site")

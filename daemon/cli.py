@@ -1,0 +1,45 @@
+"""The `tieline` command."""
+
+import pkgutil
+import sqlite3
+import sys
+from importlib import import_module
+
+import typer
+
+from daemon import commands
+from daemon.site import SiteError
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"tieline {version('tieline')}")
+        raise typer.Exit
+
+
+def build_app(asked: str | None = None) -> typer.Typer:
+    """With the name of a command, only that one is imported, so that it starts quickly."""
+    app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def tieline(
+        version: bool = typer.Option(False, "--version", callback=_version, help="Show it."),
+    ) -> None:
+        """An electricity market's back office, run from watched folders."""
+
+    modules = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    names = {module.replace("_", "-"): module for module in modules}
+    for name in [asked] if asked in names else names:
+        app.command(name)(import_module(f"{commands.__name__}.{names[name]}").command)
+    return app
+
+
+def main() -> None:
+    try:
+        build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="tieline")
+    except (SiteError, OSError, sqlite3.Error) as error:
+        where = "The ledger cannot be used: " if isinstance(error, sqlite3.Error) else ""
+        typer.echo(f"tieline: {where}{error}", err=True)
+        sys.exit(2)

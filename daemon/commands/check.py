@@ -1,0 +1,41 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daemon.intake.receiving import acknowledgement
+from daemon.intake.rehearsal import check_format, rehearse
+from daemon.ledger.receipts import Receipt
+from daemon.options import JsonOption, SiteOption, config_if_any, print_json, printable, site_at
+
+
+def command(
+    file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, metavar="FILE")],
+    site: SiteOption = None,
+    party: Annotated[
+        str, typer.Option(help="As if from this party's folder, not the operator's.")
+    ] = "",
+    as_json: JsonOption = False,
+) -> None:
+    """Say what the daemon would make of a file. Without a site, check its format alone."""
+    config = config_if_any(site)
+    receipts = rehearse(file, site_at(site), config, party) if config else check_format(file)
+    rejected = any(receipt.status == "rejected" for receipt in receipts)
+    if as_json:
+        each = [acknowledgement(receipt) | {"receipt": None} for receipt in receipts]
+        # A mail or ZIP file stands or falls with the worst of its files, and lists them all.
+        worst = next((one for one in each if one["status"] == "rejected"), each[0])
+        print_json(worst | {"files": each} if len(each) > 1 else worst)
+    else:
+        for receipt in receipts:
+            _show(receipt, "" if config else " (format only: no site)")
+    raise typer.Exit(1 if rejected else 0)
+
+
+def _show(receipt: Receipt, note: str) -> None:
+    kind = f" as {receipt.kind}" if receipt.kind else ""
+    typer.echo(f"{printable(receipt.file)}: {receipt.status}{kind}{note}")
+    for level, faults in (("fault", receipt.reasons), ("warning", receipt.warnings)):
+        for code, message, line in faults:
+            where = f"line {line}: " if line else ""
+            typer.echo(f"  {level} [{code}] {where}{printable(message)}")

@@ -1,0 +1,22 @@
+from datetime import datetime
+from typing import Annotated
+
+import typer
+
+from daemon.options import SiteOption, parse_time, site_at
+from daemon.process.running import run
+
+
+def command(
+    site: SiteOption = None,
+    once: Annotated[
+        bool, typer.Option("--once", help="Take in what is waiting, do what is due, and exit.")
+    ] = False,
+    now: Annotated[
+        datetime | None,
+        typer.Option(parser=parse_time, metavar="TIME", help="Set a simulation's clock."),
+    ] = None,
+) -> None:
+    """Run the daemon: watch the inboxes, allocate and settle."""
+    if not run(site_at(site), now, once=once):
+        raise typer.Exit(1)

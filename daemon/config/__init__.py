@@ -1,0 +1,1 @@
+"""The configuration of a site: checked as a whole, and kept with every issue that used it."""

@@ -1,0 +1,140 @@
+"""parties.toml: the register of parties, units and rights."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Annotated, Any
+
+from pydantic import Field, StringConstraints
+
+from daemon.config.amendments import read_amendment
+from daemon.config.tables import Amount, Location, Spanned, Table, TomlFile
+from daemon.site import OPERATOR
+from market.trading.register import (
+    Capacity,
+    Entitlement,
+    Fuel,
+    Party,
+    Register,
+    Role,
+    Route,
+    Side,
+    Unit,
+    name_key,
+)
+
+# A party's id names its folders and its files.
+PartyId = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9][A-Z0-9-]{0,15}$")]
+UnitId = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,31}$")]
+Address = Annotated[
+    str, StringConstraints(strip_whitespace=True, to_lower=True, pattern=r"^[^@\s]+@[^@\s]+$")
+]
+
+
+class PartyTable(Spanned):
+    name: str
+    side: Side
+    roles: frozenset[Role] = frozenset()
+    emails: frozenset[Address] = frozenset()
+    exports_from: str | None = None
+    imports_to: str | None = None
+    chp_supplier: bool = False
+    nominates_in_mw: bool = False
+
+
+class UnitTable(Table):
+    owner: str
+    name: str = ""
+    fuel: Fuel
+    works_adjustment: Annotated[Decimal, Field(gt=0)]
+    heat_rate: Amount
+    fuel_delivery_allowance: Amount = Decimal(0)
+    excise_duty_allowance: Amount = Decimal(0)
+    minimum_generation_mw: Amount = Decimal(0)
+    substitute_fixed_price: Amount = Decimal(0)
+    changes: tuple[dict[str, Any], ...] = ()
+
+
+class PartySpan(Spanned):
+    party: str
+
+
+class CapacityTable(PartySpan):
+    mw: Amount
+
+
+class EntitlementTable(CapacityTable):
+    route: Route
+    priority: bool = False
+
+
+class PartiesFile(Table):
+    parties: dict[PartyId, PartyTable] = Field(default_factory=dict)
+    units: dict[UnitId, UnitTable] = Field(default_factory=dict)
+    entitlements: tuple[EntitlementTable, ...] = ()
+    vipp_contracts: tuple[CapacityTable, ...] = ()
+    transit_capacity: tuple[CapacityTable, ...] = ()
+    arrears: tuple[PartySpan, ...] = ()
+
+
+def read_register(file: TomlFile) -> Register:
+    read = file.read(PartiesFile)
+    for location, message in (*_name_faults(read), *_reference_faults(read), *_right_faults(read)):
+        raise file.error(location, message)
+    return Register(
+        parties={id_: _party(id_, table) for id_, table in read.parties.items()},
+        units={id_: _unit(file, id_, table) for id_, table in read.units.items()},
+        entitlements=tuple(
+            Entitlement(each.party, each.route, each.mw, each.span, each.priority)
+            for each in read.entitlements
+        ),
+        vipp_contracts=tuple(Capacity(c.party, c.mw, c.span) for c in read.vipp_contracts),
+        transit_capacity=tuple(Capacity(c.party, c.mw, c.span) for c in read.transit_capacity),
+        arrears=tuple((each.party, each.span) for each in read.arrears),
+    )
+
+
+def _party(id_: str, table: PartyTable) -> Party:
+    values = {name: value for name, value in table if name not in ("first", "last")}
+    return Party(id=id_, span=table.span, **values)
+
+
+def _unit(file: TomlFile, id_: str, table: UnitTable) -> Unit:
+    changes = tuple(
+        read_amendment(file, ("units", id_, "changes", index), change, [Unit])
+        for index, change in enumerate(table.changes)
+    )
+    values: dict[str, Any] = dict(table) | {"changes": changes}
+    return Unit(id=id_, **values)
+
+
+def _name_faults(read: PartiesFile) -> Iterator[tuple[Location, str]]:
+    """A form may name a party or a unit either way, so each name must mean one thing."""
+    taken = {OPERATOR: "the operator"}
+    named = [("parties", id_, table.name) for id_, table in read.parties.items()]
+    named += [("units", id_, table.name) for id_, table in read.units.items()]
+    for section, id_, name in named:
+        for key in filter(None, (name_key(id_), name_key(name))):
+            if taken.setdefault(key, f"{section}.{id_}") != f"{section}.{id_}":
+                yield (section, id_), f"`{key}` already names {taken[key]}"
+
+
+def _reference_faults(read: PartiesFile) -> Iterator[tuple[Location, str]]:
+    suppliers = {id_ for id_, party in read.parties.items() if "supplier" in party.roles}
+    for id_, party in read.parties.items():
+        if party.exports_from not in (None, *read.units, *suppliers):
+            yield ("parties", id_, "exports_from"), "this is neither a unit nor a supplier"
+        if party.imports_to not in (None, *suppliers):
+            yield ("parties", id_, "imports_to"), "this is not a supplier"
+    for id_, unit in read.units.items():
+        if unit.owner not in read.parties or "generator" not in read.parties[unit.owner].roles:
+            yield ("units", id_, "owner"), "this is not a party with the role of generator"
+
+
+def _right_faults(read: PartiesFile) -> Iterator[tuple[Location, str]]:
+    for section in ("entitlements", "vipp_contracts", "transit_capacity", "arrears"):
+        for index, table in enumerate(getattr(read, section)):
+            if table.party not in read.parties:
+                yield (section, index, "party"), f"there is no party `{table.party}`"
+    for index, entitlement in enumerate(read.entitlements):
+        if entitlement.priority and not entitlement.route.startswith("MOYLE"):
+            yield ("entitlements", index, "priority"), "only Moyle has a priority reservation"

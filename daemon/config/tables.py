@@ -1,0 +1,114 @@
+"""TOML files as checked models, with errors that name the file, key and line."""
+
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from daemon.site import SiteError
+from market.dated import Span
+
+Model = TypeVar("Model", bound=BaseModel)
+Location = Sequence[str | int]
+
+Amount = Annotated[Decimal, Field(ge=0)]
+OpenDate = Annotated[date | None, BeforeValidator(lambda value: value or None)]
+
+
+class ConfigError(SiteError):
+    def __init__(self, file: str, message: str, line: int | None = None) -> None:
+        super().__init__(f"config/{file}{f', line {line}' if line else ''}: {message}")
+
+
+class Table(BaseModel):
+    """A table of settings. An unknown key is an error, since it is probably a misspelling."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+class Spanned(Table):
+    """Settings that hold from one Trading Day to another, both included."""
+
+    first: OpenDate = Field(None, alias="from")
+    last: OpenDate = Field(None, alias="to")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.span.last < self.span.first:
+            raise ValueError("`to` is before `from`")
+        return self
+
+    @property
+    def span(self) -> Span:
+        return Span(self.first or date.min, self.last or date.max)
+
+
+class TomlFile:
+    def __init__(self, name: str, path: Path | None) -> None:
+        """A file that is absent reads as an empty one."""
+        self.name = name
+        try:
+            self._text = _decoded(path.read_bytes()) if path else ""
+            self.values: Mapping[str, Any] = tomllib.loads(self._text, parse_float=Decimal)
+        except UnicodeDecodeError as error:
+            line = error.object[: error.start].count(b"\n") + 1
+            raise ConfigError(name, "this is not UTF-8. Save the file as UTF-8.", line) from None
+        except tomllib.TOMLDecodeError as error:
+            raise ConfigError(name, str(error)) from None
+
+    def read(self, model: type[Model]) -> Model:
+        """Check the top-level keys that `model` has, and leave the rest to other models."""
+        try:
+            return model.model_validate(
+                {key: value for key, value in self.values.items() if key in model.model_fields}
+            )
+        except ValidationError as error:
+            raise self.invalid(error) from None
+
+    def invalid(self, error: ValidationError, within: Location = ()) -> ConfigError:
+        # A misspelt key is also a missing one, and the misspelling is the better clue.
+        first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        message = {
+            "extra_forbidden": "there is no such setting",
+            "missing": "this is required",
+        }.get(first["type"], first["msg"].removeprefix("Value error, "))
+        return self.error((*within, *first["loc"]), message)
+
+    def unknown(self, location: Location, known: Sequence[str]) -> ConfigError:
+        close = get_close_matches(str(location[-1]), known, n=1)
+        hint = f". Did you mean `{close[0]}`?" if close else ""
+        return self.error(location, f"there is no such setting{hint}")
+
+    def error(self, location: Location, message: str) -> ConfigError:
+        key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in location)
+        return ConfigError(self.name, f"{key}: {message}", self._line_of(location))
+
+    def _line_of(self, location: Location) -> int | None:
+        """The line of the key, or else of the nearest table around it."""
+        best_depth, best_line = 0, None
+        table: list[str | int] = []
+        counts: dict[tuple[str | int, ...], int] = {}
+        for number, line in enumerate(self._text.splitlines(), start=1):
+            if heading := re.match(r"\s*(\[\[?)([^\]=,{]+)\]", line):
+                table = [part.strip(" \"'") for part in heading[2].split(".")]
+                if heading[1] == "[[":
+                    counts[tuple(table)] = counts.get(tuple(table), -1) + 1
+                    table.append(counts[tuple(table)])
+                path = table
+            elif key := re.match(r"\s*\"?([\w-]+)\"?\s*=", line):
+                path = [*table, key[1]]
+            else:
+                continue
+            if len(path) > best_depth and list(location[: len(path)]) == path:
+                best_depth, best_line = len(path), number
+        return best_line
+
+
+def _decoded(data: bytes) -> str:
+    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")

@@ -1,0 +1,1 @@
+"""What a subject is written against: kinds of file, duties, records and a view of them."""

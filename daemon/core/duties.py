@@ -1,0 +1,89 @@
+"""A duty: something the back office must work out and issue, as a function of a view."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+from daemon.config.config import Config
+from daemon.core.records import Record, Scope, Topic
+from daemon.core.view import View
+from market.working import Figure
+
+
+class Stage(IntEnum):
+    """Of the duties that are due, those of the earliest stage run first."""
+
+    CAPACITY = 1
+    TRADING = 2
+    SETTLEMENT = 3
+    STATEMENTS = 4
+    PAYMENTS = 5
+    REPORTS = 6
+
+
+class Alarm(NamedTuple):
+    """Something that needs the operator. It clears when a later run does not raise it."""
+
+    code: str
+    message: str
+    party: str | None = None
+    day: date | None = None
+
+
+class Working(NamedTuple):
+    """How one line of a document was reached, for `tieline explain`."""
+
+    line: int
+    figure: Callable[[], Figure]
+    period: int | None = None
+    # Other words by which a user may pick the line, such as its charge and account.
+    words: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Document:
+    """A file for an outbox: `<kind>_<NNN>_<party>_<scope without dashes>.<extension>`."""
+
+    kind: str
+    party: str
+    scope: Scope
+    # The bytes, or a function from the version number to them. They must depend on the view alone.
+    content: bytes | Callable[[int], bytes]
+    # A new version is issued when these change. By default they are the content.
+    figures: bytes | None = None
+    extension: str = "CSV"
+    working: Callable[[], Iterable[Working]] | None = None
+
+
+@dataclass
+class Outcome:
+    """All that should stand now. Only what differs from the last run is stored or issued."""
+
+    documents: list[Document] = field(default_factory=list)
+    records: list[Record] = field(default_factory=list)
+    alarms: list[Alarm] = field(default_factory=list)
+    # Logged as warnings when the run stores or issues something.
+    warnings: list[Alarm] = field(default_factory=list)
+    # Moments at which the outcome may change with no new input. Past ones are ignored.
+    again_at: list[datetime] = field(default_factory=list)
+    # Duties to start, by name and scope, unless they have been started already.
+    starts: list[tuple[str, Scope]] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Duty:
+    """Once started for a scope, it runs again when what it read or the configuration changes."""
+
+    name: str
+    stage: Stage
+    run: Callable[[View, str], Outcome]
+    # A record of one of these topics starts it, for the scope that `scope_for` makes of its own.
+    started_by: Sequence[Topic[Any]] = ()
+    scope_for: Callable[[str], str] = str
+    # Scopes that the configuration itself calls for.
+    configured: Callable[[Config], Iterable[Scope]] = lambda _: ()
+    # Long work that only fills a cache for `run`. Given the view, it returns that work (or None),
+    # which is then done on a worker thread, without the ledger, while files are still taken in.
+    prepare: Callable[[View, str], Callable[[], object] | None] = lambda _view, _scope: None

@@ -1,0 +1,79 @@
+"""A kind of file: how it is recognised, read, and checked against the market."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from operator import attrgetter
+from typing import Generic, TypeVar
+
+from daemon.config.config import Config
+from daemon.core.records import Record
+from daemon.core.view import View
+from daemon.site import Site
+from formats.limits import Limits
+from formats.tables.sheet import Sheet
+from market.faults import Findings
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a reader is given. It may be on a worker thread, so it has no ledger."""
+
+    findings: Findings
+    limits: Limits
+    # None when only the format is being checked.
+    config: Config | None
+    # Where bulk data may be stored. None when nothing is to be stored.
+    site: Site | None
+    # The SHA-256 of the file, which is empty when nothing is to be stored.
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Admission:
+    """What a check is given."""
+
+    view: View
+    findings: Findings
+    # The party whose folder or address it came through, or `OPERATOR`.
+    sender: str
+    # The party that it is from or for. Empty for the operator's kinds.
+    party: str
+    received_at: datetime
+    # Whether the operator has consented to its being late (ISC 9.1).
+    consented: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind(Generic[T]):
+    # As acknowledgements give it.
+    name: str
+    recognise: Callable[[Sheet], bool]
+    # Checks the format. Notes each fault, and raises `FaultError` only if it cannot go on.
+    read: Callable[[Sheet, Reading], T]
+    # Checks the register and the timetable. The records count only if there is no fault at all.
+    # It is called even after faults of format, so that a rejection lists everything.
+    admit: Callable[[T, Admission], Iterable[Record]]
+    # The party that the file says it is from. None if only the operator may send this kind.
+    author: Callable[[T], str] | None = None
+    trading_day: Callable[[T], date | None] = lambda _: None
+    is_test: Callable[[T], bool] = lambda _: False
+    size_limit: Callable[[Limits], int] = attrgetter("table_bytes")
+    enabled: Callable[[Config], bool] = lambda _: True
+    # For a kind that is not a table: recognises its first bytes. `read` then gets a sheet with
+    # no rows, whose `text_file` has the path.
+    recognise_bytes: Callable[[bytes], bool] | None = None
+    # Whether any value of an accepted receipt has been replaced, for a kind whose records are
+    # coarser than its values. It is given the (scope, key) of that receipt's records.
+    replaced: Callable[[View, int, Sequence[tuple[str, str]]], bool] | None = None
+    # Whether a cut-off file would show it, as by a checksum.
+    proves_itself_whole: bool = False
+    # Whether to take it after the short wait, rather than the long one, if it looks whole.
+    urgent: bool = False
+
+
+def format_reader(read: Callable[[Sheet, Findings], T]) -> Callable[[Sheet, Reading], T]:
+    """Use a reader from `formats` that needs nothing but the sheet."""
+    return lambda sheet, reading: read(sheet, reading.findings)

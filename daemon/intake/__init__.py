@@ -1,0 +1,1 @@
+"""A file's way in: inbox, archive, parse, check, ledger, acknowledgement."""

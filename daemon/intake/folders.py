@@ -1,0 +1,156 @@
+"""The inbox folders as a channel: which files are completely written, and when each came."""
+
+import os
+import re
+import stat
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import BinaryIO
+
+from daemon.config.config import Config
+from daemon.core.channels import Arrival, Host, Survey
+from daemon.core.duties import Alarm
+from daemon.intake import removal
+from daemon.intake.listing import Entry, list_inbox
+from daemon.intake.writers import SAFE_READ, is_being_written
+from daemon.ledger.receipts import Origin
+from daemon.site import OPERATOR
+from market.faults import Fault, quoted
+
+SECONDS_BEFORE_A_STALL_IS_AN_ALARM = 300
+
+
+@dataclass
+class _Sighting:
+    identity: str
+    inode: int
+    # On the monotonic clock, so that neither a jump of ours nor a file server's can mislead.
+    unchanged_since: float
+    # When it was received, by the machine's clock.
+    changed: float
+    # Whether its writer has been seen to close it and come back.
+    resumed: bool = False
+    seen_closed: bool = False
+
+
+class Folders:
+    def __init__(self, host: Host) -> None:
+        self._host = host
+        self._sightings: dict[tuple[str, str], _Sighting] = {}
+
+    def close(self) -> None:
+        self._sightings.clear()
+
+    def survey(self, config: Config) -> Survey:
+        inbox = self._host.site.inbox
+        listing = list_inbox(inbox)
+        survey = Survey(alarms=listing.alarms)
+        self._make_folders(config, listing.folders, survey)
+        for folder in listing.interrupted:
+            try:
+                removal.finish_removals(folder)
+                survey.look_again_in = 0.01
+            except OSError as error:
+                message = f"{quoted(folder.name)} cannot be tidied: {error.strerror}."
+                survey.alarms.append(Alarm("inbox_unwritable", message))
+        earlier, self._sightings = self._sightings, {}
+        for entry in sorted(listing.entries, key=self._order):
+            key = (entry.folder, entry.path.name)
+            self._sightings[key] = sighting = _sight(entry, earlier.get(key))
+            self._consider(entry, sighting, config, survey)
+        return survey
+
+    def _make_folders(self, config: Config, present: set[str], survey: Survey) -> None:
+        site = self._host.site
+        try:
+            for party in {"", *config.register.parties} - present:
+                (site.inbox / party).mkdir(parents=True, exist_ok=True)
+                (site.outbox / (party or OPERATOR)).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            message = f"The site's folders cannot be made: {error.strerror}."
+            survey.alarms.append(Alarm("inbox_unwritable", message))
+
+    def _order(self, entry: Entry) -> tuple[object, ...]:
+        """By time, then by name as a person would sort it: `a`, `a v2`, `a v10`."""
+        parts = re.split(r"([0-9]+)", entry.path.stem)
+        name = [int(part) if index % 2 else part for index, part in enumerate(parts)]
+        changed = 0 if self._host.clock.stands_still else min(entry.changed, time.time())
+        return changed, entry.folder, name, entry.path.name
+
+    def _consider(self, entry: Entry, sighting: _Sighting, config: Config, survey: Survey) -> None:
+        settings, clock = config.intake, self._host.clock
+        age = time.monotonic() - sighting.unchanged_since
+        if clock.stands_still:
+            survey.ready.append(self._arrival(entry, sighting, config, fresh=False))
+            return
+        if stat.S_ISREG(entry.status.st_mode) and is_being_written(entry.path):
+            if age > SECONDS_BEFORE_A_STALL_IS_AN_ALARM:
+                where = quoted(f"inbox/{entry.folder}/{entry.path.name}")
+                survey.alarms.append(Alarm("upload_stalled", f"{where} is still held open."))
+            if age < settings.patience_seconds:
+                survey.wait_for(clock.at(sighting.changed), settings.quiet_seconds)
+            return
+        sighting.seen_closed = True
+        wait = settings.patience_seconds if sighting.resumed else settings.quiet_seconds
+        if age < wait:
+            survey.wait_for(clock.at(sighting.changed), wait - age)
+        else:
+            # A file from before the daemon started has had its time.
+            fresh = max(age, clock.started - sighting.changed) < settings.patience_seconds
+            survey.ready.append(self._arrival(entry, sighting, config, fresh=fresh))
+
+    def _arrival(
+        self, entry: Entry, sighting: _Sighting, config: Config, *, fresh: bool
+    ) -> Arrival:
+        refusal = _refusal(entry, config)
+        release: Callable[[], None] = partial(removal.remove, entry)
+        if refusal:
+            release = partial(removal.set_aside, entry, self._host.site.state / "set-aside")
+        received_at = self._host.clock.at(sighting.changed)
+        return Arrival(
+            identity=entry.identity,
+            origin=Origin("folder", entry.folder, entry.path.name, received_at, refusal),
+            size=entry.status.st_size,
+            open=partial(_open, entry),
+            release=release,
+            unchanged=partial(removal.is_unchanged, entry),
+            fresh=fresh,
+        )
+
+
+def _sight(entry: Entry, earlier: _Sighting | None) -> _Sighting:
+    if earlier and earlier.identity == entry.identity:
+        return earlier
+    # A stamp from the future cannot be when the file came: the inode's own time is.
+    changed = entry.changed if entry.changed <= time.time() else entry.status.st_ctime
+    resumed = bool(earlier and earlier.seen_closed and earlier.inode == entry.status.st_ino)
+    return _Sighting(
+        entry.identity,
+        entry.status.st_ino,
+        time.monotonic(),
+        min(changed, time.time()),
+        resumed=resumed or bool(earlier and earlier.resumed),
+    )
+
+
+def _refusal(entry: Entry, config: Config) -> Fault | None:
+    if not stat.S_ISREG(entry.status.st_mode):
+        return Fault("not_a_file", "This is a link or a special file. Send the file itself.")
+    limits = config.limits
+    most = max(limits.form_bytes, limits.table_bytes, limits.workbook_bytes, limits.mail_bytes)
+    if not entry.folder:
+        most = max(most, limits.metering_bytes, limits.zip_bytes)
+    if entry.status.st_size > most:
+        size = entry.status.st_size
+        return Fault("too_large", f"The file has {size:,} bytes, and the limit is {most:,}.")
+    return None
+
+
+def _open(entry: Entry) -> BinaryIO:
+    stream = os.fdopen(os.open(entry.path, SAFE_READ), "rb")
+    if not os.path.samestat(os.fstat(stream.fileno()), entry.status):
+        stream.close()
+        raise FileNotFoundError(entry.path)
+    return stream

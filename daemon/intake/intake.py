@@ -1,0 +1,177 @@
+"""Take in what the channels have waiting: archive, commit, acknowledge, and only then remove."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from typing import TypeVar
+
+from daemon.config.config import Config
+from daemon.core.channels import Arrival, Host, Survey
+from daemon.core.duties import Alarm
+from daemon.intake.folders import Folders
+from daemon.intake.receiving import commit_arrival
+from daemon.intake.taking import take
+from daemon.ledger.books import Books
+from daemon.ledger.receipts import Receipt
+from daemon.process.alarms import Alarms
+from daemon.process.logs import log
+from daemon.subjects import CHANNELS
+from market.faults import quoted
+
+T = TypeVar("T")
+
+# A larger file is read on the worker thread, and does not overtake one that is.
+SMALL_BYTES = 4 * 1024 * 1024
+SECONDS_BETWEEN_LOOKS = 0.2
+
+
+@dataclass
+class Pending:
+    took_any: bool
+    since: datetime | None
+    look_again_in: float | None
+
+
+class Intake:
+    def __init__(
+        self,
+        books: Books,
+        host: Host,
+        alarms: Alarms,
+        publish: Callable[[], None],
+        stopping: Callable[[], bool],
+    ) -> None:
+        self._books = books
+        self._host = host
+        self._alarms = alarms
+        self._publish = publish
+        self._stopping = stopping
+        self._channels = [Folders(host), *(channel(host) for channel in CHANNELS)]
+        self._worker = ThreadPoolExecutor(1)
+        # Fresh arrivals that looked unfinished, and are not read again until they are stale.
+        self._doubted: set[str] = set()
+
+    def close(self) -> None:
+        self._worker.shutdown()
+        for channel in self._channels:
+            channel.close()
+
+    def take_waiting(self, config: Config) -> Pending:
+        survey = self._survey(config)
+        self._doubted &= {arrival.identity for arrival in survey.ready}
+        took_any, looked = False, time.monotonic()
+        # One sender's files are taken in order, so one that must wait holds up those behind it.
+        held: set[tuple[str, str]] = set()
+        for arrival in survey.ready:
+            if self._stopping():
+                break
+            if arrival.origin[:2] not in held or self._is_taken(arrival):
+                took, holds = self._attempt(arrival, config, survey)
+                took_any |= took
+                if holds:
+                    held.add(arrival.origin[:2])
+            if not arrival.origin.folder and time.monotonic() - looked > SECONDS_BETWEEN_LOOKS:
+                self._take_small_party_files(config)
+                looked = time.monotonic()
+        self._alarms.set("inbox", survey.alarms)
+        return Pending(took_any, survey.pending_since, survey.look_again_in)
+
+    def meanwhile(self, config: Config, work: Callable[[], T]) -> T:
+        """Do long work on the worker thread, and keep answering the parties."""
+        future = self._worker.submit(work)
+        try:
+            while not wait([future], SECONDS_BETWEEN_LOOKS).done:
+                self._take_small_party_files(config)
+        finally:
+            wait([future])
+        return future.result()
+
+    def _take_small_party_files(self, config: Config) -> None:
+        """Their data never replaces the operator's, so they may overtake it."""
+        if self._host.clock.stands_still:
+            return  # A simulated instant gives the same receipt numbers however long it takes.
+        survey, held = self._channels[0].survey(config), {""}
+        for arrival in survey.ready:
+            folder = arrival.origin.folder
+            if folder not in held and (
+                arrival.size > SMALL_BYTES or self._attempt(arrival, config, survey)[1]
+            ):
+                held.add(folder)
+
+    def _survey(self, config: Config) -> Survey:
+        whole = Survey()
+        for channel in self._channels:
+            survey = channel.survey(config)
+            whole.ready += survey.ready
+            whole.alarms += survey.alarms
+            whole.pending_since = _least(whole.pending_since, survey.pending_since)
+            whole.look_again_in = _least(whole.look_again_in, survey.look_again_in)
+        whole.ready.sort(key=lambda arrival: arrival.origin.received_at)
+        return whole
+
+    def _is_taken(self, arrival: Arrival) -> bool:
+        return self._books.ledger.steps.of_arrival(arrival.identity) is not None
+
+    def _attempt(self, arrival: Arrival, config: Config, survey: Survey) -> tuple[bool, bool]:
+        """Says whether it was taken just now, and whether it holds up its sender's later files."""
+        origin, took = arrival.origin, False
+        try:
+            if not self._is_taken(arrival):
+                if not (took := self._take(arrival, config)):
+                    survey.wait_for(origin.received_at, config.intake.quiet_seconds)
+                    return False, True
+                self._publish()
+            step = self._books.ledger.steps.of_arrival(arrival.identity)
+            if step and self._books.ledger.issues.all_published(step):
+                arrival.release()
+        except OSError as error:
+            if not arrival.unchanged():
+                survey.wait_for(origin.received_at, config.intake.quiet_seconds)
+                return took, False
+            where = quoted(f"{origin.folder}/{origin.name}".lstrip("/"))
+            message = f"{where} stays in the inbox, and will be tried again: {error.strerror}."
+            survey.alarms.append(Alarm("file_stuck", message))
+            # A file that we may not read is its sender's mistake, and must not cost them the gate.
+            return took, not self._is_taken(arrival) and not isinstance(error, PermissionError)
+        return took, False
+
+    def _take(self, arrival: Arrival, config: Config) -> bool:
+        if arrival.fresh and arrival.identity in self._doubted:
+            return False
+        books = self._books
+        work = partial(take, arrival, config, books.site, books.archive)
+        taken = self.meanwhile(config, work) if self._is_long(arrival) else work()
+        if taken is None:
+            self._doubted.add(arrival.identity)
+            return False
+        for receipt in commit_arrival(books, config, arrival.identity, *taken):
+            _log_receipt(receipt)
+        return True
+
+    def _is_long(self, arrival: Arrival) -> bool:
+        return arrival.size > SMALL_BYTES and not arrival.origin.refusal
+
+
+Ordered = TypeVar("Ordered", float, datetime)
+
+
+def _least(one: Ordered | None, other: Ordered | None) -> Ordered | None:
+    return min((each for each in (one, other) if each is not None), default=None)
+
+
+def _log_receipt(receipt: Receipt) -> None:
+    write = log().warning if receipt.reasons else log().info
+    write(
+        f"file_{receipt.status}",
+        receipt=receipt.number,
+        party=receipt.party or receipt.sender,
+        trading_day=receipt.day,
+        file=receipt.file,
+        kind=receipt.kind,
+        reasons=sorted({fault.code for fault in receipt.reasons}) or None,
+        message=receipt.reasons[0].message if receipt.reasons else None,
+        warnings=sorted({fault.code for fault in receipt.warnings}) or None,
+    )

@@ -1,0 +1,96 @@
+"""Decide a file's status: who may send it, whether it is new, and whether the market admits it."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+
+from daemon.core.kinds import Admission
+from daemon.core.records import Record
+from daemon.core.view import View
+from daemon.intake.reading import Content, Submission
+from daemon.ledger.receipts import Receipt, Status
+from daemon.site import OPERATOR
+from market.calendar.words import day_words
+from market.faults import Findings, quoted
+
+
+@dataclass
+class Verdict:
+    status: Status
+    sender: str
+    findings: Findings
+    party: str | None = None
+    day: date | None = None
+    records: list[Record] = field(default_factory=list)
+
+
+def judge(
+    content: Content,
+    sha256: str | None,
+    senders: tuple[str, ...],
+    received_at: datetime,
+    view: View,
+    *,
+    consented: bool = False,
+) -> Verdict:
+    """`senders` are the parties that the folder or address stands for, or else the operator."""
+    findings = Findings([*content.findings.faults], [*content.findings.warnings])
+    verdict = Verdict("rejected", senders[0], findings)
+    authors = [_author(each, senders, view, verdict) for each in content.submissions]
+    # Nothing more is checked for a stranger, since each check could tell of another's figures.
+    if not authors or None in authors:
+        return verdict
+    if not findings.faults and (earlier := _standing_copy(content, sha256, view)):
+        message = f"This repeats receipt {earlier.number}, which stands. Nothing has changed."
+        findings.warn("duplicate", message)
+        verdict.status = "duplicate"
+        return verdict
+    records: list[Record] = []
+    for (kind, value), party in zip(content.submissions, authors, strict=True):
+        admission = Admission(view, findings, verdict.sender, party or "", received_at, consented)
+        with findings.at(None):
+            records += kind.admit(value, admission)
+    if not findings.faults and len({(r.topic, r.scope, r.key) for r in records}) < len(records):
+        findings.fault("repeated", "Two sheets give the same data. Send only the one that counts.")
+    if not findings.faults:
+        is_test = any(kind.is_test(value) for kind, value in content.submissions)
+        verdict.status, verdict.records = ("test", []) if is_test else ("accepted", records)
+    return verdict
+
+
+def _author(
+    submission: Submission, senders: tuple[str, ...], view: View, verdict: Verdict
+) -> str | None:
+    """The party that it is from, "" for the operator's kinds, or None if it may not be sent."""
+    kind, value = submission
+    day = kind.trading_day(value)
+    verdict.day = verdict.day or day
+    if kind.author is None:
+        return ""
+    name = kind.author(value)
+    party = view.config.register.party_named(name)
+    if party is None:
+        verdict.findings.fault("unknown_party", f"{quoted(name)} is not a registered party.")
+    if OPERATOR not in senders and not (party and party.id in senders):
+        message = f"This is {quoted(name)}'s file, but it came from {verdict.sender}."
+        verdict.findings.fault("wrong_sender", message)
+        return None
+    if party is None:
+        return None
+    verdict.party = verdict.party or party.id
+    verdict.sender = party.id if party.id in senders else OPERATOR
+    if day and day not in party.span:
+        message = f"{party.id} is not a party on {day_words(day)} (AP06 3, ISC 2.1)."
+        verdict.findings.fault("unknown_party", message)
+    return party.id
+
+
+def _standing_copy(content: Content, sha256: str | None, view: View) -> Receipt | None:
+    """An accepted file with the same bytes, none of whose values has been replaced."""
+    records = view.ledger.records
+    replaced = content.kind and content.kind.replaced
+    for earlier in reversed(view.ledger.receipts.with_bytes(sha256 or "")):
+        if keys := records.of_receipt(earlier.number):
+            if replaced:
+                return None if replaced(view, earlier.number, keys) else earlier
+            return None if records.any_replaced(earlier.number) else earlier
+    return None

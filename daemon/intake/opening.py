@@ -1,0 +1,108 @@
+"""Open an arrival into the files that it holds, each copied and read. No ledger is touched."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from daemon.config.config import Config
+from daemon.intake.reading import Content, read_file, refused
+from daemon.intake.senders import standing_of
+from daemon.ledger.archive import Copy, digest_of
+from daemon.ledger.receipts import Origin
+from daemon.process.logs import log
+from daemon.site import OPERATOR, Site
+from formats.envelopes.unpacking import unpack
+from market.faults import Fault, FaultError
+
+CRASHED = Fault(
+    "unreadable",
+    "Tieline failed on this file, and has set it aside in the archive. "
+    "Save it afresh as CSV or XLSX and send it again, and tell the operator.",
+)
+
+
+def holds_nothing(envelope_kind: str) -> Fault:
+    return Fault("unrecognised", f"This {envelope_kind} holds no file to read. Attach the file.")
+
+
+@dataclass(frozen=True)
+class Item:
+    """One file that gets a receipt: the arrival itself, or one of its attachments."""
+
+    name: str
+    copy: Copy | None
+    senders: tuple[str, ...]
+    content: Content
+    envelope: dict[str, str | None] | None = None
+
+
+@contextmanager
+def opened(
+    origin: Origin, copy: Copy | None, config: Config, store_in: Site | None
+) -> Iterator[list[Item]]:
+    """The attachments' copies last until the block ends."""
+    with tempfile.TemporaryDirectory(dir=store_in.scratch if store_in else None) as scratch:
+        yield _items(origin, copy, config, store_in, Path(scratch))
+
+
+def _items(
+    origin: Origin, copy: Copy | None, config: Config, store_in: Site | None, scratch: Path
+) -> list[Item]:
+    def item(name: str, copy: Copy | None, address: str | None, fault: Fault | None) -> Item:
+        senders, stranger, warning = standing_of(origin, address, config)
+        if (fault := stranger or fault) or copy is None:
+            content = refused(fault or CRASHED)
+        else:
+            content = _read(copy, name, config, store_in, from_operator=OPERATOR in senders)
+        if warning:
+            content.findings.warn(*warning)
+        return Item(as_text(name), copy, senders, content)
+
+    if copy is None or origin.refusal:
+        return [_refused_whole(origin, copy, config, origin.refusal or CRASHED)]
+    try:
+        envelope = unpack(copy.path, scratch, config.limits)
+    except FaultError as error:
+        return [_refused_whole(origin, copy, config, error.fault)]
+    if envelope is None:
+        return [item(origin.name, copy, None, None)]
+    if not envelope.enclosures:
+        return [item(origin.name, copy, envelope.sender, holds_nothing(envelope.kind))]
+    items = []
+    for enclosure in envelope.enclosures:
+        inner = Copy(enclosure.path, digest_of(enclosure.path)) if enclosure.path else None
+        made = item(enclosure.name, inner, enclosure.sender, enclosure.fault)
+        about = {"file": as_text(origin.name), "sha256": copy.sha256, "from": enclosure.sender}
+        items.append(Item(made.name, inner, made.senders, made.content, about))
+    return items
+
+
+def _refused_whole(origin: Origin, copy: Copy | None, config: Config, fault: Fault) -> Item:
+    senders = standing_of(origin, None, config).senders
+    return Item(as_text(origin.name), copy, senders, refused(fault))
+
+
+def _read(
+    copy: Copy, name: str, config: Config, store_in: Site | None, *, from_operator: bool
+) -> Content:
+    try:
+        return read_file(
+            copy.path,
+            as_text(name),
+            config,
+            from_operator=from_operator,
+            store_in=store_in,
+            sha256=copy.sha256,
+        )
+    except (OSError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # A panic in a native library is not an `Exception`.
+        log().exception("reader_crashed", file=as_text(name), sha256=copy.sha256)
+        return refused(CRASHED)
+
+
+def as_text(name: str) -> str:
+    """A file's name may hold bytes that are not UTF-8."""
+    return name.encode(errors="replace").decode()

@@ -1,0 +1,94 @@
+"""Recognise a file by its content and check its format. Nothing here touches the ledger."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from daemon.config.config import Config
+from daemon.core.kinds import Kind, Reading
+from daemon.site import Site
+from daemon.subjects import KINDS
+from formats.limits import Limits
+from formats.tables.opening import open_sheets
+from formats.tables.sheet import Sheet, TextFile
+from market.faults import Fault, FaultError, Findings, quoted
+
+FIRST_BYTES = 4096
+
+
+class Submission(NamedTuple):
+    """What one sheet says."""
+
+    kind: Kind[Any]
+    value: Any
+
+
+@dataclass
+class Content:
+    kind: Kind[Any] | None = None
+    submissions: list[Submission] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
+    is_text: bool = False
+
+
+def refused(fault: Fault) -> Content:
+    return Content(findings=Findings([fault]))
+
+
+def read_file(
+    path: Path,
+    name: str,
+    config: Config | None,
+    *,
+    from_operator: bool = True,
+    store_in: Site | None = None,
+    sha256: str = "",
+) -> Content:
+    content = Content()
+    limits = config.limits if config else Limits()
+    reading = Reading(content.findings, limits, config, store_in, sha256)
+    size = path.stat().st_size
+    with content.findings.at(None):
+        for sheet, kind in _recognised(path, name, reading):
+            content.kind = content.kind or kind
+            content.is_text = sheet.text_file is not None
+            if kind.author is None and not from_operator:
+                raise FaultError("wrong_sender", f"Only the operator may send {kind.name} files.")
+            if size > (most := kind.size_limit(limits)):
+                message = f"The file has {size:,} bytes, and the limit for its kind is {most:,}."
+                raise FaultError("too_large", message)
+            content.submissions.append(Submission(kind, kind.read(sheet, reading)))
+    return content
+
+
+def _recognised(path: Path, name: str, reading: Reading) -> list[tuple[Sheet, Kind[Any]]]:
+    config, findings = reading.config, reading.findings
+    kinds = [kind for kind in KINDS if config is None or kind.enabled(config)]
+    with path.open("rb") as stream:
+        first_bytes = stream.read(FIRST_BYTES)
+    if not first_bytes:
+        raise FaultError("unrecognised", "The file is empty. Send it again.")
+    for kind in kinds:
+        if kind.recognise_bytes and kind.recognise_bytes(first_bytes):
+            whole = TextFile(path, "utf-8-sig", "")
+            return [(Sheet(name, lambda _: iter(()), 0, text_file=whole), kind)]
+    sheets = open_sheets(path, name, reading.limits, findings)
+    found = [(sheet, next((k for k in kinds if k.recognise(sheet)), None)) for sheet in sheets]
+    known = [(sheet, kind) for sheet, kind in found if kind]
+    if not known:
+        raise _unrecognised(sheets)
+    for sheet, sheet_kind in found:
+        if sheet_kind is None and sheet.head:
+            findings.warn("sheet_passed_over", f"Sheet {quoted(sheet.title)} is no form or table.")
+    return known
+
+
+def _unrecognised(sheets: list[Sheet]) -> FaultError:
+    first = next((sheet.head[0] for sheet in sheets if sheet.head), None)
+    begins = f"It begins {quoted(','.join(first.cells))}" if first else "It has no rows"
+    return FaultError(
+        "unrecognised",
+        f"This is no kind of file that the market takes. {begins}. "
+        "Check its title or headings against `tieline template`.",
+        first.line if first else None,
+    )

@@ -1,0 +1,55 @@
+"""Whether some process has a file open for writing, however long it has stalled."""
+
+import fcntl
+import os
+import signal
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+# Never through a link, and never waiting on a pipe that has taken the file's place.
+SAFE_READ = os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK
+NETWORK_FILE_SYSTEMS = ("nfs", "cifs", "smb", "fuse", "9p")
+
+
+def is_being_written(path: Path) -> bool:
+    """Only Linux can tell, and only of writers on this machine. Elsewhere the waits must do."""
+    if sys.platform != "linux":
+        return False
+    try:
+        descriptor = os.open(path, SAFE_READ)
+    except OSError:
+        return False
+    try:
+        # A read lease is refused while there is a writer. One who comes in the instant that we
+        # hold it has us signalled, so choose a signal that is ignored by default.
+        fcntl.fcntl(descriptor, fcntl.F_SETSIG, signal.SIGURG)
+        fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except BlockingIOError:
+        # A network share refuses every lease that its server has not delegated.
+        status = os.fstat(descriptor)
+        return not _on_network_share(status) or _has_visible_writer(status)
+    except OSError:
+        # Leases are for a file's owner, or a process with CAP_LEASE.
+        return _has_visible_writer(os.fstat(descriptor))
+    finally:
+        os.close(descriptor)
+    return False
+
+
+def _on_network_share(file: os.stat_result) -> bool:
+    device = f"{os.major(file.st_dev)}:{os.minor(file.st_dev)}"
+    mounts = Path("/proc/self/mountinfo").read_text(errors="replace").splitlines()
+    types = (mount.partition(" - ")[2] for mount in mounts if mount.split()[2] == device)
+    return any(kind.startswith(NETWORK_FILE_SYSTEMS) for kind in types)
+
+
+def _has_visible_writer(file: os.stat_result) -> bool:
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            for link in (process / "fd").iterdir():
+                with suppress(OSError):
+                    # The link's own mode says how the file was opened.
+                    if link.lstat().st_mode & 0o200 and os.path.samestat(link.stat(), file):
+                        return True
+    return False

@@ -1,0 +1,1 @@
+"""What a site stores: the ledger, and the archive of everything received."""

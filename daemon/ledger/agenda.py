@@ -1,0 +1,66 @@
+"""The agenda: which duties are out of date, and when the others are next due."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import NamedTuple
+
+from daemon.ledger.schema import from_seconds, to_seconds
+
+AT_ONCE = 0
+
+
+class Task(NamedTuple):
+    """A duty for one scope."""
+
+    duty: str
+    scope: str
+
+
+class Agenda:
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self._db = db
+
+    def start(self, task: Task, stage: int) -> None:
+        self._db.execute(
+            "INSERT OR IGNORE INTO agenda (duty, scope, stage, due_at) VALUES (?, ?, ?, ?)",
+            (*task, stage, AT_ONCE),
+        )
+
+    def outdate_all(self) -> None:
+        self._db.execute("UPDATE agenda SET due_at = ?", (AT_ONCE,))
+
+    def outdate_readers(self, topic: str, scope: str) -> None:
+        self._db.execute(
+            "UPDATE agenda SET due_at = ? WHERE (duty, scope) IN"
+            " (SELECT duty, scope FROM reads WHERE topic = ? AND topic_scope = ?)",
+            (AT_ONCE, topic, scope),
+        )
+
+    def due(self, by: datetime) -> Iterator[Task]:
+        """In the order of their stages, and within one those with a deadline first."""
+        rows = self._db.execute(
+            "SELECT duty, scope FROM agenda INDEXED BY agenda_by_time WHERE due_at <= ?"
+            " ORDER BY stage, due_at = ?, scope, duty",
+            (to_seconds(by), AT_ONCE),
+        ).fetchall()
+        return map(Task._make, rows)
+
+    def next_due(self, after: datetime) -> datetime | None:
+        query = "SELECT min(due_at) FROM agenda WHERE due_at > ?"
+        (seconds,) = self._db.execute(query, (to_seconds(after),)).fetchone()
+        return from_seconds(seconds) if seconds else None
+
+    def last_ran(self, task: Task) -> datetime:
+        query = "SELECT ran_at FROM agenda WHERE duty = ? AND scope = ?"
+        return from_seconds(self._db.execute(query, task).fetchone()[0])
+
+    def done(
+        self, task: Task, at: datetime, again: datetime | None, reads: Iterable[tuple[str, str]]
+    ) -> None:
+        self._db.execute(
+            "UPDATE agenda SET ran_at = ?, due_at = ? WHERE duty = ? AND scope = ?",
+            (to_seconds(at), again and to_seconds(again), *task),
+        )
+        self._db.execute("DELETE FROM reads WHERE duty = ? AND scope = ?", task)
+        self._db.executemany("INSERT INTO reads VALUES (?, ?, ?, ?)", (r + task for r in reads))

@@ -1,0 +1,65 @@
+"""The archive: every file and configuration, under its SHA-256."""
+
+import hashlib
+import os
+import uuid
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from daemon.site import Site
+
+CHUNK_BYTES = 1024 * 1024
+
+
+class Copy(NamedTuple):
+    """A private copy of some bytes, which nothing else can change."""
+
+    path: Path
+    sha256: str
+
+
+class Archive:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+
+    def path(self, sha256: str) -> Path:
+        return self._site.archive / sha256[:2] / sha256
+
+    def copy(self, stream: BinaryIO) -> Copy:
+        """Copy into the scratch folder. The bytes are not safe until `keep`."""
+        path = self._site.scratch / uuid.uuid4().hex
+        digest = hashlib.sha256()
+        try:
+            with path.open("wb") as out:
+                while chunk := stream.read(CHUNK_BYTES):
+                    digest.update(chunk)
+                    out.write(chunk)
+        except OSError:
+            path.unlink(missing_ok=True)
+            raise
+        return Copy(path, digest.hexdigest())
+
+    def keep(self, copy: Copy) -> Path:
+        target = self.path(copy.sha256)
+        sync(copy.path)
+        if not target.parent.is_dir():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            sync(self._site.archive)
+        copy.path.chmod(0o440)
+        copy.path.replace(target)
+        sync(target.parent)
+        return target
+
+
+def digest_of(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def sync(path: Path) -> None:
+    """Make a file's bytes, or a folder's names, survive a power cut."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,84 @@
+"""Issued files. Each is committed here, whole, before it appears in an outbox."""
+
+import hashlib
+import sqlite3
+import zlib
+from typing import NamedTuple
+
+
+class Series(NamedTuple):
+    """The files that are versions of one another."""
+
+    kind: str
+    party: str
+    scope: str
+    extension: str
+
+
+class Issue(NamedTuple):
+    id: int
+    step: int
+    kind: str
+    party: str
+    scope: str
+    extension: str
+    version: int
+    name: str
+    # The digest of what must change for there to be a new version.
+    figures: str
+    sha256: str
+
+
+class Issues:
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self._db = db
+
+    def add(
+        self, step: int, series: Series, version: int, name: str, figures: str, content: bytes
+    ) -> None:
+        (id_,) = self._db.execute(
+            "INSERT INTO issues VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id",
+            (step, *series, version, name, figures, hashlib.sha256(content).hexdigest()),
+        ).fetchone()
+        self._db.execute("INSERT INTO contents VALUES (?, ?)", (id_, zlib.compress(content, 1)))
+        self._db.execute("INSERT INTO unpublished (issue) VALUES (?)", (id_,))
+
+    def latest(self, series: Series) -> Issue | None:
+        where = "kind = ? AND party = ? AND scope = ? AND extension = ? ORDER BY version DESC"
+        return next(iter(self._select(f"{where} LIMIT 1", *series)), None)
+
+    def named(self, name: str) -> Issue | None:
+        return next(iter(self._select("name = ?", name)), None)
+
+    def of_step(self, step: int) -> list[Issue]:
+        return self._select("step = ? ORDER BY id", step)
+
+    def of_scope(self, scope: str) -> list[Issue]:
+        return self._select("scope = ? ORDER BY id", scope)
+
+    def after(self, id_: int, limit: int) -> list[Issue]:
+        return self._select("id > ? ORDER BY id LIMIT ?", id_, limit)
+
+    def newest(self, limit: int) -> list[Issue]:
+        """The latest but for acknowledgements, oldest first."""
+        return self._select("kind != 'ACK' ORDER BY id DESC LIMIT ?", limit)[::-1]
+
+    def content(self, issue: Issue) -> bytes:
+        query = "SELECT zlib FROM contents WHERE issue = ?"
+        return zlib.decompress(self._db.execute(query, (issue.id,)).fetchone()[0])
+
+    def unpublished(self, *, staged: bool) -> list[Issue]:
+        where = "id IN (SELECT issue FROM unpublished WHERE staged = ?) ORDER BY id"
+        return self._select(where, staged)
+
+    def all_published(self, step: int) -> bool:
+        return not self._select("step = ? AND id IN (SELECT issue FROM unpublished)", step)
+
+    def mark_staged(self, issue: Issue) -> None:
+        self._db.execute("UPDATE unpublished SET staged = 1 WHERE issue = ?", (issue.id,))
+
+    def mark_published(self, issue: Issue) -> None:
+        self._db.execute("DELETE FROM unpublished WHERE issue = ?", (issue.id,))
+
+    def _select(self, where: str, *values: object) -> list[Issue]:
+        return [Issue(*r) for r in self._db.execute(f"SELECT * FROM issues WHERE {where}", values)]

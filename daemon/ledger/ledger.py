@@ -1,0 +1,80 @@
+"""The ledger: one SQLite file, with one writer and any number of readers."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Self
+
+from daemon.ledger.agenda import Agenda
+from daemon.ledger.issues import Issues
+from daemon.ledger.receipts import Receipts
+from daemon.ledger.records import Records
+from daemon.ledger.schema import FORMAT_VERSION, from_seconds, migrate, stored_version, to_seconds
+from daemon.ledger.steps import Steps
+from daemon.site import Site, SiteError
+
+SECONDS_TO_WAIT_FOR_A_LOCK = 2
+
+
+class Ledger:
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self.db = db
+        self.steps = Steps(db)
+        self.receipts = Receipts(db)
+        self.records = Records(db)
+        self.issues = Issues(db)
+        self.agenda = Agenda(db)
+
+    @classmethod
+    def for_writing(cls, site: Site) -> Self:
+        """The caller holds the site's lock."""
+        db = _connect(site.ledger.absolute().as_uri())
+        stored_version(db)
+        db.executescript(
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
+        )
+        migrate(db)
+        return cls(db)
+
+    @classmethod
+    def for_reading(cls, site: Site) -> Self:
+        """Works while the daemon runs. A site that has never run reads as an empty one."""
+        if site.ledger.exists():
+            db = _connect(f"{site.ledger.absolute().as_uri()}?mode=ro")
+            if (version := stored_version(db)) == FORMAT_VERSION:
+                return cls(db)
+            if version:
+                raise SiteError("This site's state needs upgrading: run `tieline run --once`.")
+        db = _connect(":memory:")
+        migrate(db)
+        return cls(db)
+
+    def close(self) -> None:
+        self.db.close()
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.db.execute("BEGIN IMMEDIATE")
+        try:
+            yield
+            self.db.commit()
+        except BaseException:
+            self.db.rollback()
+            self.records.forget()
+            raise
+
+    def clock(self) -> datetime | None:
+        """The latest time that the site's clock has shown."""
+        row = self.db.execute("SELECT at FROM clock").fetchone()
+        return from_seconds(row[0]) if row else None
+
+    def advance_clock(self, moment: datetime) -> None:
+        self.db.execute(
+            "INSERT INTO clock VALUES (1, ?) ON CONFLICT DO UPDATE SET at = max(at, excluded.at)",
+            (to_seconds(moment),),
+        )
+
+
+def _connect(uri: str) -> sqlite3.Connection:
+    return sqlite3.connect(uri, uri=True, isolation_level=None, timeout=SECONDS_TO_WAIT_FOR_A_LOCK)

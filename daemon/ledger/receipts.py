@@ -1,0 +1,96 @@
+"""Receipts: one for every file received, whatever became of it."""
+
+import json
+import sqlite3
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from daemon.ledger.schema import from_seconds, to_seconds
+from market.faults import Fault
+
+Status: TypeAlias = Literal["accepted", "rejected", "duplicate", "test"]
+
+
+class Origin(NamedTuple):
+    """How something reached the site."""
+
+    channel: Literal["folder", "mailbox"]
+    # The folder within the inbox. Empty for the inbox itself, and for the mailbox.
+    folder: str
+    name: str
+    received_at: datetime
+    # Why the channel will not have it read at all.
+    refusal: Fault | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Receipt:
+    number: int
+    step: int
+    received_at: datetime
+    # Whose outbox gets the acknowledgement.
+    sender: str
+    file: str
+    # None if it was never read.
+    sha256: str | None
+    kind: str | None
+    status: Status
+    party: str | None
+    day: date | None
+    reasons: tuple[Fault, ...]
+    warnings: tuple[Fault, ...]
+    # The `file`, `sha256` and `from` of the mail or ZIP file that it came in.
+    envelope: dict[str, str | None] | None
+
+
+class Receipts:
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self._db = db
+
+    def next_number(self) -> int:
+        return (self._db.execute("SELECT max(number) FROM receipts").fetchone()[0] or 0) + 1
+
+    def add(self, receipt: Receipt) -> None:
+        row = vars(receipt) | {
+            "received_at": to_seconds(receipt.received_at),
+            "day": receipt.day and receipt.day.isoformat(),
+            "reasons": json.dumps(receipt.reasons),
+            "warnings": json.dumps(receipt.warnings),
+            "envelope": receipt.envelope and json.dumps(receipt.envelope),
+        }
+        self._db.execute(f"INSERT INTO receipts VALUES (:{', :'.join(row)})", row)
+
+    def get(self, number: int) -> Receipt | None:
+        return next(iter(self._select("number = ?", [number])), None)
+
+    def with_bytes(self, sha256: str) -> list[Receipt]:
+        return self._select("sha256 = ?", [sha256])
+
+    def search(
+        self, *, party: str | None, day: date | None, status: str | None, limit: int
+    ) -> list[Receipt]:
+        """The latest that match, oldest first. A day also finds files that cover several."""
+        filters = {
+            "? IN (party, sender)": party,
+            "? IN (SELECT day UNION SELECT scope FROM records WHERE receipt = number"
+            " AND receipt > 0)": day and day.isoformat(),
+            "status = ?": status,
+        }
+        used = {clause: value for clause, value in filters.items() if value}
+        where = " AND ".join(used) or "1"
+        return self._select(f"{where} ORDER BY number DESC LIMIT ?", [*used.values(), limit])[::-1]
+
+    def _select(self, where: str, values: list[object]) -> list[Receipt]:
+        cursor = self._db.execute(f"SELECT * FROM receipts WHERE {where}", values)
+        names = [column[0] for column in cursor.description]
+        return [_receipt(dict(zip(names, row, strict=True))) for row in cursor]
+
+
+def _receipt(row: dict[str, Any]) -> Receipt:
+    row["received_at"] = from_seconds(row["received_at"])
+    row["day"] = row["day"] and date.fromisoformat(row["day"])
+    row["envelope"] = row["envelope"] and json.loads(row["envelope"])
+    for listed in ("reasons", "warnings"):
+        row[listed] = tuple(Fault(*fault) for fault in json.loads(row[listed]))
+    return Receipt(**row)

@@ -1,0 +1,95 @@
+"""The store of records. Nothing in it is changed or deleted: a later record stands in front."""
+
+import sqlite3
+from datetime import datetime
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from daemon.core.records import Record, Topic
+from daemon.ledger.schema import from_seconds, to_seconds
+from market.working import Filed
+
+T = TypeVar("T")
+
+RECORDS_KEPT_DECODED = 512
+
+
+class Records:
+    ANY_SCOPE = "*"
+
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self._db = db
+        self._filed = lru_cache(RECORDS_KEPT_DECODED)(self._read)
+
+    def forget(self) -> None:
+        """After a rollback, whose ids will be used again."""
+        self._filed.cache_clear()
+
+    def add(self, record: Record, body: bytes, step: int, receipt: int, at: datetime) -> None:
+        self._db.execute(
+            "INSERT INTO records VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
+            (record.topic.name, record.scope, record.key, step, receipt, to_seconds(at), body),
+        )
+
+    def stands(self, record: Record, body: bytes) -> bool:
+        """Whether the latest record under this key says just this."""
+        row = self._db.execute(
+            "SELECT body = ? FROM records WHERE topic = ? AND scope = ? AND key = ?"
+            " ORDER BY step DESC, id DESC LIMIT 1",
+            (body, record.topic.name, record.scope, record.key),
+        ).fetchone()
+        return bool(row and row[0])
+
+    def latest(
+        self, topic: Topic[T], scope: str, step: int, key: str | None = None
+    ) -> dict[str, Filed[T]]:
+        rows = self._db.execute(
+            "SELECT key, max(id) FROM records WHERE topic = :topic AND scope = :scope"
+            f" {'' if key is None else 'AND key = :key'} AND step <= :step GROUP BY key",
+            {"topic": topic.name, "scope": scope, "key": key, "step": step},
+        ).fetchall()
+        return {found: self._filed(topic, id_) for found, id_ in rows}
+
+    def history(self, topic: Topic[T], scope: str, step: int) -> list[Filed[T]]:
+        rows = self._db.execute(
+            "SELECT id FROM records WHERE topic = ? AND scope = ? AND step <= ? ORDER BY id",
+            (topic.name, scope, step),
+        ).fetchall()
+        return [self._filed(topic, id_) for (id_,) in rows]
+
+    def keys(self, topic: str, scope: str, step: int) -> list[str]:
+        rows = self._db.execute(
+            "SELECT DISTINCT key FROM records WHERE topic = ? AND scope = ? AND step <= ?"
+            " ORDER BY key",
+            (topic, scope, step),
+        )
+        return [key for (key,) in rows]
+
+    def scopes(self, topic: str, step: int) -> list[str]:
+        rows = self._db.execute(
+            "SELECT DISTINCT scope FROM records WHERE topic = ? AND step <= ? ORDER BY scope",
+            (topic, step),
+        )
+        return [scope for (scope,) in rows]
+
+    def has_scope(self, topic: str, scope: str) -> bool:
+        query = "SELECT 1 FROM records WHERE topic = ? AND scope = ? LIMIT 1"
+        return self._db.execute(query, (topic, scope)).fetchone() is not None
+
+    def of_receipt(self, receipt: int) -> list[tuple[str, str]]:
+        """The scope and key of each record that a receipt brought."""
+        query = "SELECT scope, key FROM records WHERE receipt = ? AND receipt > 0 ORDER BY id"
+        return self._db.execute(query, (receipt,)).fetchall()
+
+    def any_replaced(self, receipt: int) -> bool:
+        replaced = self._db.execute(
+            "SELECT 1 FROM records AS old JOIN records AS new USING (topic, scope, key)"
+            " WHERE old.receipt = ? AND old.receipt > 0 AND new.id > old.id LIMIT 1",
+            (receipt,),
+        )
+        return replaced.fetchone() is not None
+
+    def _read(self, topic: Topic[Any], id_: int) -> Filed[Any]:
+        query = "SELECT body, receipt, at FROM records WHERE id = ?"
+        body, receipt, at = self._db.execute(query, (id_,)).fetchone()
+        return Filed(topic.decode(body), receipt, from_seconds(at))

@@ -1,0 +1,1 @@
+"""The running daemon: its pass, its clock, its outbox and what wakes it."""

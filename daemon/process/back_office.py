@@ -1,0 +1,131 @@
+"""The pass: take in what is waiting, do what is due or out of date, and publish what differs."""
+
+import sqlite3
+import time
+from collections.abc import Callable
+from datetime import datetime
+
+from daemon.core.channels import Host
+from daemon.core.duties import Alarm, Stage
+from daemon.intake.intake import Intake
+from daemon.ledger.agenda import Task
+from daemon.ledger.books import Books
+from daemon.process.alarms import Alarms, log_fields
+from daemon.process.issuing import commit_outcome
+from daemon.process.logs import log
+from daemon.process.outbox import publish
+from daemon.process.reloading import LiveConfig
+from daemon.subjects import DUTIES
+
+# How long a file that is still arriving may hold up the duties that it could bear on.
+LONGEST_HOLD_SECONDS = 30
+SECONDS_BEFORE_RETRY = 5
+
+
+class BackOffice:
+    def __init__(
+        self, books: Books, config: LiveConfig, host: Host, stopping: Callable[[], bool]
+    ) -> None:
+        self._books = books
+        self._config = config
+        self._host = host
+        self._stopping = stopping
+        self._alarms = Alarms(books.ledger, host.clock)
+        self._intake = Intake(books, host, self._alarms, self._publish, stopping)
+        self._failed: dict[Task, float] = {}
+        self._held_since: float | None = None
+        self.healthy = True
+
+    def close(self) -> None:
+        self._intake.close()
+
+    def next_deadline(self) -> datetime | None:
+        clock = self._host.clock
+        due = self._books.ledger.agenda.next_due(clock.now() - clock.grace)
+        return due and clock.machine_time(due + clock.grace)
+
+    def run_pass(self) -> float | None:
+        """Gives the seconds until something still pending is worth another pass, if anything is."""
+        try:
+            look_again_in = self._work()
+            self._alarms.set("surroundings", [])
+            self._alarms.save()
+        except (OSError, sqlite3.Error) as error:
+            cause = error.strerror if isinstance(error, OSError) else f"ledger: {error}"
+            message = f"Work has paused, and will resume by itself ({cause})."
+            self._alarms.set("surroundings", [Alarm("paused", message)])
+            self.healthy = False
+            return None
+        self.healthy = True
+        return look_again_in
+
+    def _work(self) -> float | None:
+        self._publish()
+        while not self._stopping():
+            if self._config.refresh():
+                return self._config.current.intake.quiet_seconds / 2
+            self._alarms.set("config", self._config.alarms)
+            if self._config.is_new:
+                self._books.adopt(self._config.current, self._host.clock.now())
+                self._config.is_new = False
+            now = self._host.clock.now()
+            pending = self._intake.take_waiting(self._config.current)
+            if pending.took_any:
+                continue
+            task = self._next_task(now, pending.since)
+            if task is None or self._stopping():
+                return pending.look_again_in
+            self._run(task)
+        return None
+
+    def _next_task(self, now: datetime, pending_since: datetime | None) -> Task | None:
+        """A deadline waits for files that may have met it, and settlement for an empty inbox."""
+        by = now - self._host.clock.grace
+        retry = time.monotonic() - SECONDS_BEFORE_RETRY
+        agenda = self._books.ledger.agenda
+        task = next((t for t in agenda.due(by) if self._failed.get(t, retry) <= retry), None)
+        if task is None or pending_since is None:
+            self._held_since = None
+            return task
+        before_it = pending_since - self._host.clock.grace
+        if DUTIES[task.duty].stage < Stage.SETTLEMENT and task in agenda.due(before_it):
+            return task
+        self._held_since = self._held_since or time.monotonic()
+        return task if time.monotonic() - self._held_since > LONGEST_HOLD_SECONDS else None
+
+    def _run(self, task: Task) -> None:
+        duty, books, config = DUTIES[task.duty], self._books, self._config.current
+        owner = f"{task.duty} {task.scope}"
+        # A duty never sees time run backwards, whatever is done to the machine's clock.
+        now = max(self._host.clock.now(), books.ledger.agenda.last_ran(task))
+        try:
+            if long_work := duty.prepare(books.view(config, now), task.scope):
+                self._intake.meanwhile(config, long_work)
+            view = books.view(config, now)
+            outcome = duty.run(view, task.scope)
+            self._alarms.set(owner, outcome.alarms)
+            step = commit_outcome(books, task, view, outcome, lambda: self._alarms.write(owner))
+        except sqlite3.OperationalError:
+            raise
+        except Exception as error:
+            if task not in self._failed:
+                log().exception("duty_failed", duty=task.duty, scope=task.scope)
+            self._failed[task] = float("inf") if self._host.once else time.monotonic()
+            message = f"The {task.duty} duty for {task.scope} failed, and will be tried again: "
+            self._alarms.set(owner, [Alarm("duty_failed", message + repr(error))])
+            return
+        self._failed.pop(task, None)
+        if step:
+            for warning in outcome.warnings:
+                log().warning("warning", **log_fields(warning))
+            self._publish()
+            self._log_issues(step)
+
+    def _log_issues(self, step: int) -> None:
+        for issue in self._books.ledger.issues.of_step(step):
+            about = "trading_day" if len(issue.scope) == len("2005-10-28") else "scope"
+            fields = {"kind": issue.kind, "party": issue.party, about: issue.scope}
+            log().info("file_issued", file=issue.name, version=issue.version, **fields)
+
+    def _publish(self) -> None:
+        self._alarms.set("outbox", publish(self._books.site, self._books.ledger))

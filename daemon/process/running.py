@@ -1,0 +1,104 @@
+"""Start-up, the loop of passes, and a clean stop."""
+
+import shutil
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from datetime import datetime
+from typing import TextIO
+
+from daemon.config.config import config_files
+from daemon.core.channels import Host
+from daemon.ledger.books import Books
+from daemon.ledger.ledger import Ledger
+from daemon.process import logs
+from daemon.process.back_office import BackOffice
+from daemon.process.clock import Clock, site_clock
+from daemon.process.lock import site_lock
+from daemon.process.reloading import LiveConfig
+from daemon.process.waking import Bell, Deadlines, FolderEvents, on_stop_signal
+from daemon.site import Site
+
+# A burst of folder events is met by one pass.
+SECONDS_BETWEEN_PASSES = 0.02
+
+
+class Daemon:
+    def __init__(self, books: Books, now: datetime | None, *, once: bool) -> None:
+        self._books = books
+        self._config = LiveConfig(books)
+        mode = self._config.current.site.mode
+        self.clock: Clock = site_clock(mode, now, books.ledger.clock(), once=once)
+        self._bell = Bell()
+        self._stopping = False
+        host = Host(books.site, self.clock, self._bell.ring, once)
+        self._office = BackOffice(books, self._config, host, lambda: self._stopping)
+
+    def stop(self) -> None:
+        """Stop after the file or duty in hand."""
+        self._stopping = True
+        self._bell.ring()
+
+    def run_once(self) -> bool:
+        """Says whether the surroundings let it finish."""
+        self._keep_time()
+        while (seconds := self._office.run_pass()) is not None and not self._stopping:
+            self._bell.wait(seconds)
+        return self._office.healthy
+
+    def run_until_stopped(self) -> None:
+        site = self._books.site
+        with (
+            closing(FolderEvents([site.inbox, site.config], self._bell)) as folders,
+            closing(Deadlines(self._bell)) as deadlines,
+        ):
+            while not self._stopping:
+                settings = self._config.current.intake
+                folders.watch(polling=settings.polling)
+                self._keep_time()
+                seconds = self._office.run_pass()
+                with suppress(sqlite3.Error):
+                    if deadline := self._office.next_deadline():
+                        deadlines.ring_at(deadline)
+                self._bell.wait(min(seconds or settings.rescan_seconds, settings.rescan_seconds))
+                time.sleep(SECONDS_BETWEEN_PASSES)
+
+    def _keep_time(self) -> None:
+        if self.clock.set_to:
+            with suppress(sqlite3.Error):  # The pass will meet the same trouble, and report it.
+                self._books.ledger.advance_clock(self.clock.now())
+
+    def close(self) -> None:
+        self._keep_time()
+        self._office.close()
+
+
+@contextmanager
+def started(
+    site: Site, now: datetime | None, *, once: bool, log_to: TextIO | None = None
+) -> Iterator[Daemon]:
+    config_files(site)
+    with ExitStack() as stack:
+        stack.enter_context(site_lock(site))
+        ledger = stack.enter_context(closing(Ledger.for_writing(site)))
+        shutil.rmtree(site.scratch, ignore_errors=True)
+        site.scratch.mkdir()
+        logs.configure(Clock(now, stands_still=True).now, log_to)
+        daemon = stack.enter_context(closing(Daemon(Books(site, ledger), now, once=once)))
+        logs.configure(daemon.clock.now, log_to)
+        yield daemon
+
+
+def run(site: Site, now: datetime | None, *, once: bool) -> bool:
+    """The daemon as a process. Says whether it finished its work."""
+    with started(site, now, once=once) as daemon:
+        on_stop_signal(daemon.stop)
+        logs.log().info("daemon_started", site=str(site.root), once=once)
+        finished = True
+        if once:
+            finished = daemon.run_once()
+        else:
+            daemon.run_until_stopped()
+    logs.log().info("daemon_stopped")
+    return finished

@@ -1,0 +1,115 @@
+"""What wakes the pass: folder events, deadlines and signals. None of them decides anything."""
+
+import logging
+import os
+import select
+import signal
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from apscheduler.schedulers.background import BackgroundScheduler
+from watchdog import events
+from watchdog.observers import Observer
+from watchdog.observers.api import BaseObserver
+from watchdog.observers.polling import PollingObserver
+
+from daemon.process.logs import log
+
+# Not openings, or the daemon's own reading would wake it.
+_CHANGES: list[type[events.FileSystemEvent]] = [
+    events.FileCreatedEvent,
+    events.FileClosedEvent,
+    events.FileMovedEvent,
+    events.FileDeletedEvent,
+    events.DirCreatedEvent,
+    events.DirMovedEvent,
+    events.DirDeletedEvent,
+]
+
+
+class Bell:
+    """A flag that threads and signal handlers can set. A pipe, since a handler may take no lock."""
+
+    def __init__(self) -> None:
+        self._read, self._write = os.pipe()
+        os.set_blocking(self._write, False)
+
+    def ring(self) -> None:
+        with suppress(BlockingIOError):
+            os.write(self._write, b".")
+
+    def wait(self, seconds: float) -> None:
+        if select.select([self._read], [], [], seconds)[0]:
+            os.read(self._read, 65536)
+
+    def __del__(self) -> None:
+        # Not sooner, since a thread that has yet to end may still ring.
+        os.close(self._read)
+        os.close(self._write)
+
+
+def on_stop_signal(stop: Callable[[], None]) -> None:
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: stop())
+
+
+class FolderEvents(events.FileSystemEventHandler):
+    def __init__(self, folders: list[Path], bell: Bell) -> None:
+        self._folders = folders
+        self._bell = bell
+        self._observer: BaseObserver | None = None
+        self._watching: object = None
+
+    def on_any_event(self, event: events.FileSystemEvent) -> None:
+        self._bell.ring()
+
+    def watch(self, *, polling: bool) -> None:
+        """Start, or start again if a folder was replaced: its events stop without a word."""
+        try:
+            wanted = (polling, [folder.stat().st_ino for folder in self._folders])
+            alive = self._observer and all(each.is_alive() for each in self._observer.emitters)
+            if wanted == self._watching and alive:
+                return
+            self.close()
+            observer = PollingObserver() if polling else Observer()
+            for folder in self._folders:
+                changes = None if polling else _CHANGES
+                observer.schedule(self, str(folder), recursive=True, event_filter=changes)
+            observer.start()
+            self._observer, self._watching = observer, wanted
+        except OSError as error:
+            if self._watching != str(error):
+                log().warning("watching_failed", error=str(error), relying_on="rescans")
+            self._watching = str(error)
+
+    def close(self) -> None:
+        if self._observer:
+            self._observer.stop()
+            self._observer = None
+
+
+class Deadlines:
+    def __init__(self, bell: Bell) -> None:
+        logging.getLogger("apscheduler").setLevel(logging.ERROR)
+        self._bell = bell
+        self._next: datetime | None = None
+        self._scheduler = BackgroundScheduler(timezone=UTC)
+        self._scheduler.start()
+
+    def ring_at(self, moment: datetime) -> None:
+        """An exact instant, and however late: a missed job would otherwise be dropped."""
+        if moment != self._next:
+            self._next = moment
+            self._scheduler.add_job(
+                self._bell.ring,
+                "date",
+                run_date=moment,
+                id="next",
+                replace_existing=True,
+                misfire_grace_time=None,
+            )
+
+    def close(self) -> None:
+        self._scheduler.shutdown(wait=False)

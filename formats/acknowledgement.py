@@ -1,0 +1,22 @@
+"""The acknowledgement that every file gets."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+
+from market.faults import Fault
+
+LONGEST_NAME_PART = 80
+
+
+def acknowledgement_name(receipt: int, file: str) -> str:
+    """Only the harmless characters of the sender's name for the file reach ours."""
+    return f"ACK_{receipt}_{re.sub(r'[^A-Za-z0-9_-]+', '_', file)[:LONGEST_NAME_PART]}.json"
+
+
+def described(faults: Iterable[Fault]) -> list[dict[str, object]]:
+    return [fault._asdict() for fault in faults]
+
+
+def acknowledgement_bytes(fields: Mapping[str, object]) -> bytes:
+    return (json.dumps(fields, indent=2, ensure_ascii=False) + "\n").encode(errors="replace")

@@ -1,0 +1,120 @@
+"""Standing Data: who takes part, with which units and rights (ISC 2, AP06 3)."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeAlias
+
+from market.dated import Amendment, RuleSet, Span, provision
+
+Side: TypeAlias = Literal["north", "south", "gb"]
+Role: TypeAlias = Literal["generator", "supplier", "capacity_holder"]
+Route: TypeAlias = Literal["NS", "SN", "MOYLE_IMPORT", "MOYLE_EXPORT"]
+Fuel: TypeAlias = Literal["gas", "coal", "oil_1", "oil_3", "gasoil"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Party:
+    id: str
+    name: str
+    side: Side
+    roles: frozenset[Role] = frozenset()
+    emails: frozenset[str] = frozenset()
+    span: Span = field(default_factory=Span)
+    exports_from: str | None = None
+    imports_to: str | None = None
+    chp_supplier: bool = False
+    nominates_in_mw: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unit(RuleSet):
+    """A Generating Unit's Standing Data (ISC 2.3)."""
+
+    id: str
+    owner: str
+    fuel: Fuel
+    name: str = ""
+    since: date = date.min
+    changes: tuple[Amendment, ...] = ()
+    works_adjustment: Decimal = provision(Decimal(1), "Unit Works Adjustment", "ISC 2.3.1")
+    heat_rate: Decimal = provision(Decimal(0), "Unit Heat Rate", "ISC 2.3.2", "GJ/kWh")
+    fuel_delivery_allowance: Decimal = provision(
+        Decimal(0), "Fuel Delivery Cost Allowance", "ISC 2.3.4", "£/kWh"
+    )
+    excise_duty_allowance: Decimal = provision(
+        Decimal(0), "Excise Duty Allowance", "ISC 2.3.5", "£/kWh"
+    )
+    minimum_generation_mw: Decimal = provision(Decimal(0), "Minimum generation", "ISC 7.5", "MW")
+    substitute_fixed_price: Decimal = provision(
+        Decimal(0), "Substitute Fixed Price", "ISC 14.4(a)", "£/hour"
+    )
+
+
+class Entitlement(NamedTuple):
+    """Long-term capacity on one route (AP06 6.1, ISC 12.1)."""
+
+    party: str
+    route: Route
+    mw: Decimal
+    span: Span
+    priority: bool = False
+
+
+class Capacity(NamedTuple):
+    """VIPP Contracted Capacity, or Transit Capacity."""
+
+    party: str
+    mw: Decimal
+    span: Span
+
+
+def held_mw(capacities: Iterable[Capacity], party: str, day: date) -> Decimal:
+    held = (each.mw for each in capacities if each.party == party and day in each.span)
+    return sum(held, Decimal(0))
+
+
+def name_key(name: str) -> str:
+    """A name without its case and stray spaces."""
+    return " ".join(name.casefold().split())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Register:
+    parties: Mapping[str, Party]
+    units: Mapping[str, Unit] = field(default_factory=dict)
+    entitlements: tuple[Entitlement, ...] = ()
+    vipp_contracts: tuple[Capacity, ...] = ()
+    transit_capacity: tuple[Capacity, ...] = ()
+    arrears: tuple[tuple[str, Span], ...] = ()
+
+    @cached_property
+    def _parties_by_name(self) -> dict[str, Party]:
+        parties = self.parties.values()
+        return {name_key(each.name): each for each in parties} | {
+            name_key(each.id): each for each in parties
+        }
+
+    def party_named(self, name: str) -> Party | None:
+        """The party with this id or full name."""
+        return self._parties_by_name.get(name_key(name))
+
+    def unit_named(self, name: str) -> Unit | None:
+        key = name_key(name)
+        named = (u for u in self.units.values() if key and key in map(name_key, (u.id, u.name)))
+        return next(named, None)
+
+    def with_role(self, role: Role, day: date) -> list[str]:
+        parties = self.parties.values()
+        return sorted(each.id for each in parties if role in each.roles and day in each.span)
+
+    def units_of(self, party: str, day: date) -> list[Unit]:
+        """The party's units, with the Standing Data in force on the day."""
+        owned = (unit for _, unit in sorted(self.units.items()) if unit.owner == party)
+        return [unit.on(day, unit.changes) for unit in owned]
+
+    def in_arrears(self, day: date) -> frozenset[str]:
+        """AP06 9.3: the parties left out of the day's allocation."""
+        return frozenset(party for party, span in self.arrears if day in span)
