@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from daemon.core.subject import Subject
 
 _NAMES = ("interconnectors", "trading", "settlement", "moyle", "statements", "balancing")
-_NAMES += ("metering", "mail", "reports")  # type: ignore[assignment]
+_NAMES += ("metering", "mail", "reports", "templates")  # type: ignore[assignment]
 SUBJECTS: tuple[Subject, ...] = tuple(
     import_module(f"daemon.{name}.subject").SUBJECT
     for name in _NAMES
