@@ -17,6 +17,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
 
 from formats.output import Cell
+from formats.tables.sheet import AUTHOR
 
 # The earliest time that a ZIP file can record.
 _NO_TIME = datetime.fromisoformat("1980-01-01")
@@ -57,7 +58,7 @@ def write_row(
         assert isinstance(cell, OpenCell)
         _write(cell, value)
         if heading:
-            cell.font, cell.fill = Font(name="Calibri", bold=True), _HEADING_FILL
+            cell.font, cell.fill = Font(name="Calibri", size=11, bold=True), _HEADING_FILL
             cell.alignment = Alignment(horizontal="center", vertical="center", wrap_text=True)
 
 
@@ -78,7 +79,7 @@ def _write(cell: OpenCell, value: Cell | Formula) -> None:
 
 
 def workbook_bytes(workbook: Workbook) -> bytes:
-    workbook.properties.creator = "Tieline"
+    workbook.properties.creator = AUTHOR
     workbook.properties.created = workbook.properties.modified = _NO_TIME
     stamped, out = io.BytesIO(), io.BytesIO()
     # Workbook.save would put the time of saving into the document's properties.

@@ -1,13 +1,16 @@
 """IANS: a party's nominated trades and matches for a Trading Day (AP06 Appendix 2)."""
 
 import re
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from itertools import filterfalse
 
 from formats.tables import cells
 from formats.tables.numbers import readings
 from formats.tables.sheet import Row, Sheet, on_line
 from formats.tables.table import is_remark, read_period
+from formats.tables.text import UNSAVED_FORMULA
 from market.exact import KWH_PER_MWH
 from market.faults import FaultError, Findings, quoted
 from market.superposition.nominations import NominatedRow, Nomination
@@ -51,6 +54,11 @@ def _is_header(row: Row) -> bool:
 def _is_record(row: Row) -> bool:
     parties = row.cell(2).isalpha() and row.cell(3).isalpha()
     return row.cell(0).upper() in RECORD_FIELDS and row.cell(1).isdigit() and parties
+
+
+def _is_spare(row: Row) -> bool:
+    """A template's row that was never filled in: it lacks a party, and has no amount."""
+    return not all((row.cell(2), row.cell(3))) and not "".join(row.cells[4:]).strip("0.,")
 
 
 def _party(text: str, what: str) -> str:
@@ -118,7 +126,7 @@ def _records(
     rows: list[Row], sheet: Sheet, party: str, day: date, findings: Findings
 ) -> dict[str, tuple[NominatedRow, ...]]:
     found: dict[str, dict[tuple[int, str, str], NominatedRow]] = {"D1": {}, "D2": {}}
-    for row in rows:
+    for row in filterfalse(_is_spare, rows):
         if findings.full:
             break
         with findings.at(row.line):
@@ -175,24 +183,18 @@ def _kwh(text: str, what: str, sheet: Sheet) -> int:
 def _check_totals(header: Row, rows: list[Row], sheet: Sheet, findings: Findings) -> None:
     if findings.full:
         return
-    with findings.at(header.line):
-        what = "The number of records"
-        _compare("record_count", what, header.cell(4), Decimal(len(rows)), sheet)
-    try:
-        total = sum(_mwh(row.cell(index), "", sheet) for row in rows for index in (4, 5))
-    except FaultError:
-        return  # The row's own fault is listed, and without its amount no checksum is right.
-    with findings.at(header.line):
-        _compare("checksum", "The checksum", header.cell(5), total + Decimal("0.000"), sheet)
-
-
-def _compare(code: str, what: str, text: str, right: Decimal, sheet: Sheet) -> None:
-    remedy = f"The D1 and D2 records give {right:f} (AP06 Appendix 2)."
-    if not text:
-        raise FaultError(code, f"{what} is empty. {remedy}")
-    try:
-        stated = readings(text).values() or [_mwh(text, what, sheet)]
-    except FaultError as error:
-        raise FaultError(code, f"{error} {remedy}") from None
-    if right not in stated:
-        raise FaultError(code, f"{what} is {quoted(text)}. {remedy}")
+    counts = [Decimal(sum(not _is_spare(row) for row in rows)), Decimal(len(rows))]
+    checks = [("record_count", "The number of records", header.cell(4), counts)]
+    # Without every amount no checksum is right, and the row's own fault is already listed.
+    with suppress(FaultError):
+        used = (row for row in rows if not _is_spare(row))
+        total = sum(_mwh(row.cell(place), "", sheet) for row in used for place in (4, 5))
+        checks.append(("checksum", "The checksum", header.cell(5), [total + Decimal("0.000")]))
+    for code, what, text, right in checks:
+        remedy = f"The D1 and D2 records give {right[0]:f} (AP06 Appendix 2)."
+        if text == UNSAVED_FORMULA:
+            note = findings.warn if sheet.from_template else findings.fault
+            note(code, f"{what} is a formula with no saved value. {remedy}", header.line)
+        elif set(right).isdisjoint(readings(text).values()):
+            said = quoted(text) if text else "empty"
+            findings.fault(code, f"{what} is {said}. {remedy}", header.line)

@@ -107,8 +107,10 @@ class Grid:
     def _find_untotalled(self, column: Column) -> None:
         """A script that fills in a template saves no values for its formulas."""
         totals = {number: row.cell(column.place) for number, row in self.rows.items()}
-        is_blank = not any(totals.values())
-        self.untotalled = {n for n in totals if is_blank or totals[n] == UNSAVED_FORMULA}
+        unsaved = {n for n, text in totals.items() if text == UNSAVED_FORMULA}
+        self.untotalled = set() if any(totals.values()) else set(totals)
+        if self.page.sheet.from_template:
+            self.untotalled |= unsaved
         if self.untotalled:
             message = "Totals that are empty, or formulas with no saved value, are not checked."
             self.page.findings.warn("no_totals", message, column.line)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from formats.limits import Limits
 from formats.tables.delimited import open_delimited
+from formats.tables.json_table import is_json, open_json
 from formats.tables.sheet import SAVE_AS, Sheet
 from market.faults import FaultError, Findings
 
@@ -31,6 +32,8 @@ def open_sheets(path: Path, file_name: str, limits: Limits, findings: Findings) 
         from formats.tables.xlsx import open_workbook  # openpyxl is slow to import.
 
         sheets = open_workbook(path, file_name, limits, findings)
+    elif is_json(path):
+        sheets = [open_json(path, file_name, limits)]
     else:
         sheets = [open_delimited(path, file_name, limits)]
     for sheet in sheets:

@@ -15,6 +15,7 @@ HEAD_ROWS = 60
 # The longest form, the Export Nomination, has about 150 rows.
 FORM_ROWS = 2_000
 
+AUTHOR = "Tieline"
 SAVE_AS = "Save it as CSV or XLSX."
 
 
@@ -47,6 +48,8 @@ class Sheet:
     # None where the file does not show whether 1,234 is a thousand or one and a bit.
     decimal_comma: bool | None = False
     text_file: TextFile | None = None
+    # Whether the workbook began as one of ours, whose totals are known to be plain sums.
+    from_template: bool = False
     # Every sheet of the file, this one included.
     siblings: list["Sheet"] = field(default_factory=list, repr=False)
 

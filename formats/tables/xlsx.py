@@ -12,9 +12,10 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.stylesheet import apply_stylesheet
+from openpyxl.xml.constants import ARC_CORE
 
 from formats.limits import MEBIBYTE, Limits
-from formats.tables.sheet import SAVE_AS, Row, Sheet, too_many_rows
+from formats.tables.sheet import AUTHOR, SAVE_AS, Row, Sheet, too_many_rows
 from formats.tables.worksheet import Book, worksheet_rows
 from market.faults import FaultError, Findings, quoted
 
@@ -38,13 +39,15 @@ def open_workbook(path: Path, file_name: str, limits: Limits, findings: Findings
         parts = {
             link.target: sheet for sheet, link in listed if not link.Type.endswith("chartsheet")
         }
-        sheets = []
+        sheets, is_ours = [], _is_ours(reader.archive)
         for part, sheet in parts.items():
             if sheet.state in ("hidden", "veryHidden"):
                 findings.warn("passed_over", f"The hidden sheet {quoted(sheet.name)} is not read.")
             else:
                 rows = partial(_rows, reader.archive.read(part), book, limits)
-                sheets.append(Sheet(file_name, rows, limits.rows, title=sheet.name))
+                sheets.append(
+                    Sheet(file_name, rows, limits.rows, sheet.name, from_template=is_ours)
+                )
     if not (sheets := [sheet for sheet in sheets if sheet.head]):
         raise FaultError("unrecognised", "The workbook has nothing on any sheet that is shown.")
     return sheets
@@ -106,6 +109,10 @@ def _book(reader: ExcelReader) -> Book:
     apply_stylesheet(reader.archive, reader.wb)
     settings = reader.archive.read(reader.parser.workbook_part_name)
     return Book(reader.wb, reader.shared_strings, _RECALCULATE.search(settings) is not None)
+
+
+def _is_ours(archive: ZipFile) -> bool:
+    return ARC_CORE in archive.namelist() and f">{AUTHOR}</".encode() in archive.read(ARC_CORE)
 
 
 def _rows(xml: bytes, book: Book, limits: Limits, most_rows: int) -> Iterator[Row]:

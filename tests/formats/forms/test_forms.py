@@ -237,12 +237,9 @@ def test_unmarked_export_columns_may_be_vipp_holders_so_units_may_fall_short():
     assert len(faults) == 48
 
 
-def test_a_formula_with_no_value_is_passed_over_only_in_the_totals():
+@pytest.mark.parametrize("column", [2, 6])
+def test_a_formula_with_no_saved_value_is_refused(column):
     rows = printed.local_unit_nomination()
-    rows[9][6] = "=SUM(C10:F10)"
-    findings = read("local_unit_nomination", as_workbook(rows))[1]
-    assert (findings.faults, codes(findings.warnings)) == ([], [("no_totals", 7)])
-    rows[9][2] = "=G10-D10"
-    assert codes(read("local_unit_nomination", as_workbook(rows))[1].faults) == [
-        ("unsaved_formula", 10)
-    ]
+    rows[9][column] = "=1+2"
+    faults = read("local_unit_nomination", as_workbook(rows))[1].faults
+    assert codes(faults) == [("unsaved_formula", 10)]

@@ -1,0 +1,1 @@
+"""Blank files, ready to fill in, as XLSX or CSV."""

@@ -1,0 +1,90 @@
+"""What a template holds, whichever kind of file it is saved as."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Literal, NamedTuple
+
+from formats.output import Cell, csv_bytes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """Whom and what a template is for. Where a list is empty, its names are left to fill in."""
+
+    party: str
+    day: date
+    now: datetime
+    version: int = 1
+    in_mw: bool = False
+    is_southern: bool = False
+    # The party's own units, and the parties across the border that it names or may name.
+    own_units: Sequence[str] = ()
+    counterparties: Sequence[str] = ()
+    possible_counterparties: Sequence[str] = ()
+    # The market's.
+    suppliers: Sequence[str] = ()
+    generators: Sequence[str] = ()
+    units: Sequence[str] = ()
+    vipp_holders: Sequence[str] = ()
+
+
+class Blank(NamedTuple):
+    """A cell to fill in, and what a spreadsheet lets into it. Numbers are never negative."""
+
+    takes: Literal["text", "whole", "decimal"] = "text"
+    choices: tuple[str, ...] = ()
+    value: Cell = None
+
+
+class Sum(NamedTuple):
+    """A cell that a workbook works out, and what stands in its place in a CSV file."""
+
+    formula: str
+    value: Cell = None
+
+
+class Line(NamedTuple):
+    cells: tuple[Cell | Sum | Blank, ...]
+    style: Literal["plain", "title", "heading", "total", "guide"] = "plain"
+
+
+@dataclass
+class Template:
+    """Lines styled `total` or `guide` are for the workbook alone."""
+
+    stem: str
+    title: str
+    widths: Sequence[float]
+    lines: list[Line] = field(default_factory=list)
+
+    @property
+    def next_row(self) -> int:
+        return len(self.lines) + 1
+
+    def add(self, *cells: Cell | Sum | Blank) -> None:
+        self.lines.append(Line(cells))
+
+    def as_csv(self) -> bytes:
+        """With a byte-order mark only where Excel needs one to show a £ or an accent."""
+        kept = (line for line in self.lines if line.style not in ("total", "guide"))
+        content = csv_bytes(map(_for_csv, line.cells) for line in kept)
+        return content if content.isascii() else content.decode().encode("utf-8-sig")
+
+
+def _for_csv(cell: Cell | Sum | Blank) -> Cell:
+    return cell.value if isinstance(cell, Blank | Sum) else cell
+
+
+def one_of(choices: Sequence[str]) -> Blank:
+    """A list to pick from, already picked if there is only one."""
+    return Blank(choices=tuple(choices), value=choices[0] if len(choices) == 1 else None)
+
+
+def table_template(
+    stem: str, headings: Sequence[str], rows: Iterable[Sequence[Cell | Blank]]
+) -> Template:
+    """A plain table under one row of headings."""
+    widths = [max(len(heading) + 4, 13) for heading in headings]
+    lines = [Line(tuple(headings), "heading"), *(Line(tuple(row)) for row in rows)]
+    return Template(stem, stem, widths, lines)
