@@ -101,7 +101,7 @@ def _check_timestamp(text: str, what: str, line: int, findings: Findings) -> Non
         message = f"{what} is {quoted(text)}: a spreadsheet has shortened it. It is for audit only."
         findings.warn("timestamp", message, line)
         return
-    digits = re.sub(r"[.,]0{1,2}$|[., ]", "", text)
+    digits = re.sub(r"[.,]0{1,2}$|[.,\s]", "", text)
     try:
         cells.read_datetime(f"{digits[:8]} {digits[8:]}" if len(digits) == 14 else text, what)
     except FaultError:

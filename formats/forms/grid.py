@@ -41,8 +41,8 @@ class Grid:
     def read(self, blocks: Sequence[Block], roles: Roles) -> None:
         """Several blocks are one table that repeats its headings on each page."""
         headed = headings.columns(blocks[0], roles)
-        columns = [column for column in headed if column.role != REMARKS]
         rows = [row for block in blocks for row in self._rows_of(block, headed, roles)]
+        columns = [column for column in headed if not self._is_remarks(column, headed, rows)]
         self._place(rows, blocks[0], [c for c in columns if c.role != TOTAL])
         self._read_units(blocks[0], columns)
         for column in columns:
@@ -69,6 +69,16 @@ class Grid:
                     self.page.findings.fault("extra_cells", message, row.line)
                     break
         return rows
+
+    def _is_remarks(self, column: Column, columns: list[Column], rows: list[Row]) -> bool:
+        """Headed as notes, or with only words in it and to the right of the form's own columns."""
+        last_own = max((each.place for each in columns if not each.name), default=column.place)
+        text = "".join(row.cell(column.place) for row in rows)
+        if column.place > last_own and text and not re.search(r"[\d#]", text):
+            message = f"Column {quoted(column.name)} has no amounts, and is not read."
+            self.page.findings.warn("passed_over", message, column.line)
+            return True
+        return column.role == REMARKS
 
     def _place(self, rows: list[Row], block: Block, columns: list[Column]) -> None:
         def is_empty(row: Row) -> bool:

@@ -18,6 +18,8 @@ _END = ("end", "endtime", "to", "periodend")
 _PERIOD = ("period", "settlementperiod", "tradingperiod", "periodno", "periodnumber")
 _REMARKS = ("note", "notes", "comment", "comments", "remarks")
 _UNIT = re.compile(r"(?:^|[\s_(\[]+)(?:in )?([km]wh?)[)\]]?$", re.IGNORECASE)
+# Where no heading is a party's name, a unit counts wherever it stands.
+_ANY_UNIT = re.compile(r"\b([kmg]wh?|\w*watts?)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -129,13 +131,15 @@ def _column(place: int, stack: Mapping[int, str], roles: Roles) -> tuple[Column,
     group_line, name_line = 0, next(iter(stack), 0)
     for line, written in stack.items():
         unit = unit_in(written) or unit
+        if not roles.groups and (anywhere := _ANY_UNIT.search(written)):
+            unit = anywhere[0].lower()
         text = " ".join(_UNIT.sub("", written).replace("_", " ").split())
         if single := _single(text, roles):
             role, group_line = role if role in roles.single else single, 0
         elif grouped := _grouped(text, roles):
             role, group_line = grouped[0], line
             name, name_line = grouped[1] or name, line
-        elif text and heading_key(text) != "etc":
+        elif text.strip("().-–… ").casefold() not in ("", "etc"):
             name, name_line = _UNIT.sub("", written), line
     return Column(place, role, name, unit, name_line), group_line
 

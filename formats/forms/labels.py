@@ -155,20 +155,25 @@ class Page:
                 keys = {label_key(label)}
             if key in keys:
                 values = [text for text in (inline.strip(), *rest) if text and not _is_hint(text)]
-                if len(values) > 1:
-                    message = (
-                        f"{label} is followed by {len(values)} cells, and takes one. "
-                        "If its value has a comma in it, put the value in quotes."
-                    )
-                    self.findings.fault("extra_cells", message, row.line)
-                hints = [text for text in rest if _is_hint(text)]
+                self._note_extra(label, values[1:], row.line)
+                hints = [f"({text})" for text in rest if _is_hint(text)]
                 value = values[0] if values else _value_below(below)
                 yield Line(" ".join((written, *hints)), value, row.line)
+
+    def _note_extra(self, label: str, extra: list[str], line: int) -> None:
+        if re.search(r"\d", "".join(extra)):
+            message = (
+                f"{label} is followed by {len(extra) + 1} cells, and takes one. "
+                "If its value has a comma in it, put the value in quotes."
+            )
+            self.findings.fault("extra_cells", message, line)
+        elif extra:
+            self.findings.warn("passed_over", f"{quoted(extra[0])} is taken as a note.", line)
 
 
 def _is_hint(text: str) -> bool:
     """A unit, or words in brackets, beside a value."""
-    return re.fullmatch(r"\(\D*\)|£(/\w+)?", text) is not None
+    return re.fullmatch(r"\(\D*\)|[£€]|(£|€|p|GBP|EUR) ?(/|per) ?\w+", text) is not None
 
 
 def _value_below(row: Row | None) -> str:

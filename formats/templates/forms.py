@@ -5,7 +5,7 @@ from string import ascii_uppercase
 
 from formats.forms import labels
 from formats.forms.supplemental_bid import PRICES
-from formats.templates.template import Blank, Line, Request, Sum, Template, one_of
+from formats.templates.layout import Blank, Layout, Line, Request, Sum, one_of
 from market.calendar.periods import periods
 
 SPARE_COLUMNS = 3
@@ -15,13 +15,15 @@ class _Form:
     def __init__(self, request: Request, part: str, title: str, holder: str) -> None:
         stem = f"{title.replace(' - ', ' ')} {request.party} {request.day}".replace(" ", "_")
         self.request = request
-        self.template = Template(stem, title.partition(" - ")[0], [46, 24, *[17] * 60])
-        self.template.lines.append(Line((part, title), "title"))
-        self.template.add(holder, request.party)
+        # ISC 6.4 is for the nominations of paragraph 6 alone.
+        self.in_mw = request.transfers_in_mw and holder == labels.HOLDER
+        self.layout = Layout(stem, title.partition(" - ")[0], [46, 24, *[17] * 60])
+        self.layout.lines.append(Line((part, title), "title"))
+        self.layout.add(holder, request.party)
         self._placeholders: list[str] = []
 
     def ask(self, label: str, blank: Blank) -> None:
-        self.template.add(label, blank)
+        self.layout.add(label, blank)
 
     def names(self, known: Sequence[str], prefix: str, group: str = "") -> list[str]:
         spare = [] if known else [f"{prefix}{n}" for n in range(1, SPARE_COLUMNS + 1)]
@@ -29,32 +31,32 @@ class _Form:
         return [f"{group}: {name}" if group else name for name in (*known, *spare)]
 
     def date(self) -> None:
-        self.template.add(labels.DAY, self.request.day)
-        self.template.add(labels.UNITS, "MW" if self.request.in_mw else "kWh")
+        self.layout.add(labels.DAY, self.request.day)
+        self.layout.add(labels.UNITS, "MW" if self.in_mw else "kWh")
 
     def table(self, parts: Sequence[str], total: str = "", after: Sequence[str] = ()) -> None:
         """A row for each period: the parts, their total, and any further columns."""
-        template, amount = self.template, Blank("decimal" if self.request.in_mw else "whole")
+        layout, amount = self.layout, Blank("decimal" if self.in_mw else "whole")
         headings = (*parts, *([total] if total else []), *after)
-        template.add()
-        template.lines.append(Line(("Start", "End", *headings), "heading"))
-        first = template.next_row
+        layout.add()
+        layout.lines.append(Line(("Start", "End", *headings), "heading"))
+        first = layout.next_row
         for row, period in enumerate(periods(self.request.day), start=first):
             across = [Sum(f"SUM(C{row}:{_letter(len(parts) + 1)}{row})")] if total else []
             clock = (label.replace(":", ".") for label in (period.start_label, period.end_label))
-            template.add(*clock, *[amount] * len(parts), *across, *[amount] * len(after))
-        if not self.request.in_mw:
+            layout.add(*clock, *[amount] * len(parts), *across, *[amount] * len(after))
+        if not self.in_mw:
             letters = map(_letter, range(2, 2 + len(headings)))
-            down = (Sum(f"SUM({c}{first}:{c}{template.next_row - 1})") for c in letters)
-            template.lines.append(Line(("Total", None, *down), "total"))
+            down = (Sum(f"SUM({c}{first}:{c}{layout.next_row - 1})") for c in letters)
+            layout.lines.append(Line(("Total", None, *down), "total"))
 
-    def finished(self) -> Template:
+    def finished(self) -> Layout:
         if self._placeholders:
-            self.template.add()
-            self.template.lines.append(Line(("Identification", "Name"), "heading"))
+            self.layout.add()
+            self.layout.lines.append(Line(("Identification", "Name"), "heading"))
             for placeholder in self._placeholders:
-                self.template.add(placeholder, Blank())
-        return self.template
+                self.layout.add(placeholder, Blank())
+        return self.layout
 
 
 def _letter(place: int) -> str:
@@ -63,21 +65,21 @@ def _letter(place: int) -> str:
     return (_letter(more - 1) if more else "") + ascii_uppercase[last]
 
 
-def daily_estimate(request: Request) -> Template:
+def daily_estimate(request: Request) -> Layout:
     form = _Form(request, "Schedule 3 Part 1", labels.DAILY_ESTIMATE, labels.SUPPLIER)
     form.date()
     form.table(["Demand Estimate"])
     return form.finished()
 
 
-def vipp_demand(request: Request) -> Template:
+def vipp_demand(request: Request) -> Layout:
     form = _Form(request, "Schedule 3 Part 3", labels.VIPP_DEMAND, labels.SUPPLIER)
     form.date()
     form.table([labels.VIPP_DEMAND])
     return form.finished()
 
 
-def local_unit_nomination(request: Request) -> Template:
+def local_unit_nomination(request: Request) -> Layout:
     form = _Form(request, "Schedule 4 Part 1", labels.LOCAL_UNIT_NOMINATION, labels.GENERATOR)
     form.ask(labels.UNIT, one_of(request.own_units))
     form.date()
@@ -85,26 +87,27 @@ def local_unit_nomination(request: Request) -> Template:
     return form.finished()
 
 
-def supplemental_bid(request: Request) -> Template:
+def supplemental_bid(request: Request) -> Layout:
     form = _Form(request, "Schedule 4 Part 3", labels.SUPPLEMENTAL_BID, labels.GENERATOR)
     form.ask(labels.UNIT, one_of(request.own_units))
-    form.template.add(labels.DAY, request.day)
+    form.layout.add(labels.DAY, request.day)
     for label, _ in PRICES.values():
         form.ask(label, Blank("decimal"))
     return form.finished()
 
 
-def import_nomination(request: Request) -> Template:
+def import_nomination(request: Request) -> Layout:
     form = _transfer(request, "Schedule 3 Part 2", labels.IMPORT_NOMINATION)
     suppliers = form.names(request.suppliers, "P")
     form.table(["Transit Allocation", *suppliers], labels.IMPORT_NOMINATION)
     return form.finished()
 
 
-def export_nomination(request: Request) -> Template:
+def export_nomination(request: Request) -> Layout:
     form = _transfer(request, "Schedule 4 Part 2", labels.EXPORT_NOMINATION)
     generators = form.names(request.generators, "G", "Export Allocation")
-    holders = form.names(request.vipp_holders, "S", "VIPP Export Allocation")
+    has_none = request.generators and not request.vipp_holders
+    holders = [] if has_none else form.names(request.vipp_holders, "S", "VIPP Export Allocation")
     form.table([*generators, *holders], labels.EXPORT_NOMINATION)
     form.table(form.names(request.units, "GU", "Export Unit Allocation"), "Total")
     return form.finished()
@@ -112,19 +115,19 @@ def export_nomination(request: Request) -> Template:
 
 def _transfer(request: Request, part: str, title: str) -> _Form:
     form = _Form(request, part, title, labels.HOLDER)
-    form.ask(labels.USER, one_of(request.counterparties))
+    form.ask(labels.USER, Blank())
     form.ask(labels.CONNECTION_POINT, Blank(choices=("Moyle", "North-South"), value="Moyle"))
     form.date()
     return form
 
 
-def import_notification(request: Request) -> Template:
+def import_notification(request: Request) -> Layout:
     form = _notification(request, "Schedule 3 Part 4", "Import")
     split = form.names(request.suppliers, "PS", "Allocated to")
     return _with_units(form, [*split, "Transit Allocation"])
 
 
-def export_notification(request: Request) -> Template:
+def export_notification(request: Request) -> Layout:
     form = _notification(request, "Schedule 4 Part 4", "Export")
     sources = (*(request.own_units or request.units), *request.vipp_holders)
     return _with_units(form, form.names(sources, "GU", "Allocated to"))
@@ -132,13 +135,13 @@ def export_notification(request: Request) -> Template:
 
 def _notification(request: Request, part: str, direction: str) -> _Form:
     form = _Form(request, part, f"{labels.TRADE_NOTIFICATION} - {direction}", labels.HOLDER)
-    form.ask(labels.USER, one_of(request.counterparties or request.possible_counterparties))
+    form.ask(labels.USER, one_of(request.counterparties))
     form.date()
     return form
 
 
-def _with_units(form: _Form, split: list[str]) -> Template:
-    matches = form.names(form.request.possible_counterparties, "S", "Matched with")
+def _with_units(form: _Form, split: list[str]) -> Layout:
+    matches = form.names(form.request.counterparties, "S", "Matched with")
     kinds = ["Long Term Units", "Short Term Units", "Superposition Units"]
     form.table(kinds, "Requested Transfer", [*matches, *split])
     return form.finished()

@@ -3,7 +3,7 @@
 from datetime import UTC
 
 from formats.ap06 import ians
-from formats.templates.template import Blank, Line, Request, Sum, Template
+from formats.templates.layout import Blank, Layout, Line, Request, Sum
 from market.calendar.periods import periods
 
 # Records may be added by hand as far down as this.
@@ -19,28 +19,25 @@ _DETAIL = (
 )
 
 
-def ians_template(request: Request) -> Template:
-    template = Template(
-        ians.file_stem(request.party, request.day, request.version), "IANS", [17] * 9
-    )
+def ians_template(request: Request) -> Layout:
+    layout = Layout(ians.file_stem(request.party, request.day, 1), "IANS", [17] * 9)
     numbers = [period.number for period in periods(request.day)]
     stamp = f"{request.now.astimezone(UTC):%Y%m%d%H%M%S}"
-    template.lines.append(Line(_HEADER, "guide"))
-    template.add(
+    layout.lines.append(Line(_HEADER, "guide"))
+    layout.add(
         *("H", ians.FLOW, request.party, f"{request.day:%Y%m%d}"),
         Sum(
             f'SUMPRODUCT((C4:C{LAST_ROW}<>"")*(D4:D{LAST_ROW}<>""))',
-            2 * len(numbers) * len(request.counterparties),
+            0,
         ),
         Sum(f"ROUND(SUM(E4:F{LAST_ROW}),3)", 0),
         *(stamp, stamp, Blank(choices=("N", "Y"), value="N")),
     )
-    template.lines.append(Line(_DETAIL, "guide"))
+    layout.lines.append(Line(_DETAIL, "guide"))
     amount = Blank("decimal", value=0)
+    other = Blank(choices=tuple(request.counterparties))
+    pair = (other, request.party) if request.is_southern else (request.party, other)
     for kind, flag in (("D1", [Blank(choices=("G", "C"))]), ("D2", [])):
-        for other in request.counterparties or [""]:
-            named = Blank(choices=tuple(request.possible_counterparties), value=other)
-            pair = (named, request.party) if request.is_southern else (request.party, named)
-            for number in numbers:
-                template.add(kind, number, *pair, amount, amount, *flag)
-    return template
+        for number in numbers:
+            layout.add(kind, number, *pair, amount, amount, *flag)
+    return layout

@@ -10,7 +10,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.worksheet import Worksheet
 
 from formats.output import Cell
-from formats.templates.template import Blank, Line, Sum, Template
+from formats.templates.layout import Blank, Layout, Line, Sum
 from formats.workbook import Formula, add_sheet, new_workbook, workbook_bytes, write_row
 
 # Excel refuses a workbook in which a list of choices is any longer.
@@ -26,12 +26,12 @@ _FONTS = {
 }
 
 
-def as_xlsx(template: Template) -> bytes:
+def as_xlsx(layout: Layout) -> bytes:
     workbook = new_workbook()
-    sheet = add_sheet(workbook, template.title, template.widths)
+    sheet = add_sheet(workbook, layout.title, layout.widths)
     blanks: dict[Blank, list[tuple[int, int]]] = defaultdict(list)
     in_table = False
-    for row, line in enumerate(template.lines, start=1):
+    for row, line in enumerate(layout.lines, start=1):
         is_heading = line.style in ("heading", "guide")
         in_table = in_table or is_heading
         write_row(sheet, row, map(_value, line.cells), heading=is_heading)

@@ -10,7 +10,7 @@ import pytest
 from formats.ap06 import ians
 from formats.templates import forms
 from formats.templates.ians import ians_template
-from formats.templates.template import Request
+from formats.templates.layout import Request
 from formats.templates.xlsx import as_xlsx
 from tests.formats.forms.test_forms import READERS, recognisers
 from tests.formats.reading import as_csv, read_bytes
@@ -19,7 +19,7 @@ BARE = Request(party="NGEN", day=date(2005, 10, 29), now=datetime(2005, 10, 26, 
 AT_A_SITE = replace(
     BARE,
     own_units=["GT1"],
-    possible_counterparties=["SGRN"],
+    counterparties=["SGRN"],
     suppliers=["NSUP", "NVOL"],
     generators=["NGEN"],
     units=["GT1", "GT2"],
@@ -53,11 +53,12 @@ def without_formulas(book):
     [
         (forms.daily_estimate(BARE), "daily_estimate", {"C56": 7}, {"kwh": LAST}),
         (
-            forms.vipp_demand(replace(BARE, in_mw=True)),
-            "vipp_demand",
-            {"C56": 0.014},
-            {"kwh": LAST, "in_mw": True},
+            forms.import_nomination(replace(BARE, transfers_in_mw=True)),
+            "import_nomination",
+            USER | {"C58": 0.014},
+            {"transit": LAST, "in_mw": True},
         ),
+        (forms.vipp_demand(BARE), "vipp_demand", {"C56": 7}, {"kwh": LAST}),
         (
             forms.local_unit_nomination(AT_A_SITE),
             "local_unit_nomination",
@@ -136,9 +137,9 @@ def test_an_ians_filled_by_a_script_is_told_its_checksum():
 
 
 def test_a_blank_ians_in_csv_is_as_the_procedure_has_it():
-    template = ians_template(replace(BARE, party="SGRN", is_southern=True, counterparties=["NGEN"]))
+    template = ians_template(replace(BARE, party="SGRN", is_southern=True))
     assert template.as_csv().decode().splitlines()[:2] == [
-        "H,IANS01,SGRN,20051029,100,0,20051026090000,20051026090000,N",
-        "D1,1,NGEN,SGRN,0,0,",
+        "H,IANS01,SGRN,20051029,0,0,20051026090000,20051026090000,N",
+        "D1,1,,SGRN,0,0,",
     ]
     assert read_bytes(ians.read, template.as_csv(), template.stem + ".CSV")[1].faults == []

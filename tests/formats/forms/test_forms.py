@@ -156,6 +156,7 @@ def test_omitted_periods_and_blank_amounts_are_zero():
         [["Period", "kWh"], [2, 5], ["Checked by", "A. Trader"]],
         [["Period", "Start", "End", "kWh"], [2, "6:30", "7:00", 5]],
         [["Settlement Period", "Demand Estimate", "Notes"], ["06.30-07.00", 5, "a cold day"]],
+        [["Start", "End", "Demand Estimate", "Checked"], ["", "", "kWh", "-"], [6.3, 7, 5, "yes"]],
         [["kWh", "End", "Start"], [5, "7", "6.3"]],
     ],
 )
@@ -189,6 +190,8 @@ def test_amounts_in_mw(old, new):
         ("daily_estimate", "06.00,06.30", ",", ("bad_time", 9)),
         ("daily_estimate", "06.00,06.30,10", "06.00;06.30;10", ("bad_time", 9)),
         ("daily_estimate", "(kWh)", "(MWh)", ("bad_unit", 7)),
+        ("daily_estimate", "(kWh)", "MWh per period", ("bad_unit", 7)),
+        ("supplemental_bid", "(£/MWh),29.32", "2.932,p/kWh", ("bad_unit", 8)),
         ("daily_estimate", "3. Estimate", "Units,MW\r\n3. Estimate", ("bad_unit", 8)),
         ("daily_estimate", "Lagan Supply", "", ("missing_value", 4)),
         ("daily_estimate", "Notes:", f"Notes\r\n{printed.DAY},29 Oct 2005", ("repeated", 58)),

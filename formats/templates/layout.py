@@ -15,13 +15,11 @@ class Request:
     party: str
     day: date
     now: datetime
-    version: int = 1
-    in_mw: bool = False
+    transfers_in_mw: bool = False
     is_southern: bool = False
-    # The party's own units, and the parties across the border that it names or may name.
+    # The party's own units, and the parties across the border that it may trade with.
     own_units: Sequence[str] = ()
     counterparties: Sequence[str] = ()
-    possible_counterparties: Sequence[str] = ()
     # The market's.
     suppliers: Sequence[str] = ()
     generators: Sequence[str] = ()
@@ -50,7 +48,7 @@ class Line(NamedTuple):
 
 
 @dataclass
-class Template:
+class Layout:
     """Lines styled `total` or `guide` are for the workbook alone."""
 
     stem: str
@@ -64,6 +62,10 @@ class Template:
 
     def add(self, *cells: Cell | Sum | Blank) -> None:
         self.lines.append(Line(cells))
+
+    def file_name(self, extension: str) -> str:
+        """AP06's names are in capitals throughout."""
+        return f"{self.stem}.{extension.upper() if self.stem.isupper() else extension}"
 
     def as_csv(self) -> bytes:
         """With a byte-order mark only where Excel needs one to show a £ or an accent."""
@@ -81,10 +83,10 @@ def one_of(choices: Sequence[str]) -> Blank:
     return Blank(choices=tuple(choices), value=choices[0] if len(choices) == 1 else None)
 
 
-def table_template(
+def table_layout(
     stem: str, headings: Sequence[str], rows: Iterable[Sequence[Cell | Blank]]
-) -> Template:
+) -> Layout:
     """A plain table under one row of headings."""
     widths = [max(len(heading) + 4, 13) for heading in headings]
     lines = [Line(tuple(headings), "heading"), *(Line(tuple(row)) for row in rows)]
-    return Template(stem, stem, widths, lines)
+    return Layout(stem, stem, widths, lines)

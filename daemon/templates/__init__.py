@@ -1,0 +1,1 @@
+"""The blanks that `tieline template` offers."""

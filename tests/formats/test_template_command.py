@@ -1,0 +1,49 @@
+import openpyxl
+import pytest
+
+from tests.harness import EXAMPLE, tieline
+
+DAY = ("--day", "29/10/2005")
+
+
+@pytest.fixture(autouse=True)
+def _away_from_any_site(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("TIELINE_SITE", raising=False)
+
+
+def test_a_workbook_with_the_sites_names():
+    asked = ("local-unit-nomination", "--party", "lough generation", *DAY, "--site", EXAMPLE)
+    assert tieline("template", *asked) == (0, "Local_Unit_Nomination_NGEN_2005-10-29.xlsx\n", "")
+    sheet = openpyxl.load_workbook("Local_Unit_Nomination_NGEN_2005-10-29.xlsx").active
+    assert (sheet["B2"].value, sheet["B3"].value) == ("NGEN", "GT1")
+    assert [cell.value for cell in sheet[7]][2:] == ["NSUP", "NVOL", "Local Unit Nomination"]
+
+
+def test_an_ians_has_its_prescribed_name_and_is_not_overwritten(tmp_path):
+    asked = ("template", "IANS", "--party", "ngen", *DAY, "--csv")
+    assert tieline(*asked).out == "IANS_001_NGEN_20051029.CSV\n"
+    (tmp_path / "IANS_001_NGEN_20051029.CSV").write_text("filled in")
+    assert tieline(*asked).status == 2
+    assert (tmp_path / "IANS_001_NGEN_20051029.CSV").read_text() == "filled in"
+
+
+def test_the_operators_tables_need_no_party():
+    rows = tieline("template", "ntc", *DAY, "--output", "-").out.splitlines()
+    assert (rows[0], rows[-1]) == ("trading_day,period,ns_mw,sn_mw,in_service", "2005-10-29,50,,,Y")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["invoice"], "Choose from"),
+        (["ians"], "--party"),
+        (["ians", "--party", "../x"], "not a party's id"),
+        (["ians", "--party", "NOPE", "--site", EXAMPLE], "No party is registered"),
+        (["ntc", "--output", "ntc.xls"], ".xlsx or .csv"),
+    ],
+)
+def test_bad_usage(arguments, cause):
+    result = tieline("template", *arguments, *DAY)
+    assert result.status == 2
+    assert cause in result.err
