@@ -1,0 +1,136 @@
+"""Which stored reading stands for each registered meter and period of a day.
+
+Periods are bits, so the choice is made from the batches' lists of meters, without the readings.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daemon.metering.coverage import Coverage
+from daemon.metering.records import Stored
+from daemon.metering.register import NOWHERE, MeterRegister
+from daemon.site import Site
+from formats.metering.batches import Bits, meters_of
+from market.calendar.periods import periods
+
+WEEKS_LOOKED_BACK = 52
+
+BatchesOf: TypeAlias = Callable[[date], list[Stored]]
+
+
+class Holding(NamedTuple):
+    """Some registered meters' readings in one batch."""
+
+    # Each meter's place in the register, and its number in the batch.
+    places: NDArray[np.int32]
+    numbers: NDArray[np.uint32]
+    periods: Bits
+    estimated: Bits
+
+    def only(self, rows: NDArray[np.bool_]) -> "Holding":
+        return self if rows.all() else Holding._make(column[rows] for column in self)
+
+
+class Source(NamedTuple):
+    """Readings that count. Period `p` of the batch's day stands for period `p - shift`."""
+
+    batch: Stored
+    shift: int
+    taken: Holding
+
+
+@dataclass(frozen=True)
+class Choice:
+    # Each meter's group on the day, and the periods for which it has no reading of that day.
+    groups: NDArray[np.int32]
+    missing: Bits
+    sources: list[Source]
+
+
+class Chooser:
+    """For one day under one register. It remembers the lists of meters that it uses most."""
+
+    def __init__(self, site: Site, register: MeterRegister, day: date) -> None:
+        self.register, self.day = register, day
+        self.groups = register.groups_on(day)
+        self._site = site
+        self._holdings: dict[Path, Holding] = {}
+
+    def choose(self, batches_of: BatchesOf) -> Choice:
+        whole_day = np.uint64(_shifts(self.day, self.day)[0])
+        wanted = np.where(self.groups == NOWHERE, np.uint64(0), whole_day)
+        own = batches_of(self.day)
+        sources = list(self._take(own, wanted))
+        missing = wanted.copy()
+        # A unit's missing output is estimated from its despatch, which is settlement's business.
+        is_unit = np.array([group.kind == "unit" for group in self.register.groups] + [True])
+        wanted[is_unit[self.groups]] = 0
+        for batches in self._earlier(batches_of, wanted):
+            sources += self._take(batches, wanted)
+        return Choice(self.groups, missing, sources)
+
+    def _earlier(self, batches_of: BatchesOf, wanted: Bits) -> Iterator[list[Stored]]:
+        """ISC 19.4: the same weekday, latest first, for as long as `wanted` has any bit left."""
+        last_week, *before = (self.day - timedelta(weeks=n + 1) for n in range(WEEKS_LOOKED_BACK))
+        if wanted.any():
+            yield batches_of(last_week)
+        if not wanted.any():
+            return
+        stored = {day: batches for day in before if (batches := batches_of(day))}
+        if stored:
+            places = np.flatnonzero(wanted)
+            ever = Coverage(self._site, stored).of(self.register.ids.gather(places))
+            for day, batches in stored.items():
+                if any(
+                    (moved(wanted[places] & np.uint64(mask), shift) & ever.on(day)).any()
+                    for shift, mask in _shifts(self.day, day).items()
+                ):
+                    yield batches
+
+    def _take(self, batches: list[Stored], wanted: Bits) -> Iterator[Source]:
+        """Clears the bits of `wanted` that one day's batches can meet."""
+        for shift, mask in _shifts(self.day, batches[0].day).items() if batches else ():
+            for batch in batches:
+                held = self._holding(batch)
+                taken = moved(wanted[held.places] & np.uint64(mask), shift) & held.periods
+                if taken.any():
+                    wanted[held.places] ^= moved(taken, -shift)
+                    yield Source(batch, shift, held._replace(periods=taken).only(taken != 0))
+
+    def _holding(self, batch: Stored) -> Holding:
+        if (held := self._holdings.get(batch.folder)) is None:
+            listed = meters_of(batch.folder)
+            places = self.register.places(listed["meter_id"])
+            columns = (listed[name].to_numpy() for name in ("meter", "periods", "estimated_periods"))
+            held = Holding(places, *columns).only(places != NOWHERE)
+            if self.day - batch.day <= timedelta(weeks=1):
+                self._holdings[batch.folder] = held
+        return held
+
+
+def moved(bits: Bits, shift: int) -> Bits:
+    return bits << np.uint64(shift) if shift > 0 else bits >> np.uint64(-shift) if shift else bits
+
+
+@lru_cache(maxsize=256)
+def _shifts(day: date, source: date) -> dict[int, int]:
+    """The day's periods, as bits, by how far on the source day shows the same time on the clock.
+
+    The least shift comes first, so where the source has an hour twice its first pass is preferred.
+    """
+    if day == source:
+        return {0: sum(1 << period.number for period in periods(day))}
+    masks: dict[int, int] = defaultdict(int)
+    for period in periods(day):
+        for twin in periods(source):
+            if period.wall_clock.time() == twin.wall_clock.time():
+                masks[twin.number - period.number] |= 1 << period.number
+    return dict(sorted(masks.items(), key=lambda item: abs(item[0])))

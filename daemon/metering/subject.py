@@ -1,0 +1,90 @@
+"""Meter files, and the list that tells other tools which stored batches count."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from functools import partial
+from operator import attrgetter
+from typing import TypeAlias
+
+from daemon.config.config import Config
+from daemon.core.duties import Duty, Outcome, Stage
+from daemon.core.kinds import Admission, Kind, Reading
+from daemon.core.records import Record
+from daemon.core.subject import Subject
+from daemon.core.view import View
+from daemon.metering.parts import LAYOUTS, METERS
+from daemon.metering.records import BATCHES, BatchSize, Stored, batches_of
+from formats.metering.layouts import Layout, layout_for
+from formats.metering.recognise import shape_of
+from formats.output import csv_bytes
+from formats.tables.sheet import Sheet
+
+Batches: TypeAlias = dict[tuple[date, str], BatchSize]
+
+
+def _layout(sheet: Sheet, config: Config | None) -> Layout:
+    return layout_for(sheet.file_name, config[LAYOUTS] if config else {})
+
+
+def _recognise(sheet: Sheet, config: Config | None = None) -> bool:
+    return shape_of(sheet, _layout(sheet, config)) is not None
+
+
+def _read(sheet: Sheet, reading: Reading) -> Batches:
+    """A workbook's sheets are read together with the first, so that a repeat among them is seen."""
+    from daemon.metering.store import take_in
+
+    sheets = [each for each in sheet.siblings or [sheet] if _recognise(each, reading.config)]
+    return take_in(sheets, _layout(sheet, reading.config), reading) if sheet is sheets[0] else {}
+
+
+def _admit(batches: Batches, admission: Admission) -> Iterator[Record]:
+    return (BATCHES.record(day, name, size) for (day, name), size in batches.items())
+
+
+def _replaced(batches: Batches, view: View, receipt: int, keys: Sequence[tuple[str, str]]) -> bool:
+    from daemon.metering.store import is_replaced
+
+    if not {(day.isoformat(), name) for day, name in batches} <= set(keys):
+        return True
+    return any(is_replaced(view, day, name) for day, name in batches)
+
+
+def _only_day(batches: Batches) -> date | None:
+    return next(iter(batches))[0] if len(batches) == 1 else None
+
+
+def _list_batches(view: View, day: str) -> Callable[[], None]:
+    return partial(_write_list, batches_of(view, date.fromisoformat(day)))
+
+
+def _write_list(batches: list[Stored]) -> None:
+    listing = batches[0].folder.with_name("batches.csv")
+    rows = [(batch.day, batch.folder.name, batch.receipt) for batch in reversed(batches)]
+    listing.with_suffix(".tmp").write_bytes(csv_bytes([("trading_day", "batch", "receipt"), *rows]))
+    listing.with_suffix(".tmp").replace(listing)
+
+
+def _follow_batches(view: View, day: str) -> Outcome:
+    view.keys(BATCHES, day)
+    return Outcome()
+
+
+METERING = Kind(
+    name="metering",
+    recognise=_recognise,
+    recognise_configured=_recognise,
+    read=_read,
+    admit=_admit,
+    replaced=_replaced,
+    trading_day=_only_day,
+    size_limit=attrgetter("metering_bytes"),
+)
+BATCH_LIST = Duty(
+    name="batch_list",
+    stage=Stage.REPORTS,
+    started_by=[BATCHES],
+    prepare=_list_batches,
+    run=_follow_batches,
+)
+SUBJECT = Subject(kinds=[METERING], duties=[BATCH_LIST], parts=[LAYOUTS, METERS])

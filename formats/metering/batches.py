@@ -1,0 +1,144 @@
+"""A file's readings as one batch of Parquet files for each Trading Day.
+
+A batch is a folder. `meters.parquet` has a row for each meter, in order of id, with the periods
+that it has as bits: period 1 is 2, period 2 is 4. `part-*.parquet` have a row for each reading,
+in the order of the file, and name their meter by its number in the batch.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from formats.metering.meter_ids import MeterNumbers
+from formats.metering.readings import Readings
+from formats.metering.stamps import moment_of, slot_at
+from market.calendar.periods import day_end, day_start, trading_day_at
+from market.faults import FaultError
+
+Bits: TypeAlias = NDArray[np.uint64]
+
+METERS = "meters.parquet"
+PART_ROWS = 1_000_000
+MOST_HELD = 3 * PART_ROWS
+MOST_DAYS = 4_000
+
+
+class Batch(NamedTuple):
+    day: date
+    folder: Path
+    # In order.
+    ids: pl.Series
+    readings: int
+
+
+def bits(periods: NDArray[np.uint8]) -> Bits:
+    return np.left_shift(1, periods, dtype=np.uint64)
+
+
+def parts_of(folder: Path) -> list[Path]:
+    return sorted(folder.glob("part-*.parquet"))
+
+
+def meters_of(folder: Path) -> pl.DataFrame:
+    return pl.read_parquet(folder / METERS, glob=False)
+
+
+def readings_of(folder: Path, numbers: NDArray[np.integer]) -> pl.LazyFrame:
+    """Some meters' readings. Row groups that cannot hold them are not read."""
+    meter, wanted = pl.col("meter"), pl.Series(numbers, dtype=pl.UInt32)
+    within = meter.is_between(int(numbers.min()), int(numbers.max()))
+    return pl.scan_parquet(parts_of(folder), glob=False).filter(within, meter.is_in(wanted.implode()))
+
+
+def write_part(frame: pl.DataFrame, path: Path) -> None:
+    frame.write_parquet(path, compression="lz4", row_group_size=PART_ROWS // 4)
+
+
+@dataclass
+class Spool:
+    """Sorts readings into days, and writes them out so that memory does not grow with the file."""
+
+    folder: Path
+    _held: dict[date, list[pl.DataFrame]] = field(default_factory=lambda: defaultdict(list))
+    _rows: dict[date, int] = field(default_factory=lambda: defaultdict(int))
+    _parts: dict[date, int] = field(default_factory=lambda: defaultdict(int))
+
+    def add(self, readings: Readings) -> None:
+        for day, some in _by_day(readings):
+            period = (some.slot - (slot_at(day_start(day)) - 1)).astype(np.uint8)
+            columns = {
+                "meter": some.meter.view(np.uint32),
+                "period": period,
+                "micro_kwh": some.micro_kwh,
+                "estimated": some.estimated,
+                "line": some.line,
+            }
+            self._held[day].append(pl.DataFrame(columns))
+            self._rows[day] += len(period)
+            if len(self._rows) > MOST_DAYS:
+                raise FaultError("too_large", f"The file covers over {MOST_DAYS:,} days.")
+            if self._rows[day] >= PART_ROWS:
+                self._write(day)
+        while sum(self._rows.values()) > MOST_HELD:
+            self._write(max(self._rows, key=self._rows.__getitem__))
+
+    def close(self) -> dict[date, Path]:
+        for day in list(self._held):
+            self._write(day)
+        return {day: self.folder / day.isoformat() for day in sorted(self._parts)}
+
+    def _write(self, day: date) -> None:
+        folder = self.folder / day.isoformat()
+        folder.mkdir(exist_ok=True)
+        write_part(pl.concat(self._held.pop(day)), folder / f"part-{self._parts[day]:05}.parquet")
+        self._parts[day] += 1
+        self._rows[day] = 0
+
+
+def _by_day(readings: Readings) -> Iterator[tuple[date, Readings]]:
+    if not len(readings.slot):
+        return
+    first = trading_day_at(moment_of(int(readings.slot.min())))
+    if readings.slot.max() < slot_at(day_end(first)):
+        yield first, readings
+        return
+    order = np.argsort(readings.slot, kind="stable")
+    slots, start = readings.slot[order], 0
+    while start < len(slots):
+        day = trading_day_at(moment_of(int(slots[start])))
+        end = int(np.searchsorted(slots, slot_at(day_end(day))))
+        yield day, readings.only(np.sort(order[start:end]))
+        start = end
+
+
+def index(day: date, folder: Path, meters: MeterNumbers) -> Batch | None:
+    """Write the batch's list of meters, unless some half hour has more than one reading."""
+    periods, estimated = np.zeros((2, len(meters)), np.uint64)
+    readings = 0
+    for path in parts_of(folder):
+        part = pl.read_parquet(path, columns=["meter", "period", "estimated"], glob=False)
+        np.add.at(periods, part["meter"].to_numpy(), bits(part["period"].to_numpy()))
+        if part["estimated"].any():
+            marked = part.filter("estimated")
+            np.add.at(estimated, marked["meter"].to_numpy(), bits(marked["period"].to_numpy()))
+        readings += part.height
+    # A bit that is added twice carries, which leaves fewer bits than readings.
+    if np.bitwise_count(periods).sum() != readings:
+        return None
+    numbers = np.flatnonzero(periods).astype(np.uint32)
+    listed = {
+        "meter_id": meters.ids(numbers),
+        "meter": numbers,
+        "periods": periods[numbers],
+        "estimated_periods": estimated[numbers],
+    }
+    table = pl.DataFrame(listed).sort("meter_id")
+    table.write_parquet(folder / METERS, compression="lz4")
+    return Batch(day, folder, table["meter_id"], readings)

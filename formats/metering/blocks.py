@@ -1,0 +1,143 @@
+"""A sheet of any length as blocks of columns, each row with its line."""
+
+import codecs
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import islice
+from typing import AnyStr, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from formats.limits import MEBIBYTE, Limits
+from formats.tables.sheet import Sheet, TextFile
+from market.faults import FaultError
+
+T = TypeVar("T")
+Progress: TypeAlias = Callable[[int], None]
+
+BLOCK_BYTES = 16 * MEBIBYTE
+BLOCK_CELLS = 500_000
+LONGEST_LINE = MEBIBYTE
+# Columns read beyond the headings, so that a cell split in two by a stray separator is noticed.
+SPARE_COLUMNS = 3
+
+
+class Cells(NamedTuple):
+    """A column for each heading, and perhaps spare ones. An empty cell is null."""
+
+    frame: pl.DataFrame
+    lines: NDArray[np.uint32]
+
+
+class Wanted(NamedTuple):
+    """The rows below a line, with so many columns. Some columns are likely to hold numbers."""
+
+    below: int
+    width: int
+    numbers: Mapping[int, pl.DataType]
+
+
+def blocks(
+    sheet: Sheet, wanted: Wanted, limits: Limits, progress: Progress | None = None
+) -> Iterator[Cells]:
+    """The next block is parsed while the caller works on this one."""
+    return _ahead(_blocks(sheet, wanted, limits, progress))
+
+
+def _blocks(
+    sheet: Sheet, wanted: Wanted, limits: Limits, progress: Progress | None
+) -> Iterator[Cells]:
+    if text := sheet.text_file:
+        for data, done in _pieces(text, wanted.below):
+            frame = _parsed(data, text.delimiter, wanted)
+            if frame is None:
+                break
+            first, last = wanted.below + 1, wanted.below + frame.height
+            if last > limits.metering_rows:
+                raise FaultError("too_large", f"The file has over {limits.metering_rows:,} rows.")
+            yield Cells(frame, np.arange(first, last + 1, dtype=np.uint32))
+            wanted = wanted._replace(below=last)
+            if progress:
+                progress(done)
+        else:
+            return
+    # A workbook, or text in which a row is no longer simply a line.
+    rows = (row for row in sheet.read_rows(limits.metering_rows) if row.line > wanted.below)
+    columns = range(wanted.width + SPARE_COLUMNS)
+    while taken := list(islice(rows, BLOCK_CELLS // len(columns))):
+        cells = {str(index): [row.cell(index) or None for row in taken] for index in columns}
+        frame = pl.DataFrame(cells, schema=dict.fromkeys(cells, pl.String))
+        yield Cells(frame, np.array([row.line for row in taken], dtype=np.uint32))
+
+
+def _pieces(text: TextFile, below: int) -> Iterator[tuple[bytes, int]]:
+    """Whole lines in UTF-8, and the bytes done. Each piece starts with the line end before it.
+
+    Polars would unpack a piece that happened to start like a compressed file.
+    """
+    with text.path.open("rb") as stream:
+        top = stream.read(LONGEST_LINE // 16)
+        plain = codecs.lookup(text.encoding).name.startswith("utf-8")
+        if plain and below and top.count(b"\n") >= below and _ends_lines_in_lf(top):
+            start = len(top) - len(top.split(b"\n", below)[-1]) - 1
+            while True:
+                stream.seek(start + BLOCK_BYTES)
+                rest = _whole_line(stream.readline(LONGEST_LINE))
+                stream.seek(start)
+                data = stream.read(BLOCK_BYTES + len(rest))
+                if len(data) <= 1:
+                    return
+                start += len(data) - 1
+                yield data, start + 1
+    with text.path.open(encoding=text.encoding, errors="replace") as decoded:
+        for _ in range(below):
+            _whole_line(decoded.readline(LONGEST_LINE))
+        while piece := decoded.read(BLOCK_BYTES):
+            piece += _whole_line(decoded.readline(LONGEST_LINE))
+            yield b"\n" + piece.encode(errors="replace"), decoded.buffer.tell()
+
+
+def _ends_lines_in_lf(top: bytes) -> bool:
+    return b"\r" not in top or b"\r" not in top[:-1].replace(b"\r\n", b"")
+
+
+def _whole_line(line: AnyStr) -> AnyStr:
+    if len(line) >= LONGEST_LINE:
+        raise FaultError("too_large", f"A line is over {LONGEST_LINE:,} characters long.")
+    return line
+
+
+def _parsed(data: bytes, delimiter: str, wanted: Wanted) -> pl.DataFrame | None:
+    """The piece's rows, or None if its quotation marks keep rows and lines from agreeing."""
+    quoted = b'"' in data
+    if quoted and data.count(b'"') % 2:
+        return None
+    expected = [wanted.numbers.get(index, pl.String()) for index in range(wanted.width)]
+    for tidy, types in ((True, expected), (False, [pl.String()] * (wanted.width + SPARE_COLUMNS))):
+        with suppress(pl.exceptions.PolarsError):
+            frame = pl.read_csv(
+                data,
+                has_header=False,
+                separator=delimiter,
+                quote_char='"' if quoted else None,
+                schema={str(index): kind for index, kind in enumerate(types)},
+                missing_columns="insert",
+                extra_columns="raise" if tidy else "ignore",
+                truncate_ragged_lines=not tidy,
+                encoding="utf8" if tidy else "utf8-lossy",
+            )
+            if quoted and frame.height != data.count(b"\n") + (not data.endswith(b"\n")):
+                return None
+            return frame.slice(1)
+    return None
+
+
+def _ahead(items: Iterator[T]) -> Iterator[T]:
+    with ThreadPoolExecutor(1) as worker:
+        coming = worker.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = worker.submit(next, items, None)
+            yield item

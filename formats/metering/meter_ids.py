@@ -1,0 +1,101 @@
+"""Meter ids: what one may be, and a small number for each one in a file."""
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from formats.metering.columns import FAULTY, Block
+from formats.tables.cells import read_identifier, tidy
+from market.faults import Fault, FaultError, quoted
+
+LONGEST_ID = 64
+EXPORT_SUFFIX = "-EXPORT"
+
+# Ids that `read_meter_id` would return as they are.
+_PLAIN = rf"^[A-Za-z0-9][A-Za-z0-9_/-]{{0,{LONGEST_ID - 1}}}$"
+_UNSEEN = -2
+
+
+def read_meter_id(text: str) -> str:
+    meter = read_identifier(text, "The meter id")
+    if not (meter[0].isalnum() and meter.isprintable()) or "\ufffd" in meter:
+        problem = "must start with a letter or a digit, and hold only plain characters"
+    elif len(meter.removesuffix(EXPORT_SUFFIX)) > LONGEST_ID:
+        problem = f"is over {LONGEST_ID} characters long"
+    else:
+        return meter
+    raise FaultError("bad_meter_id", f"The meter id {quoted(text)} {problem}.")
+
+
+def cleaned(texts: pl.Series) -> pl.Series:
+    """Each text as a meter id, or null if it is not one."""
+    plain = texts.str.contains(_PLAIN).fill_null(False)
+    if plain.all():
+        return texts
+    texts = texts.str.strip_chars(" ")
+    unusual = texts.filter(~texts.str.contains(_PLAIN)).unique()
+    read = [None if isinstance(meter, Fault) else meter for meter in map(_id_or_fault, unusual)]
+    return texts.replace(unusual, pl.Series(read, dtype=pl.String))
+
+
+def explain(block: Block, column: int, rows: NDArray[np.bool_]) -> None:
+    """Note why each of the rows has no meter id."""
+
+    def fault(row: int) -> Fault:
+        result = _id_or_fault(block.column(column)[row] or "")
+        assert isinstance(result, Fault)
+        return result
+
+    block.refuse(rows, fault)
+
+
+def _id_or_fault(text: str) -> str | Fault:
+    try:
+        return read_meter_id(tidy(text))
+    except FaultError as error:
+        return error.fault
+
+
+class MeterNumbers:
+    """Numbers that stand for ids from one block of a file to the next."""
+
+    def __init__(self) -> None:
+        self._type = pl.Categorical(pl.Categories.random())
+        # Polars forgets the codes of a type once no series has it.
+        self._keepsake = pl.Series([""], dtype=self._type)
+        # By the code of each text, the code of its id.
+        self._numbers = np.full(1024, _UNSEEN, np.int32)
+
+    def __len__(self) -> int:
+        """More than the highest number."""
+        return len(self._numbers)
+
+    def of(self, texts: pl.Series) -> NDArray[np.int32]:
+        """The number of each text's meter, or `FAULTY`."""
+        runs = texts.fill_null("").rle().struct.unnest()
+        codes = self._codes(runs["value"])
+        numbers = self._numbers[codes]
+        if (unseen := numbers == _UNSEEN).any():
+            self._learn(runs["value"].filter(pl.Series(unseen)), codes[unseen])
+            numbers = self._numbers[codes]
+        return np.repeat(numbers, runs["len"].to_numpy())
+
+    def exports_of(self, numbers: NDArray[np.int32]) -> NDArray[np.int32]:
+        """The numbers of the meters' export channels."""
+        distinct, places = np.unique(numbers, return_inverse=True)
+        return self.of(self.ids(distinct).str.strip_suffix(EXPORT_SUFFIX) + EXPORT_SUFFIX)[places]
+
+    def ids(self, numbers: NDArray[np.integer]) -> pl.Series:
+        return pl.Series("meter_id", numbers, pl.UInt32).cat.to(self._type).cast(pl.String)
+
+    def _codes(self, texts: pl.Series) -> NDArray[np.uint32]:
+        codes: NDArray[np.uint32] = texts.cast(self._type).to_physical().to_numpy()
+        if (short := int(codes.max(initial=0)) + 1 - len(self._numbers)) > 0:
+            more = short + len(self._numbers) // 4
+            self._numbers = np.pad(self._numbers, (0, more), constant_values=_UNSEEN)
+        return codes
+
+    def _learn(self, texts: pl.Series, codes: NDArray[np.uint32]) -> None:
+        ids = cleaned(texts)
+        numbers = codes if ids is texts else self._codes(ids.fill_null(""))
+        self._numbers[codes] = np.where(ids.is_null().to_numpy(), FAULTY, numbers.astype(np.int32))

@@ -1,0 +1,49 @@
+"""Read a meter file of any layout into batches."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from formats.limits import Limits
+from formats.metering.assumptions import Assumptions
+from formats.metering.batches import Batch, Spool, index
+from formats.metering.blocks import Progress
+from formats.metering.layouts import Layout
+from formats.metering.meter_ids import MeterNumbers
+from formats.metering.recognise import shape_of
+from formats.metering.repeats import remove_repeats
+from formats.metering.sheet_reader import SheetReader
+from formats.tables.sheet import Sheet
+from market.faults import FaultError, Findings
+
+
+def read_meter_file(
+    sheets: Sequence[Sheet],
+    layout: Layout,
+    folder: Path,
+    limits: Limits,
+    findings: Findings,
+    progress: Progress | None = None,
+) -> list[Batch]:
+    """Write a batch for each Trading Day in an empty folder. If there are faults, none counts."""
+    shaped = [(sheet, shape) for sheet in sheets if (shape := shape_of(sheet, layout))]
+    if not shaped:
+        raise FaultError(
+            "unrecognised",
+            "This is not a meter file that we know. Head it meter_id,trading_day,period,kwh, "
+            "or describe its columns in a layout.",
+        )
+    meters, spool = MeterNumbers(), Spool(folder)
+    for sheet, shape in shaped:
+        reader = SheetReader(Assumptions(sheet, shape, layout, findings), meters, limits)
+        for readings in reader.readings(progress):
+            spool.add(readings)
+    batches = []
+    for day, written in spool.close().items():
+        if (batch := index(day, written, meters)) is None and not findings.full:
+            remove_repeats(day, written, meters, findings)
+            batch = index(day, written, meters)
+        batches += [batch] if batch else []
+    if not batches and not findings.faults:
+        findings.fault("empty", "The file has headings but no readings.", shaped[0][1].line or None)
+    findings.faults.sort(key=lambda fault: fault.line or 0)
+    return batches

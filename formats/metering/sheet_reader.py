@@ -1,0 +1,149 @@
+"""One sheet of any family as readings, a block at a time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from formats.limits import Limits
+from formats.metering import meter_ids
+from formats.metering.assumptions import Assumptions
+from formats.metering.blocks import Cells, Progress, Wanted, blocks
+from formats.metering.columns import BLANK, FAULTY, READING_TYPE, Amounts, Block, Integers
+from formats.metering.edges import edge_of
+from formats.metering.energy import Labels
+from formats.metering.readings import Readings
+from formats.metering.remarks import pass_over_remarks, refuse_spare_cells
+from formats.metering.repeated_hour import RepeatedHour
+from formats.metering.shape import ByDay, ByPeriod, Values
+from formats.metering.stamps import SKIPPED
+from formats.metering.timing import Clock, DayClock, PeriodClock, StampClock
+from formats.metering.words import DIRECTIONS, Says
+from market.faults import Fault, FaultError
+
+
+class SheetReader:
+    def __init__(
+        self, assumptions: Assumptions, meters: meter_ids.MeterNumbers, limits: Limits
+    ) -> None:
+        self._assumptions, self._meters, self._limits = assumptions, meters, limits
+        self._shape, self._findings = assumptions.shape, assumptions.findings
+        self._amounts = Amounts(assumptions.sheet.decimal_comma)
+        self._labels = Labels(assumptions)
+        self._repeated_hour = RepeatedHour(not isinstance(self._shape.timing, ByDay))
+        self._blanks = 0
+        self._first_blank: int | None = None
+
+    def readings(self, progress: Progress | None) -> Iterator[Readings]:
+        self._check_shape()
+        clock = self._clock()
+        for cells in self._blocks(progress):
+            block = Block(cells.frame, cells.lines, self._findings)
+            dated = pass_over_remarks(block, clock.dated(block), self._assumptions)
+            if len(dated):
+                refuse_spare_cells(block, len(self._shape.headings))
+                meters = self._meters_of(block)
+                for series in self._shape.series:
+                    yield self._filled(self._series(block, series, meters, clock, dated))
+            if self._findings.full:
+                return
+        if held := self._repeated_hour.release(self._meters, self._findings):
+            yield self._filled(held)
+        if self._blanks:
+            gaps = f"Blank readings are left as gaps: {self._blanks:,} in all, from this line on."
+            self._findings.warn("blank_readings", gaps, self._first_blank)
+
+    def _check_shape(self) -> None:
+        shape = self._shape
+        directions = {series[0].says & DIRECTIONS == Says.EXPORT for series in shape.series}
+        if len(directions) < len(shape.series):
+            names = " and ".join(shape.name(series[0].column) for series in shape.series[:5])
+            remedy = "Name the right one as `value_column` in a layout."
+            raise FaultError("ambiguous", f"{names} may each be the reading. {remedy}", shape.line)
+        if shape.headings_assumed:
+            columns = "a meter id, a date and that day's half hours"
+            self._assumptions.assume("headings", f"each row is taken as {columns}", "headings")
+
+    def _clock(self) -> Clock:
+        timing, assumptions = self._shape.timing, self._assumptions
+        if isinstance(timing, ByPeriod):
+            return PeriodClock(timing, assumptions)
+        if isinstance(timing, ByDay):
+            return DayClock(timing, assumptions)
+        return StampClock(timing, edge_of(timing, assumptions, self._blocks(None)), assumptions)
+
+    def _blocks(self, progress: Progress | None) -> Iterator[Cells]:
+        shape, sheet = self._shape, self._assumptions.sheet
+        numbers: dict[int, pl.DataType] = {}
+        if sheet.decimal_comma is False:
+            numbers = dict.fromkeys(shape.value_columns, READING_TYPE)
+        if isinstance(shape.timing, ByPeriod):
+            numbers[shape.timing.period] = pl.UInt8()
+        wanted = Wanted(shape.line, len(shape.headings), numbers)
+        return blocks(sheet, wanted, self._limits, progress)
+
+    def _meters_of(self, block: Block) -> NDArray[np.int32]:
+        if (column := self._shape.meter) is None:
+            only = self._meters.of(pl.Series([self._assumptions.meter]))
+            return np.repeat(only, len(block.lines))
+        meters = self._meters.of(block.column(column))
+        meter_ids.explain(block, column, meters == FAULTY)
+        return meters
+
+    def _series(
+        self,
+        block: Block,
+        series: tuple[Values, ...],
+        meters: NDArray[np.int32],
+        clock: Clock,
+        dated: Integers,
+    ) -> Readings:
+        """The arrays here have a row for each row, and a column for each of its readings."""
+        each = [self._amounts.of(block, values.column) for values in series]
+        amounts = np.stack(each, axis=1) if len(each) > 1 else each[0][:, None]
+        slots = clock.slots(block, dated, amounts)
+        energy = self._labels.apply(block, series, amounts)
+        if (exports := energy.exported & (meters != FAULTY)).any():
+            meters = meters.copy()
+            meters[exports] = self._meters.exports_of(meters[exports])
+        columns = (meters[:, None], slots, energy.micro_kwh, block.lines[:, None], energy.estimated)
+        readings = Readings._make(np.broadcast_to(one, amounts.shape).ravel() for one in columns)
+        if min(slots.min(), meters.min(), energy.micro_kwh.min()) < 0:
+            block.refuse(((slots == SKIPPED) & (energy.micro_kwh > 0)).any(axis=1), _no_such_time)
+            usable = (readings.micro_kwh != FAULTY) & (np.minimum(readings.slot, readings.meter) >= 0)
+            readings = readings.only(usable)
+        if isinstance(clock, PeriodClock):
+            return readings
+        if isinstance(clock, DayClock):
+            readings = _without_placeholders(readings)
+        return self._repeated_hour.hold_back(readings)
+
+    def _filled(self, readings: Readings) -> Readings:
+        if readings.micro_kwh.min(initial=0) >= 0:
+            return readings
+        blank = readings.micro_kwh == BLANK
+        self._blanks += int(np.count_nonzero(blank))
+        self._first_blank = self._first_blank or int(readings.line[blank][0])
+        return readings.only(~blank)
+
+
+def _without_placeholders(readings: Readings) -> Readings:
+    """Where two columns can mean the half hour before the clocks go forward, one is empty."""
+    twins = np.flatnonzero(
+        (readings.slot[1:] == readings.slot[:-1]) & (readings.line[1:] == readings.line[:-1])
+    )
+    if not len(twins):
+        return readings
+    first, second = readings.micro_kwh[twins], readings.micro_kwh[twins + 1]
+    keep = np.ones(len(readings.slot), np.bool_)
+    keep[(twins + (second <= first))[np.minimum(first, second) <= 0]] = False
+    return readings.only(keep)
+
+
+def _no_such_time(row: int) -> Fault:
+    return Fault(
+        "bad_time",
+        "This row has a reading for a half hour that its day does not have, as when the clocks "
+        'go forward. If the file\'s times are in UTC, set `zone = "UTC"` in a layout.',
+    )
