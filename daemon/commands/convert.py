@@ -44,7 +44,7 @@ def command(
                 typer.echo(printable(f"{where}: {level} [{code}] {message}"), err=True)
         if findings.faults:
             raise typer.Exit(1)
-        write_own_layout(batches, sys.stdout.buffer)
+        write_own_layout(batches, sys.stdout)
 
 
 def _layout(

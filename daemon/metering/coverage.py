@@ -16,8 +16,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from daemon.metering.records import Stored
 from daemon.metering.register import NOWHERE, places_in
+from daemon.metering.topics import Stored
 from daemon.site import Site
 from formats.metering.batches import Bits, meters_of
 
@@ -75,7 +75,9 @@ class Coverage:
         draft = self._path.with_suffix(f".{uuid.uuid4().hex}")
         with suppress(OSError, pl.exceptions.PolarsError):
             self._path.parent.mkdir(exist_ok=True)
-            self._table.write_parquet(draft, compression="lz4", metadata={"days": json.dumps(covered)})
+            self._table.write_parquet(
+                draft, compression="lz4", metadata={"days": json.dumps(covered)}
+            )
             draft.replace(self._path)
         with suppress(OSError):
             draft.unlink()

@@ -25,15 +25,14 @@ def _load_meters(config: Config) -> "MeterRegister":
     from daemon.metering.register import load_register
 
     findings, parties = Findings(), config.register
-    suppliers = {party.id for party in parties.parties.values() if party.is_supplier}
-    meters = load_register(config.files.get(_FILE), suppliers, parties.units, config.limits, findings)
+    suppliers = {party.id for party in parties.parties.values() if "supplier" in party.roles}
+    meters = load_register(
+        config.files.get(_FILE), suppliers, parties.units, config.limits, findings
+    )
     if findings.faults:
-        raise ConfigError(
-            "\n".join(
-                f"config/{_FILE}{f', line {line}' if line else ''}: {message}"
-                for _, message, line in findings.faults[:_MOST_SHOWN]
-            )
-        )
+        first, *others = findings.faults[:_MOST_SHOWN]
+        rest = (str(ConfigError(_FILE, other.message, other.line)) for other in others)
+        raise ConfigError(_FILE, "\n".join([first.message, *rest]), first.line)
     for code, message, line in findings.warnings:
         log().warning("config_warning", file=_FILE, line=line, code=code, message=message)
     return meters

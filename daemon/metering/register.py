@@ -53,7 +53,7 @@ class MeterRegister:
         first, end = every.search_sorted(ids[0], "left"), every.search_sorted(ids[-1], "right")
         near, ordinal = self.spans[first:end], day.toordinal()
         current = near["meter_id"].filter((near["first"] <= ordinal) & (near["last"] >= ordinal))
-        return places_in(current, ids) != NOWHERE
+        return places_in(current, ids) > NOWHERE
 
 
 def places_in(known: pl.Series, ids: pl.Series) -> NDArray[np.int32]:

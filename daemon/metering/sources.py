@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daemon.metering.coverage import Coverage
-from daemon.metering.records import Stored
 from daemon.metering.register import NOWHERE, MeterRegister
+from daemon.metering.topics import Stored
 from daemon.site import Site
 from formats.metering.batches import Bits, meters_of
 from market.calendar.periods import periods
@@ -109,7 +109,9 @@ class Chooser:
         if (held := self._holdings.get(batch.folder)) is None:
             listed = meters_of(batch.folder)
             places = self.register.places(listed["meter_id"])
-            columns = (listed[name].to_numpy() for name in ("meter", "periods", "estimated_periods"))
+            columns = (
+                listed[name].to_numpy() for name in ("meter", "periods", "estimated_periods")
+            )
             held = Holding(places, *columns).only(places != NOWHERE)
             if self.day - batch.day <= timedelta(weeks=1):
                 self._holdings[batch.folder] = held

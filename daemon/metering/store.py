@@ -14,8 +14,8 @@ from daemon.core.progress import progress
 from daemon.core.view import View
 from daemon.ledger.archive import sync
 from daemon.metering.parts import METERS
-from daemon.metering.records import BatchSize, batches_of, day_folder
 from daemon.metering.register import NOWHERE, MeterRegister, places_in
+from daemon.metering.topics import BatchSize, batches_of, day_folder
 from daemon.site import Site
 from formats.metering.batches import Batch, meters_of
 from formats.metering.layouts import Layout
@@ -33,7 +33,7 @@ def take_in(
     """The batches by day and name. They are safe on disk, and count once the ledger has them."""
     site, findings, text = reading.site, reading.findings, sheets[0].text_file
     with (
-        tempfile.TemporaryDirectory(dir=site and site.scratch) as scratch,
+        tempfile.TemporaryDirectory(dir=site.scratch if site else None) as scratch,
         progress("Reading meters", text.path.stat().st_size if text else 0) as report,
     ):
         batches = read_meter_file(sheets, layout, Path(scratch), reading.limits, findings, report)

@@ -13,7 +13,7 @@ from daemon.core.records import Record
 from daemon.core.subject import Subject
 from daemon.core.view import View
 from daemon.metering.parts import LAYOUTS, METERS
-from daemon.metering.records import BATCHES, BatchSize, Stored, batches_of
+from daemon.metering.topics import READINGS, BatchSize, Stored, batches_of
 from formats.metering.layouts import Layout, layout_for
 from formats.metering.recognise import shape_of
 from formats.output import csv_bytes
@@ -39,15 +39,13 @@ def _read(sheet: Sheet, reading: Reading) -> Batches:
 
 
 def _admit(batches: Batches, admission: Admission) -> Iterator[Record]:
-    return (BATCHES.record(day, name, size) for (day, name), size in batches.items())
+    return (READINGS.record(day, name, size) for (day, name), size in batches.items())
 
 
-def _replaced(batches: Batches, view: View, receipt: int, keys: Sequence[tuple[str, str]]) -> bool:
+def _replaced(view: View, receipt: int, keys: Sequence[tuple[str, str]]) -> bool:
     from daemon.metering.store import is_replaced
 
-    if not {(day.isoformat(), name) for day, name in batches} <= set(keys):
-        return True
-    return any(is_replaced(view, day, name) for day, name in batches)
+    return any(is_replaced(view, date.fromisoformat(day), name) for day, name in keys)
 
 
 def _only_day(batches: Batches) -> date | None:
@@ -66,14 +64,13 @@ def _write_list(batches: list[Stored]) -> None:
 
 
 def _follow_batches(view: View, day: str) -> Outcome:
-    view.keys(BATCHES, day)
+    view.keys(READINGS, day)
     return Outcome()
 
 
 METERING = Kind(
     name="metering",
     recognise=_recognise,
-    recognise_configured=_recognise,
     read=_read,
     admit=_admit,
     replaced=_replaced,
@@ -83,7 +80,7 @@ METERING = Kind(
 BATCH_LIST = Duty(
     name="batch_list",
     stage=Stage.REPORTS,
-    started_by=[BATCHES],
+    started_by=[READINGS],
     prepare=_list_batches,
     run=_follow_batches,
 )

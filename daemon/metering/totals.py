@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from daemon.core.view import View
 from daemon.metering.parts import METERS
-from daemon.metering.records import batches_of
 from daemon.metering.register import NOWHERE, MeterRegister
 from daemon.metering.sources import BatchesOf, Choice, Chooser
 from daemon.metering.tally import WIDTH, Tally
+from daemon.metering.topics import batches_of
 from daemon.site import Site
 from formats.metering.batches import Bits
 from market.calendar.periods import periods
@@ -46,10 +46,10 @@ def metered(view: View, day: date) -> list[Metered]:
         )
         for group in np.flatnonzero(meters).tolist()
     ]
-    return sorted(groups, key=lambda each: each.group._replace(voltage_kv=each.group[2] or 0))
+    return sorted(groups, key=lambda each: [*map(str, each.group)])
 
 
-def prepare(view: View, day: date) -> Callable[[], object] | None:
+def preparation(view: View, day: date) -> Callable[[], object] | None:
     """The long part of `metered`, to be done beforehand on a thread that has no ledger."""
     register = view.config[METERS]
     if len(register.spans) < _MANY_METERS:

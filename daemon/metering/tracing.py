@@ -10,8 +10,8 @@ import polars as pl
 
 from daemon.core.view import View
 from daemon.metering.parts import METERS
-from daemon.metering.records import batches_of
 from daemon.metering.sources import Chooser
+from daemon.metering.topics import batches_of
 from formats.metering.batches import readings_of
 from market.settlement.metered import MeterGroup
 

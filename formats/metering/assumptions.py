@@ -59,7 +59,9 @@ class Assumptions:
     def meter(self) -> str:
         """The one meter of a file that has no column of ids."""
         for row in self._around:
-            label, *rest = [part for cell in row.cells for part in cell.split(":", 1) if part]  or [""]
+            label, *rest = [part for cell in row.cells for part in cell.split(":", 1) if part] or [
+                ""
+            ]
             if heading_key(label) in METER_HEADINGS and len(rest) == 1:
                 with self.findings.at(row.line):
                     return read_meter_id(rest[0].strip())

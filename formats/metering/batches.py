@@ -5,6 +5,7 @@ that it has as bits: period 1 is 2, period 2 is 4. `part-*.parquet` have a row f
 in the order of the file, and name their meter by its number in the batch.
 """
 
+import io
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -54,11 +55,16 @@ def readings_of(folder: Path, numbers: NDArray[np.integer]) -> pl.LazyFrame:
     """Some meters' readings. Row groups that cannot hold them are not read."""
     meter, wanted = pl.col("meter"), pl.Series(numbers, dtype=pl.UInt32)
     within = meter.is_between(int(numbers.min()), int(numbers.max()))
-    return pl.scan_parquet(parts_of(folder), glob=False).filter(within, meter.is_in(wanted.implode()))
+    return pl.scan_parquet(parts_of(folder), glob=False).filter(
+        within, meter.is_in(wanted.implode())
+    )
 
 
-def write_part(frame: pl.DataFrame, path: Path) -> None:
-    frame.write_parquet(path, compression="lz4", row_group_size=PART_ROWS // 4)
+def write_parquet(frame: pl.DataFrame, path: Path) -> None:
+    """By way of memory, so that a full disk is an `OSError` and not a fault of the file."""
+    data = io.BytesIO()
+    frame.write_parquet(data, compression="lz4", row_group_size=PART_ROWS // 4)
+    path.write_bytes(data.getbuffer())
 
 
 @dataclass
@@ -97,7 +103,9 @@ class Spool:
     def _write(self, day: date) -> None:
         folder = self.folder / day.isoformat()
         folder.mkdir(exist_ok=True)
-        write_part(pl.concat(self._held.pop(day)), folder / f"part-{self._parts[day]:05}.parquet")
+        write_parquet(
+            pl.concat(self._held.pop(day)), folder / f"part-{self._parts[day]:05}.parquet"
+        )
         self._parts[day] += 1
         self._rows[day] = 0
 
@@ -140,5 +148,5 @@ def index(day: date, folder: Path, meters: MeterNumbers) -> Batch | None:
         "estimated_periods": estimated[numbers],
     }
     table = pl.DataFrame(listed).sort("meter_id")
-    table.write_parquet(folder / METERS, compression="lz4")
+    write_parquet(table, folder / METERS)
     return Batch(day, folder, table["meter_id"], readings)

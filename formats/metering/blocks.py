@@ -4,6 +4,7 @@ import codecs
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from io import TextIOWrapper
 from itertools import islice
 from typing import AnyStr, NamedTuple, TypeAlias, TypeVar
 
@@ -92,12 +93,12 @@ def _pieces(text: TextFile, below: int) -> Iterator[tuple[bytes, int]]:
                     return
                 start += len(data) - 1
                 yield data, start + 1
-    with text.path.open(encoding=text.encoding, errors="replace") as decoded:
+    with text.path.open("rb") as stream, TextIOWrapper(stream, text.encoding, "replace") as decoded:
         for _ in range(below):
             _whole_line(decoded.readline(LONGEST_LINE))
         while piece := decoded.read(BLOCK_BYTES):
             piece += _whole_line(decoded.readline(LONGEST_LINE))
-            yield b"\n" + piece.encode(errors="replace"), decoded.buffer.tell()
+            yield b"\n" + piece.encode(errors="replace"), stream.tell()
 
 
 def _ends_lines_in_lf(top: bytes) -> bool:

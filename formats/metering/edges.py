@@ -47,7 +47,9 @@ def _from_whole_days(timing: ByStamp, blocks: Iterable[Cells]) -> Edge | None:
         [stamp.replace(tzinfo=None) for stamp in stamps],
         [local(stamp).replace(tzinfo=None) for stamp in stamps if stamp.tzinfo],
     ):
-        if len(clocks) >= 46 and (edge := _WHOLE_DAYS.get((min(clocks).time(), max(clocks).time()))):
+        if len(clocks) >= 46 and (
+            edge := _WHOLE_DAYS.get((min(clocks).time(), max(clocks).time()))
+        ):
             return edge
     return None
 

@@ -1,11 +1,14 @@
 """Readings in bulk, as they pass from a sheet to a batch."""
 
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from formats.metering.columns import Flags, Integers
+from market.exact import plain
+from market.settlement.metered import MICRO_KWH_PER_KWH
 
 
 class Readings(NamedTuple):
@@ -19,6 +22,10 @@ class Readings(NamedTuple):
 
     def only(self, rows: Flags | NDArray[np.intp]) -> "Readings":
         return Readings._make(column[rows] for column in self)
+
+
+def kwh_words(micro_kwh: int) -> str:
+    return f"{plain(Fraction(micro_kwh, MICRO_KWH_PER_KWH))} kWh"
 
 
 def together(parts: list[Readings]) -> Readings:

@@ -67,7 +67,9 @@ def _first_of(keys: list[str], named: str | None, known: Sequence[str]) -> int |
     wanted = [heading_key(named), *known] if named else known
     # A heading may go on to give the zone.
     bare = [re.sub(r"(utc|gmt|local)$", "", key) for key in keys]
-    return next((found.index(key) for key in wanted for found in (keys, bare) if key in found), None)
+    return next(
+        (found.index(key) for key in wanted for found in (keys, bare) if key in found), None
+    )
 
 
 def _stamps(headings: Sequence[str], day: int | None) -> ByStamp | None:
@@ -79,7 +81,9 @@ def _stamps(headings: Sequence[str], day: int | None) -> ByStamp | None:
 
     def dated(clock: int) -> tuple[int, ...]:
         twin = heading_key(headings[clock]).replace("time", "date")
-        date = next((i for i, heading in enumerate(headings) if heading_key(heading) == twin), clock)
+        date = next(
+            (i for i, heading in enumerate(headings) if heading_key(heading) == twin), clock
+        )
         date = day if date == clock and day is not None else date
         return (clock,) if date == clock else (date, clock)
 
@@ -183,5 +187,3 @@ def _headless(row: Row, layout: Layout) -> Shape | None:
     if shape is None or not is_dated(row.cell(shape.time_column)):
         return None
     return replace(shape, headings_assumed=not layout.headings)
-
-

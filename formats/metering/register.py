@@ -26,7 +26,13 @@ HIGH_VOLTAGES = tuple(map(Decimal, ("275", "110", "33", "11", "6.6")))
 LOW_VOLTAGE = Decimal("0.4")
 
 SPANS = pl.Schema(
-    {"meter_id": pl.String, "group": pl.Int32, "first": pl.Int32, "last": pl.Int32, "line": pl.UInt32}
+    {
+        "meter_id": pl.String,
+        "group": pl.Int32,
+        "first": pl.Int32,
+        "last": pl.Int32,
+        "line": pl.UInt32,
+    }
 )
 _OPEN = date.max.toordinal()
 
@@ -86,7 +92,9 @@ class _Groups:
     def number(self, kind: str, owner: str, voltage: str, customer_class: str) -> int:
         if (kind := kind.casefold()) not in get_args(MeterKind):
             raise FaultError("bad_kind", f"kind is {quoted(kind)}. Write supply, plg or unit.")
-        owners, role = (self.units, "Generating Unit") if kind == "unit" else (self.suppliers, "supplier")
+        owners, role = (
+            (self.units, "Generating Unit") if kind == "unit" else (self.suppliers, "supplier")
+        )
         if (name := owner if owner in owners else owner.upper()) not in owners:
             raise FaultError(
                 "unknown_party", f"owner is {quoted(owner)}, which is not a {role} in parties.toml."
@@ -122,8 +130,9 @@ def _check_successions(spans: pl.DataFrame, groups: list[MeterGroup], findings: 
     for pair in overlaps.head(MOST_LISTED).iter_rows(named=True):
         findings.fault(
             "overlap",
-            f"Meter {quoted(pair['meter_id'])} is registered here and on line {pair['line_before']} "
-            f"for {day_words(date.fromordinal(pair['first']))}. End one span before the next starts.",
+            f"Meter {quoted(pair['meter_id'])} is registered for "
+            f"{day_words(date.fromordinal(pair['first']))} both here and on line "
+            f"{pair['line_before']}. End one span before the next starts (ISC 3.5).",
             pair["line"],
         )
     suppliers = np.array([group.owner * (group.kind != "unit") for group in groups], np.str_)

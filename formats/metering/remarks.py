@@ -1,7 +1,5 @@
 """Rows among the readings that are not readings: blank ones, footers and repeated headings."""
 
-import re
-
 import numpy as np
 import polars as pl
 
@@ -10,9 +8,9 @@ from formats.metering.columns import FAULTY, Block, Flags, Integers
 from formats.metering.shape import Shape
 from formats.metering.words import METER_HEADINGS
 from formats.tables.cells import heading_key
+from formats.tables.sheet import Row
+from formats.tables.table import is_remark
 from market.faults import MOST_LISTED, Fault
-
-_TOTAL = re.compile(r"(grand|sub)?totals?|sum")
 
 
 def pass_over_remarks(block: Block, dated: Integers, assumptions: Assumptions) -> Integers:
@@ -33,7 +31,7 @@ def pass_over_remarks(block: Block, dated: Integers, assumptions: Assumptions) -
         elif (faulty := faulty + 1) >= MOST_LISTED:
             break
     block.keep(keep)
-    return dated[keep]
+    return dated.compress(keep)
 
 
 def refuse_spare_cells(block: Block, width: int) -> None:
@@ -56,12 +54,7 @@ def _is_remark(cells: list[str], shape: Shape) -> bool:
     written = [cell for cell in cells if cell]
     if not written or keys[: len(shape.headings)] == [*map(heading_key, shape.headings)]:
         return True
-    if _TOTAL.fullmatch(heading_key(written[0]).removesuffix("kwh")):
-        return True
-    # Words with no reading beside them. A row that was cut short starts with an id or a figure.
-    figures = (re.fullmatch(r"[-+\d.,eE ]+", cells[column]) for column in shape.value_columns)
-    prose = re.search(r"[^\W\d]{2}\S* |^\D+$", written[0])
-    return bool(prose) and not any(figures) and not _names_a_meter(written[0])
+    return is_remark(Row(0, tuple(cells))) and not _names_a_meter(written[0])
 
 
 def _names_a_meter(cell: str) -> bool:

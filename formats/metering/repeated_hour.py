@@ -1,19 +1,16 @@
 """The hour that the clocks show twice, when only the order of the rows tells its passes apart."""
 
 from dataclasses import dataclass, field
-from fractions import Fraction
 
 import numpy as np
 import polars as pl
 
 from formats.metering.meter_ids import MeterNumbers
-from formats.metering.readings import Readings, together
+from formats.metering.readings import Readings, kwh_words, together
 from formats.metering.stamps import REPEATED, moment_of
 from market.calendar.periods import local, trading_day_at
 from market.calendar.words import day_words
-from market.exact import plain
 from market.faults import Findings, quoted
-from market.settlement.metered import MICRO_KWH_PER_KWH
 
 # So that they leave room for other warnings.
 _MOST_NAMED = 20
@@ -58,14 +55,16 @@ class RepeatedHour:
 
 def _warn(left: Readings, cause: str, meters: MeterNumbers, findings: Findings) -> None:
     ids = meters.ids(left.meter[:_MOST_NAMED])
-    for meter, slot, micro_kwh, line in zip(ids, left.slot, left.micro_kwh, left.line, strict=False):
+    for meter, slot, micro_kwh, line in zip(
+        ids, left.slot, left.micro_kwh, left.line, strict=False
+    ):
         start = moment_of(int(slot))
         findings.warn(
             "repeated_hour",
             f"The clocks went back in Trading Day {day_words(trading_day_at(start))}, and the file "
-            f"{cause}. Meter {quoted(meter)} has {plain(Fraction(int(micro_kwh), MICRO_KWH_PER_KWH))} "
-            f"kWh for the half hour from {local(start):%H:%M}, which may be either pass or both, so "
-            "it is left as a gap. Send both passes, with offsets or period numbers.",
+            f"{cause}. Meter {quoted(meter)} has {kwh_words(int(micro_kwh))} for the half hour "
+            f"from {local(start):%H:%M} or for the one an hour later, so both are left as gaps. "
+            "Send both passes, with offsets or period numbers.",
             int(line),
         )
     if (more := len(left.slot) - _MOST_NAMED) > 0:

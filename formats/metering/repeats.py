@@ -1,18 +1,16 @@
 """Half hours that one file gives more than once."""
 
 from datetime import date
-from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from formats.metering.batches import bits, parts_of, write_part
+from formats.metering.batches import bits, parts_of, write_parquet
 from formats.metering.meter_ids import MeterNumbers
+from formats.metering.readings import kwh_words
 from market.calendar.words import day_words
-from market.exact import plain
 from market.faults import MOST_LISTED, Findings, quoted
-from market.settlement.metered import MICRO_KWH_PER_KWH
 
 _KEY = ["meter", "period"]
 # So that they leave room for other warnings.
@@ -30,7 +28,7 @@ def remove_repeats(day: date, folder: Path, meters: MeterNumbers, findings: Find
         repeated = ~keys.is_first_distinct() | pl.Series(seen[numbers] & bits(periods) != 0)
         np.bitwise_or.at(seen, numbers, bits(periods))
         if repeated.any():
-            write_part(part.filter(~repeated), path)
+            write_parquet(part.filter(~repeated), path)
             _report(day, _beside_firsts(part.filter(repeated), parts[:count]), meters, findings)
         if findings.full:
             return
@@ -38,7 +36,9 @@ def remove_repeats(day: date, folder: Path, meters: MeterNumbers, findings: Find
 
 def _beside_firsts(repeats: pl.DataFrame, parts: list[Path]) -> pl.DataFrame:
     meter = pl.col("meter")
-    near = pl.scan_parquet(parts, glob=False).filter(meter.is_in(repeats["meter"].unique().implode()))
+    near = pl.scan_parquet(parts, glob=False).filter(
+        meter.is_in(repeats["meter"].unique().implode())
+    )
     pairs = near.join(repeats.lazy(), on=_KEY, suffix="_again")
     return pairs.collect(engine="streaming").sort("line_again")
 
@@ -51,16 +51,12 @@ def _report(day: date, pairs: pl.DataFrame, meters: MeterNumbers, findings: Find
     )
     ids = meters.ids(listed["meter"].to_numpy())
     for meter, pair in zip(ids, listed.iter_rows(named=True), strict=True):
-        first, again = (_kwh(pair[name]) for name in ("micro_kwh", "micro_kwh_again"))
+        first, again = (kwh_words(pair[name]) for name in ("micro_kwh", "micro_kwh_again"))
         said = (
-            f"Meter {quoted(meter)} has {again} kWh for period {pair['period']} of "
+            f"Meter {quoted(meter)} has {again} for period {pair['period']} of "
             f"{day_words(day)}, and line {pair['line']}"
         )
         if first == again:
             findings.warn("repeated", f"{said} says the same. It counts once.", pair["line_again"])
         else:
             findings.fault("repeated", f"{said} has {first}. Keep one.", pair["line_again"])
-
-
-def _kwh(micro_kwh: int) -> str:
-    return plain(Fraction(micro_kwh, MICRO_KWH_PER_KWH))

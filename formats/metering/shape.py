@@ -67,4 +67,6 @@ class Shape:
     def name(self, column: int) -> str:
         """A column's heading, made safe for a message."""
         heading = self.headings[column]
-        return heading if heading.isprintable() and 0 < len(heading) < 40 else f"Column {column + 1}"
+        return (
+            heading if heading.isprintable() and 0 < len(heading) < 40 else f"Column {column + 1}"
+        )

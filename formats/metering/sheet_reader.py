@@ -111,7 +111,9 @@ class SheetReader:
         readings = Readings._make(np.broadcast_to(one, amounts.shape).ravel() for one in columns)
         if min(slots.min(), meters.min(), energy.micro_kwh.min()) < 0:
             block.refuse(((slots == SKIPPED) & (energy.micro_kwh > 0)).any(axis=1), _no_such_time)
-            usable = (readings.micro_kwh != FAULTY) & (np.minimum(readings.slot, readings.meter) >= 0)
+            usable = (readings.micro_kwh != FAULTY) & (
+                np.minimum(readings.slot, readings.meter) >= 0
+            )
             readings = readings.only(usable)
         if isinstance(clock, PeriodClock):
             return readings

@@ -46,7 +46,7 @@ def is_dated(text: str) -> bool:
 def clock_in(heading: str) -> tuple[str, time] | None:
     """A heading's other words, and the first time of day in it."""
     # A spreadsheet shows 24:00 as midnight on its own first day.
-    heading = re.sub(r"^(1899|1900|1904)-\d\d-\d\d[ T]?", "", heading) or heading and "00:00"
+    heading = re.sub(r"^(1899|1900|1904)-\d\d-\d\d[ T]?", "", heading) or (heading and "00:00")
     found = _CLOCK.search(heading) or re.fullmatch(r"[0-2]\d[03]0", heading)
     try:
         return found and (found.re.sub("", heading), read_time(found[0], ""))

@@ -1,7 +1,7 @@
 """Batches as one file in our own layout."""
 
 from collections.abc import Iterable
-from typing import BinaryIO
+from typing import TextIO
 
 import polars as pl
 
@@ -11,9 +11,9 @@ from market.settlement.metered import MICRO_KWH_PER_KWH
 _METERS_AT_ONCE = 4 * PART_ROWS // 50
 
 
-def write_own_layout(batches: Iterable[Batch], out: BinaryIO) -> None:
+def write_own_layout(batches: Iterable[Batch], out: TextIO) -> None:
     """In order of day, meter and period. No id can start a formula, so none needs marking."""
-    out.write(b"meter_id,trading_day,period,kwh\r\n")
+    out.write("meter_id,trading_day,period,kwh\r\n")
     micro_kwh = pl.col("micro_kwh")
     decimals = (micro_kwh % MICRO_KWH_PER_KWH).cast(pl.String).str.zfill(6)
     kwh = pl.format("{}.{}", micro_kwh // MICRO_KWH_PER_KWH, decimals)
@@ -25,5 +25,4 @@ def write_own_layout(batches: Iterable[Batch], out: BinaryIO) -> None:
                 .sort("index", "period")
                 .select("meter_id", pl.lit(batch.day), "period", kwh=kwh.str.replace(r"\.?0*$", ""))
             )
-            text = rows.collect().write_csv(include_header=False, line_terminator="\r\n")
-            out.write(text.encode())
+            out.write(rows.collect().write_csv(include_header=False, line_terminator="\r\n"))

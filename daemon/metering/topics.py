@@ -17,7 +17,7 @@ class BatchSize:
 
 
 # Its scope is the Trading Day, and its key the batch's name.
-BATCHES = Topic("metering_batch", BatchSize)
+READINGS = Topic("readings", BatchSize)
 
 
 class Stored(NamedTuple):
@@ -33,6 +33,6 @@ def day_folder(site: Site, day: date) -> Path:
 def batches_of(view: View, day: date) -> list[Stored]:
     """Newest first, which is the order in which their readings prevail."""
     folder = day_folder(view.site, day)
-    filed = view.records(BATCHES, day)
+    filed = view.records(READINGS, day)
     stored = (Stored(day, folder / name, record.receipt) for name, record in filed.items())
     return sorted(stored, key=lambda batch: -batch.receipt)
