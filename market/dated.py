@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, NamedTuple, Self, TypeVar
 
+from market.exact import Exact
 from market.working import Figure, parameter
 
 T = TypeVar("T")
@@ -19,7 +20,8 @@ class Amendment(NamedTuple):
 
 def provision(default: T, name: str, clause: str, unit: str = "") -> T:
     """Declare one field of a `RuleSet`, with the rule book's value for it."""
-    return field(default=default, metadata={"name": name, "unit": unit, "clause": clause})
+    about = {"name": name, "unit": unit, "clause": clause}
+    return field(default_factory=lambda: default, metadata=about)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,11 +45,12 @@ class RuleSet:
                     values[name], amended[name] = changes[name], max(since, self.since)
         return replace(self, amended=amended, **values)
 
-    def figure(self, name: str) -> Figure:
-        """A numeric provision, with its clause and date."""
+    def figure(self, name: str, entry: Exact | None = None) -> Figure:
+        """A numeric provision, or one entry of a table, with its clause and date."""
         about = self.__dataclass_fields__[name].metadata
         since = self.amended.get(name, self.since)
-        return parameter(about["name"], getattr(self, name), about["unit"], about["clause"], since)
+        value = getattr(self, name) if entry is None else entry
+        return parameter(about["name"], value, about["unit"], about["clause"], since)
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,7 @@ formula, the clause, each parameter's date and each input's line, so an explanat
 the calculation itself. A figure that rests on an estimate is marked as one.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from fractions import Fraction
@@ -39,6 +39,8 @@ class Figure:
     grounds: tuple["Figure", ...] = ()
     sources: tuple[Source, ...] = ()
     since: date | None = None
+    # For an input that adds up more lines than it could list: a key by which to look them up.
+    summary_of: Hashable = None
 
     def named(self, name: str, unit: str = "", clause: str = "") -> "Figure":
         """This value as a term of the rule book."""
@@ -134,6 +136,11 @@ def lesser(left: Figure, right: Operand) -> Figure:
 def greater(left: Figure, right: Operand) -> Figure:
     right = as_figure(right)
     return _combine(max(left.value, right.value), "greater", left, right)
+
+
+def whole_share(units: int, exact: Figure) -> Figure:
+    """The whole number that `market.exact.share` made of an exact pro rata share."""
+    return Figure(Fraction(units), "whole", (exact,), exact.estimated)
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,6 @@ from daemon.config.amendments import read_amendment
 from daemon.config.tables import Amount, Location, Spanned, Table, TomlFile
 from daemon.site import OPERATOR
 from market.trading.register import (
-    Capacity,
     Entitlement,
     Fuel,
     Party,
@@ -19,6 +18,7 @@ from market.trading.register import (
     Route,
     Side,
     Unit,
+    VippContract,
     name_key,
 )
 
@@ -72,7 +72,6 @@ class PartiesFile(Table):
     units: dict[UnitId, UnitTable] = Field(default_factory=dict)
     entitlements: tuple[EntitlementTable, ...] = ()
     vipp_contracts: tuple[CapacityTable, ...] = ()
-    transit_capacity: tuple[CapacityTable, ...] = ()
     arrears: tuple[PartySpan, ...] = ()
 
 
@@ -87,8 +86,7 @@ def read_register(file: TomlFile) -> Register:
             Entitlement(each.party, each.route, each.mw, each.span, each.priority)
             for each in read.entitlements
         ),
-        vipp_contracts=tuple(Capacity(c.party, c.mw, c.span) for c in read.vipp_contracts),
-        transit_capacity=tuple(Capacity(c.party, c.mw, c.span) for c in read.transit_capacity),
+        vipp_contracts=tuple(VippContract(c.party, c.mw, c.span) for c in read.vipp_contracts),
         arrears=tuple((each.party, each.span) for each in read.arrears),
     )
 
@@ -131,7 +129,7 @@ def _reference_faults(read: PartiesFile) -> Iterator[tuple[Location, str]]:
 
 
 def _right_faults(read: PartiesFile) -> Iterator[tuple[Location, str]]:
-    for section in ("entitlements", "vipp_contracts", "transit_capacity", "arrears"):
+    for section in ("entitlements", "vipp_contracts", "arrears"):
         for index, table in enumerate(getattr(read, section)):
             if table.party not in read.parties:
                 yield (section, index, "party"), f"there is no party `{table.party}`"

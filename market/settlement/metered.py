@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
+
+from market.working import Source
 
 MeterKind: TypeAlias = Literal["supply", "plg", "unit"]
 
@@ -31,3 +34,7 @@ class Metered:
     estimated: tuple[bool, ...]
     # The receipts whose readings, of this day or an earlier one, count in the figures.
     receipts: tuple[int, ...]
+
+    @cached_property
+    def sources(self) -> tuple[Source, ...]:
+        return tuple(map(Source, self.receipts))

@@ -3,7 +3,13 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
+
+from market.exact import whole_kwh
+
+Flow: TypeAlias = Literal["NS", "SN"]
+# A Northern party and a Southern one.
+Pair: TypeAlias = tuple[str, str]
 
 
 class NominatedRow(NamedTuple):
@@ -36,4 +42,21 @@ class NtcPosting(NamedTuple):
     north_south_mw: Decimal
     south_north_mw: Decimal
     in_service: bool = True
+    line: int | None = None
+
+    def mw(self, flow: Flow) -> Decimal:
+        return self.north_south_mw if flow == "NS" else self.south_north_mw
+
+    def kwh(self, flow: Flow) -> int:
+        return whole_kwh(self.mw(flow))
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """A holder's LTCCE in one direction, assigned for one Trading Day (AP06 6.1)."""
+
+    holder: str
+    day: date
+    flow: Flow
+    mw_by_assignee: dict[str, Decimal]
     line: int | None = None

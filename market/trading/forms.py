@@ -103,3 +103,7 @@ class TradeNotification(Form):
     matches: dict[str, Profile]
     split: dict[str, Profile]
     transit: Profile
+
+
+def added(*profiles: Profile) -> Profile:
+    return tuple(map(sum, zip(*profiles, strict=True)))

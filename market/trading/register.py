@@ -1,6 +1,6 @@
 """Standing Data: who takes part, with which units and rights (ISC 2, AP06 3)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -63,17 +63,12 @@ class Entitlement(NamedTuple):
     priority: bool = False
 
 
-class Capacity(NamedTuple):
-    """VIPP Contracted Capacity, or Transit Capacity."""
+class VippContract(NamedTuple):
+    """Contracted Capacity Units of 1 MW each (ISC Schedule 1)."""
 
     party: str
     mw: Decimal
     span: Span
-
-
-def held_mw(capacities: Iterable[Capacity], party: str, day: date) -> Decimal:
-    held = (each.mw for each in capacities if each.party == party and day in each.span)
-    return sum(held, Decimal(0))
 
 
 def name_key(name: str) -> str:
@@ -86,8 +81,7 @@ class Register:
     parties: Mapping[str, Party]
     units: Mapping[str, Unit] = field(default_factory=dict)
     entitlements: tuple[Entitlement, ...] = ()
-    vipp_contracts: tuple[Capacity, ...] = ()
-    transit_capacity: tuple[Capacity, ...] = ()
+    vipp_contracts: tuple[VippContract, ...] = ()
     arrears: tuple[tuple[str, Span], ...] = ()
 
     @cached_property
@@ -114,6 +108,10 @@ class Register:
         """The party's units, with the Standing Data in force on the day."""
         owned = (unit for _, unit in sorted(self.units.items()) if unit.owner == party)
         return [unit.on(day, unit.changes) for unit in owned]
+
+    def vipp_capacity_mw(self, party: str, day: date) -> Decimal:
+        held = (c.mw for c in self.vipp_contracts if c.party == party and day in c.span)
+        return sum(held, Decimal(0))
 
     def in_arrears(self, day: date) -> frozenset[str]:
         """AP06 9.3: the parties left out of the day's allocation."""

@@ -1,0 +1,1 @@
+"""The Moyle interconnector (Invitation to Bid, ISC 12)."""

@@ -1,0 +1,111 @@
+"""ISC Schedule 5: the Nominal Fuel Price."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Literal, NamedTuple, Protocol, TypeAlias
+
+from market.calendar.business_days import BusinessDays
+from market.calendar.periods import ONE_DAY, days, month_end, month_start
+from market.calendar.words import day_words
+from market.settlement.rules import SettlementRules
+from market.settlement.tariffs import MissingInputError
+from market.trading.register import Unit
+from market.working import Figure, Filed, given, total
+
+Index: TypeAlias = Literal[
+    "gas", "coal_long", "coal_short", "oil_1", "oil_3", "gasoil", "usd_per_gbp"
+]
+UNITS = {"gas": "p/therm", "usd_per_gbp": "$/£"}
+# The Month Average Oil Price runs from the 26th of one month to the 25th of the next.
+OIL_MONTH_ENDS = 25
+
+
+class FuelPrice(NamedTuple):
+    series: Index
+    day: date
+    value: Decimal
+    line: int | None = None
+
+
+class Published(Protocol):
+    def on(self, index: Index, day: date) -> Filed[FuelPrice] | None: ...
+
+    def latest(self, index: Index, by: date) -> Filed[FuelPrice] | None: ...
+
+
+@dataclass(frozen=True)
+class FuelPrices:
+    published: Published
+    business_days: BusinessDays
+    rules: SettlementRules
+
+    def nominal(self, unit: Unit, day: date) -> Figure:
+        """Section 3. `day` is the calendar day on which the period starts."""
+        fuel = self._indexed(unit, day).named("Indexed Fuel Price", "£/GJ", "ISC Schedule 5, 4")
+        price = (
+            fuel * unit.figure("heat_rate")
+            + unit.figure("fuel_delivery_allowance")
+            + unit.figure("excise_duty_allowance")
+        )
+        return price.named("Nominal Fuel Price", "£/kWh", "ISC Schedule 5, 3")
+
+    def _indexed(self, unit: Unit, day: date) -> Figure:
+        if unit.fuel == "gas":
+            return self._gas(day)
+        if unit.fuel == "coal":
+            return self._coal(day)
+        return self._oil(unit.fuel, day)
+
+    def _gas(self, day: date) -> Figure:
+        """Section 4.2."""
+        traded = day if day in self.business_days else self.business_days.before(day)
+        return self._mean("gas", traded, traded) * self.rules.figure("gas_factor")
+
+    def _coal(self, day: date) -> Figure:
+        """Section 4.3, which as printed is not in £/GJ: the index, per GJ of the index's coal."""
+        before = month_start(day) - ONE_DAY
+        long_term, short_term = (
+            self._latest("coal_long", before),
+            self._latest("coal_short", before),
+        )
+        index = long_term * 2 / 3 + short_term / 3
+        return index / self.rules.figure("coal_index_calorific_value") / self._conversion(day)
+
+    def _oil(self, index: Index, day: date) -> Figure:
+        """Section 4.4."""
+        first = month_start(day, -2).replace(day=OIL_MONTH_ENDS + 1)
+        average = self._mean(index, first, month_start(day, -1).replace(day=OIL_MONTH_ENDS))
+        average = average.named("Month Average Oil Price", "$/tonne", "ISC Schedule 5, 1")
+        per_tonne = self.rules.oil_calorific_values[index]
+        return (
+            average / self.rules.figure("oil_calorific_values", per_tonne) / self._conversion(day)
+        )
+
+    def _conversion(self, day: date) -> Figure:
+        """The month's mean, which is an estimate until its last Business Day's rate is in."""
+        last = month_end(day)
+        rate = self._mean("usd_per_gbp", month_start(day), last)
+        closing = days(self.business_days.before(last + ONE_DAY), last)
+        if not any(self.published.on("usd_per_gbp", each) for each in closing):
+            rate = rate.as_estimate("the month's last rates are not in yet")
+        return rate.named("Currency Conversion Rate", "$/£", "ISC Schedule 5, 1")
+
+    def _mean(self, index: Index, first: date, last: date) -> Figure:
+        prices = [price for day in days(first, last) if (price := self.published.on(index, day))]
+        if not prices:
+            return self._latest(index, first).as_estimate("the latest earlier price (ISC 19.4)")
+        every = total(map(_figure, prices))
+        return every / len(prices) if len(prices) > 1 else every
+
+    def _latest(self, index: Index, by: date) -> Figure:
+        if price := self.published.latest(index, by):
+            return _figure(price)
+        message = f"there is no {index} price for {day_words(by)} or any earlier day"
+        raise MissingInputError("fuel_price_missing", message)
+
+
+def _figure(price: Filed[FuelPrice]) -> Figure:
+    index, day, value, line = price.value
+    name = f"{index} on {day_words(day)}"
+    return given(name, value, UNITS.get(index, "$/tonne"), price.source(line))

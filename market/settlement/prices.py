@@ -1,0 +1,65 @@
+"""The prices of one Settlement Period (ISC 13.4, 14.6, Schedule 6)."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from market.calendar.periods import Period
+from market.settlement.rules import SettlementRules
+from market.settlement.tariffs import PENCE_PER_POUND, Tariff
+from market.working import Figure
+
+# Schedule 6's winter weekend column also covers these, as (month, day).
+CHRISTMAS_FROM, CHRISTMAS_TO = (12, 24), (1, 1)
+
+
+@dataclass(frozen=True)
+class Prices:
+    day: date
+    period: Period
+    rules: SettlementRules
+    tariff: Tariff
+
+    @cached_property
+    def unit_rate(self) -> Figure:
+        return self.tariff.unit_rate(self.day, self.period)
+
+    def spill(self, error: Figure, tolerance: Figure) -> Figure:
+        """In £/kWh. The whole of a spill takes one price."""
+        season = "summer" if self.day.month in self.rules.spill_summer_months else "winter"
+        side = "within" if abs(error) <= tolerance else "outside"
+        pence = self.rules.figure(f"spill_{season}_{side}")
+        return (pence / PENCE_PER_POUND).because(f"it is {side} tolerance", error, tolerance)
+
+    @cached_property
+    def makeup_adjustment_factor(self) -> Figure:
+        """Schedule 6. A period that ends before the first step has a factor of 1."""
+        column = f"makeup_factors_{self._column()}"
+        steps = {
+            f"{ending:%H:%M}": factor for ending, factor in getattr(self.rules, column).items()
+        }
+        ending = self.period.end_label.replace("00:00", "24:00")
+        begun = [step for step in steps if step <= ending]
+        return self.rules.figure(column, steps[max(begun)] if begun else 1)
+
+    def _column(self) -> str:
+        day = self.day
+        weekday = day in self.tariff.business_days
+        if 4 <= day.month <= 10:
+            if not weekday:
+                return "summer_weekends"
+            return "april_and_october" if day.month in (4, 10) else "may_to_september"
+        christmas = not CHRISTMAS_TO < (day.month, day.day) < CHRISTMAS_FROM
+        return "winter_weekdays" if weekday and not christmas else "winter_weekends"
+
+
+def makeup_charge(shortfall: Figure, nominated: Figure, prices: Prices) -> Figure:
+    """ISC 13.5 and 14.7: the Unit Rate up to the tolerance, and the adjusted rate beyond it."""
+    if not prices.rules.two_tier_makeup:
+        return shortfall * prices.unit_rate
+    tolerance = nominated * prices.rules.figure("makeup_tolerance")
+    tolerance = tolerance.named("Tolerance", "kWh", "ISC 13.6.1, 14.8.1")
+    if shortfall <= tolerance:
+        return (shortfall * prices.unit_rate).because("it is within tolerance", tolerance)
+    beyond = (shortfall - tolerance) * prices.unit_rate * prices.makeup_adjustment_factor
+    return (tolerance * prices.unit_rate + beyond).because("it is outside tolerance")

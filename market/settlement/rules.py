@@ -1,0 +1,109 @@
+"""The rates and tolerances of ISC 13 and 14 and Schedules 1, 5 and 6, in v3.0 and v4.0."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, time
+from decimal import Decimal
+from typing import TypeAlias
+
+from market.dated import Amendment, RuleSet, provision
+
+# A factor for each Settlement Period ending at or after a time, until the next such time.
+Factors: TypeAlias = dict[time, Decimal]
+
+PENCE = "p/kWh"
+SPILL = "ISC 13.4, 14.6"
+MAKEUP_FACTOR = ("Makeup Adjustment Factor", "ISC Schedule 6")
+
+
+def _factors(steps: dict[str, str]) -> Factors:
+    return {time.fromisoformat(ending): Decimal(factor) for ending, factor in steps.items()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SettlementRules(RuleSet):
+    """The defaults are v3.0's, and `VERSION_4` has what changed."""
+
+    since: date = date(2003, 3, 26)
+    version_4_from: date = provision(date(2004, 4, 1), "First day of v4.0", "ISC v4.0")
+
+    # The Adjustment Factor for each supply voltage in kV. The lowest serves for any below it.
+    adjustment_factors: dict[Decimal, Decimal] = provision(
+        {
+            Decimal(275): Decimal("1.011"),
+            Decimal(110): Decimal("1.020"),
+            Decimal(33): Decimal("1.039"),
+            Decimal(11): Decimal("1.062"),
+            Decimal("6.6"): Decimal("1.062"),
+            Decimal("0.4"): Decimal("1.114"),
+        },
+        "Adjustment Factor",
+        "ISC Schedule 1",
+    )
+    vipp_demand_counts: bool = provision(False, "ADN includes VIPP demand", "ISC 13.2")
+
+    spill_summer_months: tuple[int, ...] = provision((4, 5, 6, 7, 8, 9), "Summer", "ISC 13.4.3")
+    spill_summer_within: Decimal = provision(Decimal("1.5"), "Summer spill price", SPILL, PENCE)
+    spill_winter_within: Decimal = provision(Decimal("2.0"), "Winter spill price", SPILL, PENCE)
+    spill_summer_outside: Decimal = provision(Decimal("0.8"), "Summer spill price", SPILL, PENCE)
+    spill_winter_outside: Decimal = provision(Decimal("1.2"), "Winter spill price", SPILL, PENCE)
+    supplier_spill_on_aggregate: bool = provision(False, "Tolerance is on ADN", "ISC 13.4.1")
+    supplier_spill_share: Decimal = provision(Decimal("0.10"), "Tolerance share", "ISC 13.4.1")
+    supplier_spill_most: Decimal = provision(Decimal(10_000), "Its cap", "ISC 13.4.1", "kWh")
+    unit_spill_share: Decimal = provision(Decimal("0.05"), "Tolerance share", "ISC 14.6.1")
+    unit_spill_least: Decimal = provision(Decimal(3_000), "Its floor", "ISC 14.6.1(a)", "kWh")
+    unit_spill_most: Decimal = provision(Decimal(5_000), "Its cap", "ISC 14.6.1(b)", "kWh")
+
+    two_tier_makeup: bool = provision(False, "Makeup has two tiers", "ISC 13.5, 14.7")
+    makeup_tolerance: Decimal = provision(Decimal("0.15"), "Makeup Tolerance", "ISC 13.6, 14.8")
+    makeup_factors_may_to_september: Factors = provision(
+        _factors({"13:30": "1.1", "19:00": "1.2", "23:30": "1.0"}), *MAKEUP_FACTOR
+    )
+    makeup_factors_april_and_october: Factors = provision(
+        _factors({"08:30": "1.1", "13:30": "1.4", "19:00": "1.5", "23:30": "1.0"}), *MAKEUP_FACTOR
+    )
+    makeup_factors_summer_weekends: Factors = provision(
+        _factors({"08:30": "1.1", "14:30": "1.2", "23:30": "1.0"}), *MAKEUP_FACTOR
+    )
+    # The Schedule's Peak and Non-peak columns are the same.
+    makeup_factors_winter_weekdays: Factors = provision(
+        _factors({"13:30": "1.2", "17:00": "1.5", "19:00": "1.2", "21:00": "1.1", "23:00": "1.0"}),
+        *MAKEUP_FACTOR,
+    )
+    makeup_factors_winter_weekends: Factors = provision(
+        _factors({"08:30": "1.5", "17:00": "1.2"}), *MAKEUP_FACTOR
+    )
+
+    system_charges_by_class: bool = provision(False, "By customer class", "ISC 16")
+
+    gas_factor: Decimal = provision(Decimal("0.09478"), "p/therm to £/GJ", "ISC Schedule 5, 4.2")
+    coal_index_calorific_value: Decimal = provision(
+        Decimal("30.435"), "Calorific value of the index's coal", "ISC Schedule 5, 4.3", "GJ/tonne"
+    )
+    oil_calorific_values: dict[str, Decimal] = provision(
+        {"oil_1": Decimal(43), "oil_3": Decimal(42), "gasoil": Decimal(45)},
+        "Calorific value of the oil",
+        "ISC Schedule 5, 4.4",
+        "GJ/tonne",
+    )
+
+
+VERSION_4 = {
+    "spill_summer_within": Decimal("1.0"),
+    "spill_winter_within": Decimal("1.0"),
+    "spill_winter_outside": Decimal("0.8"),
+    "supplier_spill_on_aggregate": True,
+    "two_tier_makeup": True,
+    "system_charges_by_class": True,
+} | {
+    name: value
+    for name, value in vars(SettlementRules()).items()
+    if name.startswith(("makeup_tolerance", "makeup_factors"))
+}
+
+
+def settlement_rules(day: date, amendments: Sequence[Amendment] = ()) -> SettlementRules:
+    """The Code's version on the day, then the site's own changes, which prevail over either."""
+    version_4_from = SettlementRules().on(day, amendments).version_4_from
+    printed = SettlementRules().on(day, [Amendment(version_4_from, VERSION_4)])
+    return printed.on(day, amendments)
