@@ -17,7 +17,7 @@ _START = ("start", "starttime", "from", "periodstart")
 _END = ("end", "endtime", "to", "periodend")
 _PERIOD = ("period", "settlementperiod", "tradingperiod", "periodno", "periodnumber")
 _REMARKS = ("note", "notes", "comment", "comments", "remarks")
-_UNIT = re.compile(r"(?:^|[\s_(\[]+)(?:in )?([km]wh?)[)\]]?$", re.IGNORECASE)
+_UNIT = re.compile(r"(?:^|[\s_(\[]{1,3})(?:in )?([km]wh?)[)\]]?$", re.IGNORECASE)
 # Where no heading is a party's name, a unit counts wherever it stands.
 _ANY_UNIT = re.compile(r"\b([kmg]wh?|\w*watts?)\b", re.IGNORECASE)
 
@@ -140,7 +140,7 @@ def _column(place: int, stack: Mapping[int, str], roles: Roles) -> tuple[Column,
             role, group_line = grouped[0], line
             name, name_line = grouped[1] or name, line
         elif text.strip("().-–… ").casefold() not in ("", "etc"):
-            name, name_line = _UNIT.sub("", written), line
+            name, name_line = _UNIT.sub("", written).strip(), line
     return Column(place, role, name, unit, name_line), group_line
 
 

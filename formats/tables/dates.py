@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, date, datetime, time, timedelta, timezone
+from functools import lru_cache
 
 from formats.tables.text import require_value
 from market.calendar.periods import DAY_STARTS, EARLIEST_DAY, LATEST_DAY
@@ -40,6 +41,7 @@ _CLOCKS = tuple(
 _ZONE = re.compile(r" ?(?:(z|utc|gmt|bst)|(?:utc|gmt)?([-+])([01]\d)(?::?([0-5]\d))?)$", re.ASCII)
 
 
+@lru_cache(maxsize=4096)
 def read_date(text: str, what: str) -> date:
     """A date. A time may follow if it is midnight, or the start of the Trading Day."""
     moment = read_datetime(text, what)

@@ -114,8 +114,8 @@ def _reader(lines: "list[str] | _Lines", separator: str) -> Iterator[list[str]]:
 class _Lines:
     """A file's lines, for a reader that must not be led into one endless row."""
 
-    def __init__(self, stream: TextIO, longest_row: int) -> None:
-        self._stream, self._longest = stream, longest_row
+    def __init__(self, stream: TextIO, separator: str, longest_row: int) -> None:
+        self._stream, self._separator, self._longest = stream, separator, longest_row
         self.count = self._row_length = 0
         self.row_line = 1
         self.ended = False
@@ -135,6 +135,8 @@ class _Lines:
                 raise FaultError("damaged", f"{message} Save it again.", self.count)
             if self.count == 1 and _SEPARATOR_LINE.match(line.rstrip("\r\n")):
                 line = "\n"
+            elif self.count == self.row_line and '"' not in line:
+                line = line.rstrip(self._separator + "\r\n")  # Padding is slow to split.
             yield line
         self.ended = True
 
@@ -142,7 +144,8 @@ class _Lines:
 def _rows(file: TextFile, limits: Limits, most_rows: int) -> Iterator[Row]:
     encoding, errors = _codec(file.encoding)
     with file.path.open(encoding=encoding, errors=errors, newline="") as stream:
-        lines = _Lines(stream, min(LONGEST_ROW * limits.cell_length, csv.field_size_limit()))
+        longest = min(LONGEST_ROW * limits.cell_length, csv.field_size_limit())
+        lines = _Lines(stream, file.delimiter, longest)
         for number, raw in enumerate(_reader(lines, file.delimiter), start=1):
             if lines.count > most_rows or (number == COUNT_LINES_AT and _exceeds(file, most_rows)):
                 raise too_many_rows(most_rows)

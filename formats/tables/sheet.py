@@ -14,6 +14,7 @@ from market.faults import FaultError
 HEAD_ROWS = 60
 # The longest form, the Export Nomination, has about 150 rows.
 FORM_ROWS = 2_000
+FORM_CELLS = 50_000
 
 AUTHOR = "Tieline"
 SAVE_AS = "Save it as CSV or XLSX."
@@ -63,9 +64,14 @@ class Sheet:
 
     def form_rows(self) -> list[Row]:
         """Every row of a sheet that is meant for people, and is therefore short."""
-        rows = list(islice(self.rows(), FORM_ROWS + 1))
-        if len(rows) > FORM_ROWS:
-            raise FaultError("too_large", f"A form may have at most {FORM_ROWS:,} rows.")
+        rows: list[Row] = []
+        cells = 0
+        for row in self.rows():
+            rows.append(row)
+            cells += len(row.cells)
+            if len(rows) > FORM_ROWS or cells > FORM_CELLS:
+                message = f"A form may have at most {FORM_ROWS:,} rows and {FORM_CELLS:,} cells."
+                raise FaultError("too_large", message, row.line)
         return rows
 
 

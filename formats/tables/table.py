@@ -120,6 +120,7 @@ class Table:
         if heading is None:
             raise FaultError("unrecognised", f"No row has the headings {', '.join(self.required)}.")
         columns = self._columns(heading, findings)
+        _check_above(sheet, heading, [columns[name] for name in self.required], findings)
         records: list[T] = []
         seen: dict[Hashable, int] = {}
         for row in _body(sheet, heading):
@@ -131,7 +132,8 @@ class Table:
                     _require_unsplit(row, columns, sheet)
                     made = record(Entry(row, columns, sheet))
                 except FaultError:
-                    if not is_remark(row):
+                    is_filled = all(row.cell(columns[name]) for name in self.required)
+                    if not is_remark(row) or (is_filled and not is_total(row)):
                         raise
                     message = f"{quoted(' '.join(row.cells).strip())} is taken as a note."
                     findings.warn("passed_over", message, row.line)
@@ -170,6 +172,21 @@ def _resembled(key: str, absent: list[str]) -> str | None:
     """The optional column that a heading may be meant for, whose default would silently apply."""
     partial = [name for name in absent if len(key) > 3 and (name.startswith(key) or name in key)]
     return next(iter(get_close_matches(key, absent, 1, 0.8) or partial), None)
+
+
+def _check_above(sheet: Sheet, heading: Row, places: list[int], findings: Findings) -> None:
+    """Sorting a sheet can carry its headings down among the rows, which are then no titles."""
+
+    def shape(row: Row) -> list[tuple[bool, bool]]:
+        return [(bool(row.cell(place)), row.cell(place)[:1].isdigit()) for place in places]
+
+    below = [shape(row) for row in sheet.head if row.line > heading.line]
+    for row in sheet.head:
+        if row.line < heading.line and shape(row) in below[:1] and (True, True) in shape(row):
+            message = (
+                f"This row is above the headings on line {heading.line}. Move them to the top."
+            )
+            findings.fault("bad_heading", message, row.line)
 
 
 def _body(sheet: Sheet, heading: Row) -> Iterator[Row]:

@@ -23,6 +23,7 @@ from market.faults import FaultError
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})""")
 # A time that was filled down past midnight is saved as a time on one of a calendar's first days.
 _FIRST_REAL_YEAR = 1905
+_DEEPEST = 32
 
 
 class Book(NamedTuple):
@@ -32,6 +33,13 @@ class Book(NamedTuple):
     strings: list[Any]
     # Set by scripts that write formulas without working them out. Some save 0 for each value.
     needs_recalculating: bool
+
+
+def without_blanks(xml: bytes) -> bytes:
+    """Drop the cells and rows that hold only formatting, if each of the rest says where it is."""
+    if re.search(rb"<(c|row)(?! r=)[\s>/]", xml):
+        return xml
+    return re.sub(rb"<row [^<>]*(/>|></row>)", b"", re.sub(rb"<c [^<>]*/>", b"", xml))
 
 
 def worksheet_rows(xml: bytes, book: Book, limits: Limits) -> Iterator[Row]:
@@ -88,6 +96,8 @@ def _row_elements(xml: bytes) -> Iterator[Element]:
     for event, element in iterparse(io.BytesIO(xml), ("start", "end"), forbid_dtd=True):
         if event == "start":
             open_elements.append(element)
+            if len(open_elements) > _DEEPEST:
+                raise FaultError("too_large", "The sheet's XML is nested too deeply.")
             continue
         open_elements.pop()
         if element.tag == ROW_TAG:

@@ -16,11 +16,13 @@ from openpyxl.xml.constants import ARC_CORE
 
 from formats.limits import MEBIBYTE, Limits
 from formats.tables.sheet import AUTHOR, SAVE_AS, Row, Sheet, too_many_rows
-from formats.tables.worksheet import Book, worksheet_rows
+from formats.tables.worksheet import Book, without_blanks, worksheet_rows
 from market.faults import FaultError, Findings, quoted
 
 # The most XML that is ever held as a tree: one row, one string, or a part such as the styles.
 LARGEST_TREE = 2 * MEBIBYTE
+# What a spreadsheet writes is never denser than this.
+LEAST_BYTES_A_TAG = 8
 
 _ROW_OR_STRING = re.compile(rb"<(?:\w{1,9}:)?(?:(row)|si)[\s>/]")
 _RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
@@ -44,7 +46,7 @@ def open_workbook(path: Path, file_name: str, limits: Limits, findings: Findings
             if sheet.state in ("hidden", "veryHidden"):
                 findings.warn("passed_over", f"The hidden sheet {quoted(sheet.name)} is not read.")
             else:
-                rows = partial(_rows, reader.archive.read(part), book, limits)
+                rows = partial(_rows, without_blanks(reader.archive.read(part)), book, limits)
                 sheets.append(
                     Sheet(file_name, rows, limits.rows, sheet.name, from_template=is_ours)
                 )
@@ -80,12 +82,14 @@ def _measure(archive: ZipFile, limits: Limits) -> None:
         raise FaultError("unrecognised", f"The workbook is packed in an unusual way. {SAVE_AS}")
     if sum(part.file_size for part in parts) > (most := limits.unpacked_workbook_bytes):
         raise _too_large(f"A workbook may unpack to at most {most:,} bytes.")
-    rows = 0
+    rows = tags = 0
     for part in parts:
         if re.search(r"\.(xml|rels)$", part.filename) and "calcChain" not in part.filename:
             with archive.open(part) as stream:
-                rows += _count_rows(stream.read(part.file_size), limits)
-            if rows > limits.rows:
+                xml = stream.read(part.file_size)
+            if (tags := tags + xml.count(b"<")) > most // LEAST_BYTES_A_TAG:
+                raise _too_large("The workbook has too many cells.")
+            if (rows := rows + _count_rows(xml, limits)) > limits.rows:
                 raise too_many_rows(limits.rows)
 
 

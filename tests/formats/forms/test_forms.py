@@ -246,3 +246,9 @@ def test_a_formula_with_no_saved_value_is_refused(column):
     rows[9][column] = "=1+2"
     faults = read("local_unit_nomination", as_workbook(rows))[1].faults
     assert codes(faults) == [("unsaved_formula", 10)]
+
+
+@pytest.mark.parametrize("padding", [[["x"]] * 2_000, [["x"] * 1_000] * 50])
+def test_a_form_is_short(padding):
+    faults = read("daily_estimate", printed.daily_estimate() + padding)[1].faults
+    assert [fault.code for fault in faults] == ["too_large"]
