@@ -16,6 +16,8 @@ from formats.tables.text import tidy
 from market.faults import FaultError
 
 HEAD_BYTES = 128 * 1024
+# So many characters nearly always settle how a file is written.
+FIRST_LOOK = 8 * 1024
 # A row may be as long as this many cells of the greatest length.
 LONGEST_ROW = 50
 # Only a reader that gets this far pays for counting the rest of the lines.
@@ -51,19 +53,22 @@ def open_delimited(path: Path, file_name: str, limits: Limits) -> Sheet:
     text = head.decode(*_codec(encoding))
     if not head or (len(head) < HEAD_BYTES and not tidy(text)):
         raise FaultError("unrecognised", "The file is empty.")
-    if len(_CONTROL.findall(text)) > 1 + len(text) // 50:
+    start = text[:FIRST_LOOK]
+    if len(_CONTROL.findall(start)) > 1 + len(start) // 50:
         raise FaultError("unrecognised", f"The file is not text, or is damaged. {SAVE_AS}")
-    lines = re.split(r"[\r\n]+", text)
-    if len(head) == HEAD_BYTES and len(lines) > 1:
-        lines.pop()  # It was cut short, perhaps in the middle of a number.
-    file = TextFile(path, encoding, _separator(lines))
-    return Sheet(
-        file_name,
-        partial(_rows, file, limits),
-        limits.rows,
-        decimal_comma=_decimal_comma(lines, file.delimiter),
-        text_file=file,
-    )
+    first_lines = _whole_lines(start, is_cut=len(text) > FIRST_LOOK)
+    file = TextFile(path, encoding, _separator(first_lines))
+    comma = _decimal_comma(first_lines, file.delimiter)
+    if comma is None and len(text) > FIRST_LOOK:
+        comma = _decimal_comma(_whole_lines(text, is_cut=len(head) == HEAD_BYTES), file.delimiter)
+    rows = partial(_rows, file, limits)
+    return Sheet(file_name, rows, limits.rows, decimal_comma=comma, text_file=file)
+
+
+def _whole_lines(text: str, *, is_cut: bool) -> list[str]:
+    """A line that was cut short, perhaps in the middle of a number, is no evidence."""
+    lines = text.splitlines()
+    return lines[:-1] if is_cut and len(lines) > 1 else lines
 
 
 def _encoding(head: bytes) -> str:
@@ -90,7 +95,7 @@ def _separator(lines: list[str]) -> str:
     if declared := _SEPARATOR_LINE.match(lines[0]):
         return declared[1]
     votes: Counter[str] = Counter()
-    for line in lines[:500]:
+    for line in lines[:100]:
         unquoted = re.sub(r'"[^"]*"', "", line)
         if (commonest := max(_SEPARATORS, key=unquoted.count)) in unquoted:
             votes[commonest] += 1
@@ -99,6 +104,8 @@ def _separator(lines: list[str]) -> str:
 
 def _decimal_comma(lines: list[str], separator: str) -> bool | None:
     """The table's own rows are the evidence, and not the likes of `Version;1.0` above it."""
+    if separator == "," and not any('"' in line for line in lines):
+        return False
     longest = csv.field_size_limit()
     rows = (next(_reader([line[:longest]], separator), []) for line in lines)
     filled = [[cell for cell in map(tidy, row) if cell] for row in rows]

@@ -90,6 +90,12 @@ def test_what_could_be_misread_is_refused(content, fault):
     assert codes(read(content)[1].faults) == [fault]
 
 
+def test_the_decimal_mark_may_be_proved_far_down_a_file():
+    rows = "".join(f"G{number};2005-10-28;1,234\n" for number in range(1_000))
+    records, findings = read(f"unit;trading_day;kwh\n{rows}GT2;2005-10-28;0,5\n")
+    assert (records[0][2], findings.faults) == (Decimal("1.234"), [])
+
+
 def test_a_windows_byte_far_down_a_file_is_still_decoded():
     content = "a,b\n" + "x" * 1000 + ",1\n"
     assert texts((content * 150 + "£,2\n").encode("cp1252"))[-1] == ("£", "2")
