@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from daemon.core.subject import Template, TemplateRequest
 from daemon.site import SiteError
 from formats.templates.layout import Layout, Request
-from market.trading.register import Register, held_mw
+from market.trading.register import Register
 
 
 def offer(name: str, lay_out: Callable[[Request], Layout], *, for_party: bool = True) -> Template:
@@ -39,5 +39,5 @@ def _with_names(request: Request, register: Register) -> Request:
         suppliers=register.with_role("supplier", day),
         generators=register.with_role("generator", day),
         units=sorted(register.units),
-        vipp_holders=[id_ for id_ in present if held_mw(register.vipp_contracts, id_, day)],
+        vipp_holders=[id_ for id_ in present if register.vipp_capacity_mw(id_, day)],
     )

@@ -43,7 +43,8 @@ def is_remark(row: Row) -> bool:
 
 def read_period(text: str, day: date, *, decimal_comma: bool | None = False) -> int:
     number = cells.read_whole(text, "The period", decimal_comma=decimal_comma)
-    if not 1 <= number <= (count := len(periods(day))):
+    count = len(periods(day))
+    if not 1 <= number <= count:
         raise FaultError(
             "bad_period", f"There is no period {number}: {day_words(day)} has {count}."
         )

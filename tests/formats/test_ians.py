@@ -78,6 +78,7 @@ def test_a_wrong_checksum_is_told_the_right_one_and_the_record_is_still_read():
         ("17.346", "17346", [("checksum", 1)]),
         ("0,N\n", "0,\n", [("bad_flag", 1)]),
         ("085000,N", "085099,N", [("bad_header", 1)]),
+        ("D1,1,", "D1,0,", [("bad_period", 2)]),
         ("D1,1,", "D1,49,", [("bad_period", 2)]),
         ("D1,1,NGEN", "D1,1,NPOW", [("not_a_party", 2)]),
         ("D1,1,NGEN,SGRN", "D1,48,NGEN,strd", [("repeated", 3)]),
