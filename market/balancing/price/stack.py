@@ -31,7 +31,7 @@ class TaggedAction(NamedTuple):
 class Stack:
     actions: Sequence[Action]
     tranches: list[Tranche]
-    niv: Fraction
+    niv: Figure
     # Only where some action was repriced.
     replacement_price: Figure | None
 
@@ -76,13 +76,21 @@ def build_stack(
     tagging.tag_arbitrage(buys, sells)
     tagging.classify(buys)
     tagging.classify(sells)
-    niv = tagging.tag_niv(buys, sells)
+    niv = _net_imbalance_volume(*tagging.tag_niv(buys, sells))
     left, sign = (buys, 1) if niv > 0 else (sells, -1)
     replacement = None
     if any(each.flagged and each.after_niv for each in left):
         replacement = _replacement_price(actions, left, rules, market_price)
     tagging.tag_par(left, Fraction(rules.par), sign * (replacement or ZERO).value)
     return Stack(actions, buys + sells, niv, replacement)
+
+
+def _net_imbalance_volume(bought: Fraction, sold: Fraction) -> Figure:
+    buys, sells = (
+        Figure(volume, name=f"Classified {side} Actions", unit="MWh", clause="BSC Annex T-1 8.5")
+        for side, volume in (("Buy", bought), ("Sell", sold))
+    )
+    return (buys - sells).named("Net Imbalance Volume", "MWh", "BSC Annex T-1 14.1")
 
 
 def _replacement_price(

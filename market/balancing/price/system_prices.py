@@ -34,7 +34,7 @@ def system_prices(
     actions: Sequence[Action], inputs: PriceInputs, rules: BalancingRules
 ) -> SystemPrices:
     stack = build_stack(actions, rules, inputs.market_price)
-    niv = Figure(stack.niv, name="Net Imbalance Volume", unit="MWh", clause="BSC Annex T-1 14.1")
+    niv = stack.niv
     if inputs.contingency_price is not None:
         buy = sell = inputs.contingency_price.because("the Panel set one price (BSC T1.7.1)")
     elif (average := _average_price(stack, inputs, rules)) is None:
@@ -51,6 +51,11 @@ def system_prices(
         niv,
         stack,
     )
+
+
+def needs_market_price(stack: Stack, rules: BalancingRules) -> bool:
+    """With one price, it counts only when no action sets that price with its own."""
+    return not rules.single_price or all(each.repriced for each in stack.final_ranked_set())
 
 
 def _average_price(stack: Stack, inputs: PriceInputs, rules: BalancingRules) -> Figure | None:

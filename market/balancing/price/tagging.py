@@ -103,8 +103,8 @@ def classify(ranked: RankedSet) -> None:
             tranche.flagged = tranche.expense > unflagged[-1]
 
 
-def tag_niv(buys: RankedSet, sells: RankedSet) -> Fraction:
-    """9 and 14: the smaller set cancels the expensive end of the larger. Returns NIV."""
+def tag_niv(buys: RankedSet, sells: RankedSet) -> tuple[Fraction, Fraction]:
+    """9 and 14: the smaller set cancels the expensive end of the larger. Gives their totals."""
     bought, sold = (_sum(map(after_arbitrage, ranked)) for ranked in (buys, sells))
     larger = buys if bought > sold else sells
     # Elexon tags all second-stage flagged actions as one group, whatever their prices.
@@ -112,7 +112,7 @@ def tag_niv(buys: RankedSet, sells: RankedSet) -> Fraction:
     levels.append([each for each in larger if each.flagged])
     for tranche, kept in _take(abs(bought - sold), levels, after_arbitrage):
         tranche.after_niv = kept
-    return bought - sold
+    return bought, sold
 
 
 def qualifying(ranked: RankedSet, rpar: Fraction) -> list[tuple[Tranche, Fraction]]:
