@@ -69,6 +69,10 @@ class AcceptanceRow(NamedTuple):
     stor_flag: bool
     withdrawn: bool
 
+    @property
+    def line(self) -> int:
+        return self.level.line
+
 
 class _HasLevel(Protocol):
     @property

@@ -1,5 +1,6 @@
 """Settlement stacks: System Actions, in our own layout or that of Elexon's Insights service."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -77,6 +78,16 @@ def comes_by_side(sheet: Sheet) -> bool:
 def read(sheet: Sheet, findings: Findings) -> list[StackRow]:
     layout = INSIGHTS if comes_by_side(sheet) else PLAIN
     return layout.table.read(sheet, findings, partial(_row, layout), _identity)
+
+
+def sides_given(rows: Iterable[StackRow], *, by_side: bool) -> set[Side]:
+    """The sides of one period that a file speaks for. A volume of zero shows neither."""
+    return {row.action.side for row in rows if row.action.volume} if by_side else set(Side)
+
+
+def highest_scarcity_price(rows: Iterable[StackRow]) -> Decimal | None:
+    prices = (row.reserve_scarcity_price for row in rows)
+    return max((price for price in prices if price is not None), default=None)
 
 
 def _identity(row: StackRow) -> object:

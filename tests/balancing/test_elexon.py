@@ -39,7 +39,9 @@ def test_every_row_at_every_stage_in_any_order(shared, day, period):
     folder = shared / "data" / "elexon"
     path = folder / f"stack_{day}_{period:02}.csv"
     [published] = [
-        row for row in rows(folder / "prices.csv") if (row["date"], row["period"]) == (day, str(period))
+        row
+        for row in rows(folder / "prices.csv")
+        if (row["date"], row["period"]) == (day, str(period))
     ]
     findings = Findings()
     [sheet] = open_sheets(path, path.name, Limits(), findings)

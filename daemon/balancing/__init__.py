@@ -1,0 +1,1 @@
+"""GB balancing in the daemon: there only for a site whose tieline.toml has `[gb]`."""

@@ -1,0 +1,78 @@
+"""GBPRICES and GBSTACK: each period's prices, and what became of each action."""
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+from daemon.balancing.day import Day
+from daemon.balancing.draft import Draft
+from daemon.balancing.gaps import alarm
+from daemon.core.duties import Alarm, Document
+from daemon.site import OPERATOR
+from formats.balancing.tagged_stack import COLUMNS, action_cells, price_cell, volume_cell
+from market.balancing.charges.totals import brought_forward
+from market.balancing.price.system_prices import needs_market_price
+from market.calendar.words import period_words
+from market.working import Figure
+
+WHEN = ("settlement_date", "settlement_period")
+HEADINGS = (
+    *(*WHEN, "sbp", "ssp", "niv", "market_price", "replacement_price"),
+    *("source", "estimated", "warnings"),
+)
+TERMS = {"sbp": "buy", "ssp": "sell", "niv": "niv"}
+
+
+class PriceFiles:
+    def __init__(self, day: Day) -> None:
+        self._day = day
+        self._operators, self._parties = Draft(*HEADINGS), Draft(*HEADINGS)
+        self._stack = Draft(*WHEN, *COLUMNS)
+        self._without_index: list[int] = []
+        self.warnings: list[Alarm] = []
+
+    def add(self, period: int) -> None:
+        day = self._day
+        prices, market_price, published, warnings = day.priced(period)
+        stack = prices.stack
+        optional = (market_price, stack.replacement_price)
+        cells = (
+            *(day.date, period, price_cell(prices.buy.value), price_cell(prices.sell.value)),
+            volume_cell(prices.niv.value),
+            *(None if each is None else price_cell(each.value) for each in optional),
+            "stack" if published else "acceptances",
+            prices.buy.estimated or prices.sell.estimated,
+            " ".join(each.code for each in warnings),
+        )
+        self._operators.add(*cells)
+        self._parties.add(*cells)
+        for word, term in TERMS.items():
+            self._operators.explain(partial(self._figure, period, term), period, word)
+            self._parties.explain(partial(self._bare_figure, period, term), period, word)
+        for tagged in stack.tagged():
+            self._stack.add(day.date, period, *action_cells(tagged, stack).values())
+            self._stack.explain(tagged.action.volume_figure, period, tagged.action.id)
+        if not day.indices[period] and needs_market_price(stack, day.rules):
+            self._without_index.append(period)
+        self.warnings += [alarm(day, w.code, f"period {period}. {w.message}") for w in warnings]
+
+    def documents(self, parties: Iterable[str]) -> Iterator[Document]:
+        day = self._day.date
+        yield self._operators.document("GBPRICES", OPERATOR, day)
+        yield self._stack.document("GBSTACK", OPERATOR, day)
+        yield from (self._parties.document("GBPRICES", party, day) for party in parties)
+
+    def alarms(self) -> Iterator[Alarm]:
+        if self._without_index:
+            message = (
+                f"prices are defaults in {period_words(self._without_index)}, for want of Market "
+                "Index Data (BSC T4.4.4). Send it, with a volume of zero if there was none."
+            )
+            yield alarm(self._day, "no_market_index", message)
+
+    def _figure(self, period: int, term: str) -> Figure:
+        figure: Figure = getattr(self._day.priced(period).prices, term)
+        return figure
+
+    def _bare_figure(self, period: int, term: str) -> Figure:
+        """A price's working is made of other parties' actions."""
+        return brought_forward(self._figure(period, term))

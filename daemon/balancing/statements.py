@@ -1,0 +1,99 @@
+"""Each party's GBCHARGES and GBDETAIL, and the operator's GBSYSTEM and GBSUMMARY (T5.3)."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from decimal import Decimal
+from functools import partial
+
+from daemon.balancing.day import Day
+from daemon.balancing.draft import Draft
+from daemon.balancing.prices import WHEN
+from daemon.core.duties import Document
+from daemon.site import OPERATOR
+from formats.balancing.tagged_stack import volume_cell
+from market.balancing.charges.daily import DAILY_TERMS, daily_charge, debit, net_debit
+from market.balancing.charges.period import Charge
+from market.balancing.charges.totals import brought_forward
+from market.exact import pennies, rounded
+from market.working import Figure, total
+
+# A period's amounts are never rounded in the calculation, and are shown finer than a penny.
+DETAIL_PLACES = 6
+
+
+class Statements:
+    def __init__(self, day: Day, parties: Iterable[str]) -> None:
+        self._day = day
+        self._details = {
+            party: Draft(*WHEN, "item", "charge", "mwh", "debit_gbp", "estimated")
+            for party in parties
+        }
+        self._amounts: dict[tuple[str, Charge], list[Figure]] = defaultdict(list)
+        self._system = Draft(*WHEN, "term", "name", "value", "unit", "estimated")
+
+    def add(self, period: int) -> None:
+        day = self._day
+        lines, totals = day.charged(period)
+        amounts = defaultdict(list)
+        for place, (party, item, charge, volume, amount) in enumerate(lines):
+            owed = rounded(debit(charge, amount).value, DETAIL_PLACES)
+            detail = self._details[party]
+            mwh = None if charge is Charge.SYSTEM_OPERATOR else volume_cell(volume.value)
+            detail.add(day.date, period, str(item), charge.value, mwh, owed, amount.estimated)
+            detail.explain(partial(self._line, period, place), period, charge.value, str(item))
+            if amount or amount.estimated:
+                amounts[party, charge].append(amount)
+        for (party, charge), parts in amounts.items():
+            named = replace(total(parts), name=f"{charge} of period {period}", unit="£", clause="")
+            self._amounts[party, charge].append(brought_forward(named))
+        for term, figure in {"LOSSES": day.metering(period).losses.total, **totals}.items():
+            value = rounded(figure.value, DETAIL_PLACES)
+            self._system.add(
+                day.date, period, term, figure.name, value, figure.unit, figure.estimated
+            )
+            self._system.explain(partial(_itself, figure), period, term)
+
+    def documents(self) -> Iterator[Document]:
+        day = self._day.date
+        summary = Draft("settlement_date", "party", "debit_gbp", "estimated")
+        balance = Decimal(0)
+        for party, detail in self._details.items():
+            daily = self._daily(party)
+            net = net_debit(daily)
+            yield self._charges(party, daily, net).document("GBCHARGES", party, day)
+            yield detail.document("GBDETAIL", party, day)
+            summary.add(day, party, pennies(net.value), net.estimated)
+            summary.explain(partial(_itself, net), None, party)
+            balance += pennies(net.value)
+        summary.add(day, "(rounding)", pennies(-balance), False)
+        yield summary.document("GBSUMMARY", OPERATOR, day)
+        yield self._system.document("GBSYSTEM", OPERATOR, day)
+
+    def _daily(self, party: str) -> dict[Charge, Figure]:
+        is_operator = party == self._day.registered.settings.system_operator
+        return {
+            charge: daily_charge(charge, self._amounts[party, charge])
+            for charge in Charge
+            if is_operator or charge is not Charge.SYSTEM_OPERATOR
+        }
+
+    def _charges(self, party: str, daily: dict[Charge, Figure], net: Figure) -> Draft:
+        draft = Draft("settlement_date", "party", "charge", "name", "debit_gbp", "estimated")
+        lines = [(c.value, DAILY_TERMS[c][0], _owed(c, amount)) for c, amount in daily.items()]
+        for code, name, owed in [*lines, ("NET", net.name, net)]:
+            draft.add(self._day.date, party, code, name, pennies(owed.value), owed.estimated)
+            draft.explain(partial(_itself, owed), None, code)
+        return draft
+
+    def _line(self, period: int, place: int) -> Figure:
+        line = self._day.charged(period).lines[place]
+        return _owed(line.charge, line.amount)
+
+
+def _owed(charge: Charge, amount: Figure) -> Figure:
+    return debit(charge, amount).named("Debit", "£", "BSC T1.2.3")
+
+
+def _itself(figure: Figure) -> Figure:
+    return figure

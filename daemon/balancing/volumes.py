@@ -1,0 +1,152 @@
+"""A day's metered, contracted and reallocated volumes, as figures."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from daemon.balancing import topics
+from daemon.balancing.registered import Registered, is_nothing
+from daemon.balancing.topics import key
+from daemon.core.records import Topic
+from daemon.core.view import View
+from formats.balancing.volumes import VolumeRow
+from market.balancing.charges import metered
+from market.balancing.charges.bm_unit import Reallocation
+from market.balancing.charges.registration import Account, BmUnit
+from market.faults import Findings
+from market.working import ZERO, Figure, Filed, given
+
+NAMES = {
+    topics.METERED_VOLUMES: "Metered Volume",
+    topics.ALLOCATED_DEMAND: "Allocated Demand Volume",
+    topics.INTERCONNECTOR_VOLUMES: "Interconnector Metered Volume",
+    topics.GROUP_TAKE: "GSP Group Take",
+    topics.BALANCING_SERVICES: "Applicable Balancing Services Volume",
+}
+
+
+class DayVolumes:
+    def __init__(self, view: View, day: date, registered: Registered) -> None:
+        self._view, self._day, self._registered = view, day, registered
+        self._volumes = {topic: view.records(topic, day) for topic in NAMES}
+        self._contracts = _by_period(view.records(topics.CONTRACTS, day))
+        self._reallocations = _by_period(view.records(topics.REALLOCATIONS, day))
+
+    @property
+    def has_contracts(self) -> bool:
+        return bool(self._contracts)
+
+    def unregistered(self) -> Iterator[str]:
+        """Why volumes that were accepted no longer fit the configuration."""
+        findings, registered = Findings(), self._registered
+        checked: list[tuple[Any, Any]] = [
+            *((registered.any_unit, row) for row in self._rows(topics.METERED_VOLUMES)),
+            *((registered.any_unit, row) for row in self._rows(topics.ALLOCATED_DEMAND)),
+            *((registered.any_unit, row) for row in self._rows(topics.BALANCING_SERVICES)),
+            *((registered.contract, f.value) for fs in self._contracts.values() for f in fs),
+            *(
+                (registered.reallocation, f.value)
+                for fs in self._reallocations.values()
+                for f in fs
+            ),
+        ]
+        for check, row in checked:
+            if not is_nothing(row):
+                with findings.at(None):
+                    check(row)
+        return (fault.message for fault in findings.faults)
+
+    def metered(self, period: int) -> tuple[dict[str, Figure], set[str]]:
+        """Each BM Unit's Metered Volume, and the units and Interconnectors that lack one."""
+        units = self._registered.units.values()
+        own = {each.id: self._own(period, each) for each in units if not each.error_administrator}
+        found = {name: volume for name, volume in own.items() if volume is not None}
+        missing = own.keys() - found.keys()
+        for unit in (each for each in units if each.error_administrator):
+            flow = self._volume(topics.INTERCONNECTOR_VOLUMES, period, unit.interconnector)
+            if flow is None:
+                missing.add(unit.interconnector)
+                continue
+            users = (
+                found.get(each.id, ZERO)
+                for each in units
+                if each.interconnector == unit.interconnector and not each.error_administrator
+            )
+            found[unit.id] = metered.error_volume(unit, flow, users)
+        return found, missing
+
+    def applicable_services(self, period: int, unit: str) -> Figure:
+        return self._volume(topics.BALANCING_SERVICES, period, unit) or ZERO
+
+    def contracts(self, period: int) -> dict[Account, Figure]:
+        return {
+            Account(row.party, row.account): given(
+                "Account Bilateral Contract Volume", row.mwh, "MWh", filed.source(row.line)
+            )
+            for filed in self._contracts.get(period, ())
+            if not is_nothing(row := filed.value)
+        }
+
+    def reallocations(self, period: int) -> dict[str, list[Reallocation]]:
+        found = defaultdict(list)
+        for filed in self._reallocations.get(period, ()):
+            row, source = filed.value, filed.source(filed.value.line)
+            if not is_nothing(row):
+                fixed = given("Fixed Reallocation", row.fixed_mwh, "MWh", source)
+                percentage = given("Percentage Reallocation", row.percentage, "%", source)
+                found[row.bm_unit].append(Reallocation(row.subsidiary_party, fixed, percentage))
+        return found
+
+    def parties(self) -> set[str]:
+        """Those with a contract or a reallocation, even one that has been corrected to zero."""
+        contracting = {f.value.party for fs in self._contracts.values() for f in fs}
+        return contracting | {
+            f.value.subsidiary_party for fs in self._reallocations.values() for f in fs
+        }
+
+    def _own(self, period: int, unit: BmUnit) -> Figure | None:
+        if not unit.gsp_group:
+            return self._volume(topics.METERED_VOLUMES, period, unit.id)
+        demand = self._volume(topics.ALLOCATED_DEMAND, period, unit.id)
+        if demand is None:
+            return self._interim(period, unit)
+        return metered.supplier_volume(unit, demand)
+
+    def _interim(self, period: int, unit: BmUnit) -> Figure | None:
+        if (take := self._volume(topics.GROUP_TAKE, period, unit.gsp_group)) is None:
+            return None
+        like = metered.like_period(self._day, period)
+        for day in metered.like_days(self._day):
+            demand, earlier_take = (
+                _figure(topic, self._view.record(topic, day, key(like, name)), f" on {day}")
+                for topic, name in (
+                    (topics.ALLOCATED_DEMAND, unit.id),
+                    (topics.GROUP_TAKE, unit.gsp_group),
+                )
+            )
+            if demand is not None and earlier_take:
+                return metered.interim_supplier_volume(unit, take, demand, earlier_take)
+        return None
+
+    def _volume(self, topic: Topic[VolumeRow], period: int, name: str) -> Figure | None:
+        return _figure(topic, self._volumes[topic].get(key(period, name)))
+
+    def _rows(self, topic: Topic[VolumeRow]) -> Iterator[VolumeRow]:
+        return (filed.value for filed in self._volumes[topic].values())
+
+
+def _figure(
+    topic: Topic[VolumeRow], filed: Filed[VolumeRow] | None, when: str = ""
+) -> Figure | None:
+    if filed is None:
+        return None
+    row = filed.value
+    return given(f"{NAMES[topic]} of {row.name}{when}", row.mwh, "MWh", filed.source(row.line))
+
+
+def _by_period(records: dict[str, Filed[Any]]) -> dict[int, list[Filed[Any]]]:
+    found = defaultdict(list)
+    for filed in records.values():
+        found[filed.value.period].append(filed)
+    return found

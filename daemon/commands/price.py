@@ -1,0 +1,100 @@
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from daemon.balancing.asking import Question, RefusedError, answer
+from daemon.balancing.showing import answer_json, show_answer
+from daemon.options import JsonOption, SiteOption, config_if_any, parse_day, print_json, printable
+from formats.limits import Limits
+from formats.tables.cells import read_number
+from market.faults import FaultError
+
+
+def _number(text: str) -> Decimal:
+    try:
+        return read_number(text, "It")
+    except FaultError as error:
+        raise typer.BadParameter(error.fault.message) from None
+
+
+def _above_zero(text: str) -> Decimal:
+    if (value := _number(text)) <= 0:
+        raise typer.BadParameter("It must be above zero.")
+    return value
+
+
+def _not_negative(text: str) -> Decimal:
+    if (value := _number(text)) < 0:
+        raise typer.BadParameter("It cannot be negative.")
+    return value
+
+
+def _price(help_: str) -> Any:
+    return typer.Option(parser=_number, metavar="£/MWh", help=help_)
+
+
+def _volume(help_: str, parser: Any = _above_zero) -> Any:
+    return typer.Option(parser=parser, metavar="MWh", help=help_, rich_help_panel="What if")
+
+
+def command(
+    stacks: Annotated[
+        list[Path],
+        typer.Argument(
+            exists=True,
+            dir_okay=False,
+            metavar="STACK...",
+            help="The period's actions: CSV, XLSX, or Insights JSON for offers and for bids.",
+        ),
+    ],
+    day: Annotated[
+        date | None,
+        typer.Option("--date", parser=parse_day, metavar="DAY", help="The Settlement Day."),
+    ] = None,
+    period: Annotated[int | None, typer.Option(help="Which, if the file has several.")] = None,
+    market_price: Annotated[Decimal | None, _price("The Market Price.")] = None,
+    bpa: Annotated[Decimal | None, _price("The Buy Price Price Adjustment.")] = None,
+    spa: Annotated[Decimal | None, _price("The Sell Price Price Adjustment.")] = None,
+    par: Annotated[Decimal | None, _volume("Price Average Reference Volume.")] = None,
+    rpar: Annotated[Decimal | None, _volume("Replacement Price Average Reference Volume.")] = None,
+    dmat: Annotated[
+        Decimal | None, _volume("De Minimis Acceptance Threshold.", _not_negative)
+    ] = None,
+    single_price: Annotated[
+        bool | None,
+        typer.Option(
+            "--single-price/--two-prices", help="One price or two.", rich_help_panel="What if"
+        ),
+    ] = None,
+    site: SiteOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Work out a GB period's imbalance prices, and show each action's part. Needs no site."""
+    config = config_if_any(site)
+    asked = {"par": par, "rpar": rpar, "dmat": dmat, "single_price": single_price}
+    question = Question(
+        stacks=stacks,
+        day=day,
+        period=period,
+        market_price=market_price,
+        bpa=bpa or Decimal(0),
+        spa=spa or Decimal(0),
+        overrides={name: value for name, value in asked.items() if value is not None},
+        amendments=config.amendments if config else (),
+        limits=config.limits if config else Limits(),
+    )
+    try:
+        found = answer(question)
+    except RefusedError as error:
+        for message in error.args:
+            typer.echo(printable(message), err=True)
+        raise typer.Exit(1) from None
+    for warning in found.warnings:
+        typer.echo(f"warning: {printable(warning.message)}", err=True)
+    if as_json:
+        print_json(answer_json(found))
+    else:
+        show_answer(found)
