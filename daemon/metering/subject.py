@@ -76,6 +76,7 @@ METERING = Kind(
     replaced=_replaced,
     trading_day=_only_day,
     size_limit=attrgetter("metering_bytes"),
+    urgent=True,
 )
 BATCH_LIST = Duty(
     name="batch_list",

@@ -1,0 +1,1 @@
+"""Tieline's speed, measured from its command line: `python -m benchmarks`."""

@@ -1,0 +1,121 @@
+"""Sites to measure on, driven only by the real command line."""
+
+import csv
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
+
+TIELINE = str(Path(sys.executable).with_name("tieline"))
+SUPPLIERS = [f"SUP{number}" for number in range(1, 9)]
+FIRST_METER = 81_000_000_000
+
+TARIFFS = "[[unit_rates]]\nfrom = 2000-04-01\npence_per_kwh = 4.105\n"
+
+
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    peak_bytes: int
+
+
+def measured(*command: object, out: Path) -> Cost:
+    """Run a command to its end, with nothing left for the disk to catch up on at its start."""
+    os.sync()
+    with out.open("w") as stdout, out.with_suffix(".log").open("w") as stderr:
+        started = time.perf_counter()
+        process = subprocess.Popen([*map(str, command)], stdout=stdout, stderr=stderr)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+    process.returncode = status
+    if status:
+        raise RuntimeError(f"{command} failed: {out.with_suffix('.log').read_text()[-2000:]}")
+    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Cost(seconds, usage.ru_utime + usage.ru_stime, peak)
+
+
+def seconds_until(condition: Callable[[], object], longest: float = 300) -> float:
+    started = time.perf_counter()
+    while not condition():
+        if time.perf_counter() - started > longest:
+            raise TimeoutError("The daemon did not answer.")
+        time.sleep(0.01)
+    return time.perf_counter() - started
+
+
+def party(name: str, side: str, *roles: str) -> str:
+    return f'[parties.{name}]\nname = "{name} Ltd"\nside = "{side}"\nroles = {json.dumps(roles)}\n'
+
+
+class Site:
+    def __init__(self, root: Path, first_day: date, meters: Path | None, parties: str = "") -> None:
+        self.root = root
+        shutil.rmtree(root, ignore_errors=True)
+        (root / "config").mkdir(parents=True)
+        (root / "inbox").mkdir()
+        suppliers = "".join(party(name, "north", "supplier") for name in SUPPLIERS)
+        settings = f'[site]\nmode = "simulation"\nfirst_trading_day = {first_day}\n'
+        (root / "config/tieline.toml").write_text(settings)
+        (root / "config/parties.toml").write_text(suppliers + parties)
+        (root / "config/tariffs.toml").write_text(TARIFFS)
+        if meters:
+            shutil.copy(meters, root / "config/meters.csv")
+
+    def drop(self, *paths: Path, folder: str = "") -> None:
+        (self.root / "inbox" / folder).mkdir(exist_ok=True)
+        for path in paths:
+            os.link(path, self.root / "inbox" / folder / path.name)
+
+    def write(self, name: str, content: bytes, folder: str = "") -> None:
+        (self.root / "inbox" / folder).mkdir(exist_ok=True)
+        (self.root / "inbox" / folder / name).write_bytes(content)
+
+    def run(self, now: str) -> Cost:
+        arguments = ("run", "--site", self.root, "--once", "--now", now)
+        cost = measured(TIELINE, *arguments, out=self.root / "run.out")
+        self.check_accepted()
+        return cost
+
+    @contextmanager
+    def daemon(self, now: str) -> Iterator[subprocess.Popen]:
+        log = self.root / "daemon.log"
+        with log.open("w") as stderr:
+            command = [TIELINE, "run", "--site", self.root, "--now", now]
+            process = subprocess.Popen(command, stderr=stderr)
+        try:
+            seconds_until(lambda: log.stat().st_size)
+            yield process
+        finally:
+            process.send_signal(signal.SIGTERM)
+            process.wait()
+        self.check_accepted()
+
+    def issued(self, pattern: str) -> list[Path]:
+        return sorted((self.root / "outbox").glob(pattern))
+
+    def check_accepted(self) -> None:
+        for path in self.issued("*/ACK_*.json"):
+            if (ack := json.loads(path.read_text()))["status"] != "accepted":
+                raise RuntimeError(f"{ack['file']} was not accepted: {ack['reasons'][:3]}")
+
+    def demand(self, day: date) -> Counter[tuple[str, int]]:
+        """kWh by supplier and period. With no nominations, all of it is charged as makeup."""
+        totals: Counter[tuple[str, int]] = Counter()
+        for supplier in SUPPLIERS:
+            statement = self.issued(f"{supplier}/DAILY_*_{day:%Y%m%d}.CSV")[-1]
+            for line in csv.DictReader(statement.read_text().splitlines()):
+                totals[supplier, int(line["period"])] += Decimal(line["kwh"])
+        return totals
+
+    def disk_bytes(self, folder: str) -> int:
+        return sum(path.stat().st_size for path in (self.root / "state" / folder).rglob("*"))
