@@ -30,7 +30,9 @@ def register(path: Path, meters: int) -> None:
     columns = {
         "meter_id": FIRST_METER + number,
         "kind": "supply",
-        "owner": pl.Series(SUPPLIERS)[np.random.default_rng(0).integers(len(SUPPLIERS), size=meters)],
+        "owner": pl.Series(SUPPLIERS)[
+            np.random.default_rng(0).integers(len(SUPPLIERS), size=meters)
+        ],
         "voltage_kv": pl.Series([customer[0] for customer in CUSTOMERS])[kinds],
         "customer_class": pl.Series([customer[1] for customer in CUSTOMERS])[kinds],
         "from": "2004-04-01",
@@ -110,7 +112,9 @@ def _shape() -> np.ndarray:
         return 1 + 0.3 * np.sin(np.linspace(0, 2 * np.pi, 48, endpoint=False) - 0.6)
     wanted = {str(DEMAND_DAY), str(DEMAND_DAY + timedelta(days=1))}
     rows = csv.reader(DEMAND.read_text().splitlines())
-    mw = [float(v) for row in rows if row[0] in wanted and row[1] == "SYSTEM_DEMAND" for v in row[2:]]
+    mw = [
+        float(v) for row in rows if row[0] in wanted and row[1] == "SYSTEM_DEMAND" for v in row[2:]
+    ]
     half_hours = np.reshape(mw[24:120], (48, 2)).mean(axis=1)
     return half_hours / half_hours.mean()
 

@@ -1,5 +1,6 @@
 """The slow half of taking in an arrival: copy it, read it and archive it. No ledger is touched."""
 
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ from daemon.config.config import Config
 from daemon.core.channels import Arrival
 from daemon.intake.opening import CRASHED, Item, opened
 from daemon.intake.suspects import is_deadly, marked
-from daemon.ledger.archive import Archive, Copy
+from daemon.ledger.archive import Archive, Copy, sync
 from daemon.ledger.receipts import Origin
 from daemon.process.logs import log
 from daemon.site import Site
@@ -22,7 +23,7 @@ class Taken(NamedTuple):
 def take(arrival: Arrival, config: Config, site: Site, archive: Archive) -> Taken | None:
     """Gives None if its writer turns out not to have finished, or may not have."""
     with ExitStack() as stack:
-        origin, copy = arrival.origin, None
+        origin, copy, syncing = arrival.origin, None, None
         if not origin.refusal:
             with arrival.open() as stream:
                 copy = archive.copy(stream)
@@ -32,6 +33,8 @@ def take(arrival: Arrival, config: Config, site: Site, archive: Archive) -> Take
             if is_deadly(site, copy, origin, config):
                 origin = origin._replace(refusal=CRASHED)
             stack.enter_context(marked(site, copy))
+            # The disk takes the copy in while it is being read.
+            syncing = stack.enter_context(ThreadPoolExecutor(1)).submit(sync, copy.path)
         try:
             items = stack.enter_context(opened(origin, copy, config, site))
         except OSError:
@@ -40,10 +43,11 @@ def take(arrival: Arrival, config: Config, site: Site, archive: Archive) -> Take
             log().exception("reader_crashed", file=origin.name)
             origin = origin._replace(refusal=CRASHED)
             items = stack.enter_context(opened(origin, copy, config, site))
-        if copy and arrival.fresh and not _can_be_trusted_whole(copy, items):
+        doubtful = copy and arrival.fresh and not _can_be_trusted_whole(copy, items)
+        if doubtful or not arrival.unchanged():
             return None
-        if not arrival.unchanged():
-            return None
+        if syncing:
+            syncing.result()
         for kept in {copy, *(item.copy for item in items)}:
             if kept:
                 archive.keep(kept)

@@ -3,12 +3,15 @@
 import hashlib
 import os
 import uuid
+from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from daemon.site import Site
 
-CHUNK_BYTES = 1024 * 1024
+CHUNK_BYTES = 2 * 1024 * 1024
+CHUNKS_AHEAD = 4
 
 
 class Copy(NamedTuple):
@@ -28,12 +31,17 @@ class Archive:
     def copy(self, stream: BinaryIO) -> Copy:
         """Copy into the scratch folder. The bytes are not safe until `keep`."""
         path = self._site.scratch / uuid.uuid4().hex
-        digest = hashlib.sha256()
+        digest = hashlib.sha256(chunk := stream.read(CHUNK_BYTES))
         try:
-            with path.open("wb") as out:
+            with path.open("wb") as out, ThreadPoolExecutor(1) as hasher:
+                out.write(chunk)
+                # Hashing takes as long as copying, so a large file has a core for each.
+                hashing: deque[Future[None]] = deque()
                 while chunk := stream.read(CHUNK_BYTES):
-                    digest.update(chunk)
+                    hashing.append(hasher.submit(digest.update, chunk))
                     out.write(chunk)
+                    if len(hashing) > CHUNKS_AHEAD:
+                        hashing.popleft().result()
         except OSError:
             path.unlink(missing_ok=True)
             raise

@@ -13,17 +13,20 @@ import polars as pl
 from numpy.typing import NDArray
 
 from formats.limits import MEBIBYTE, Limits
-from formats.tables.sheet import Sheet, TextFile
+from formats.tables.sheet import Sheet, TextFile, too_many_rows
 from market.faults import FaultError
 
 T = TypeVar("T")
 Progress: TypeAlias = Callable[[int], None]
 
 BLOCK_BYTES = 16 * MEBIBYTE
-BLOCK_CELLS = 500_000
+# In one block: of text, however short its lines, and of rows that are read one by one.
+MOST_CELLS = 6_000_000
+MOST_SLOW_CELLS = 500_000
 LONGEST_LINE = MEBIBYTE
 # Columns read beyond the headings, so that a cell split in two by a stray separator is noticed.
 SPARE_COLUMNS = 3
+_STEP = MEBIBYTE // 4
 
 
 class Cells(NamedTuple):
@@ -52,13 +55,15 @@ def _blocks(
     sheet: Sheet, wanted: Wanted, limits: Limits, progress: Progress | None
 ) -> Iterator[Cells]:
     if text := sheet.text_file:
-        for data, done in _pieces(text, wanted.below):
-            frame = _parsed(data, text.delimiter, wanted)
-            if frame is None:
-                break
-            first, last = wanted.below + 1, wanted.below + frame.height
+        most = MOST_CELLS // (wanted.width + SPARE_COLUMNS)
+        pieces = _pieces(text, wanted.below)
+        for data, lines, done in ((*cut, at) for piece, at in pieces for cut in _cut(piece, most)):
+            first, last = wanted.below + 1, wanted.below + lines
             if last > limits.metering_rows:
-                raise FaultError("too_large", f"The file has over {limits.metering_rows:,} rows.")
+                raise too_many_rows(limits.metering_rows)
+            frame = _parsed(data, text.delimiter, wanted)
+            if frame is None or frame.height != lines:
+                break
             yield Cells(frame, np.arange(first, last + 1, dtype=np.uint32))
             wanted = wanted._replace(below=last)
             if progress:
@@ -68,7 +73,7 @@ def _blocks(
     # A workbook, or text in which a row is no longer simply a line.
     rows = (row for row in sheet.read_rows(limits.metering_rows) if row.line > wanted.below)
     columns = range(wanted.width + SPARE_COLUMNS)
-    while taken := list(islice(rows, BLOCK_CELLS // len(columns))):
+    while taken := list(islice(rows, MOST_SLOW_CELLS // len(columns))):
         cells = {str(index): [row.cell(index) or None for row in taken] for index in columns}
         frame = pl.DataFrame(cells, schema=dict.fromkeys(cells, pl.String))
         yield Cells(frame, np.array([row.line for row in taken], dtype=np.uint32))
@@ -101,6 +106,21 @@ def _pieces(text: TextFile, below: int) -> Iterator[tuple[bytes, int]]:
             yield b"\n" + piece.encode(errors="replace"), stream.tell()
 
 
+def _cut(piece: bytes, most_lines: int) -> Iterator[tuple[bytes, int]]:
+    """The piece in parts that have few enough lines, each with its number of them."""
+    codes = np.frombuffer(piece, np.uint8)
+    # A little at a time is several times quicker than `bytes.count`.
+    steps = (codes[at : at + _STEP] for at in range(0, len(codes), _STEP))
+    lines = int(sum(np.count_nonzero(step == ord("\n")) for step in steps)) - piece.endswith(b"\n")
+    if lines <= most_lines:
+        yield piece, lines
+    else:
+        middle = piece.find(b"\n", len(piece) // 2, -1)
+        middle = middle if middle > 0 else piece.rindex(b"\n", 0, -1)
+        yield from _cut(piece[: middle + 1], most_lines)
+        yield from _cut(piece[middle:], most_lines)
+
+
 def _ends_lines_in_lf(top: bytes) -> bool:
     return b"\r" not in top or b"\r" not in top[:-1].replace(b"\r\n", b"")
 
@@ -112,9 +132,9 @@ def _whole_line(line: AnyStr) -> AnyStr:
 
 
 def _parsed(data: bytes, delimiter: str, wanted: Wanted) -> pl.DataFrame | None:
-    """The piece's rows, or None if its quotation marks keep rows and lines from agreeing."""
+    """The piece's rows, or None if its quotation marks are more than Polars can follow."""
     quoted = b'"' in data
-    if quoted and data.count(b'"') % 2:
+    if quoted and (data.count(b'"') % 2 or f'{delimiter} "'.encode() in data):
         return None
     expected = [wanted.numbers.get(index, pl.String()) for index in range(wanted.width)]
     for tidy, types in ((True, expected), (False, [pl.String()] * (wanted.width + SPARE_COLUMNS))):
@@ -130,8 +150,6 @@ def _parsed(data: bytes, delimiter: str, wanted: Wanted) -> pl.DataFrame | None:
                 truncate_ragged_lines=not tidy,
                 encoding="utf8" if tidy else "utf8-lossy",
             )
-            if quoted and frame.height != data.count(b"\n") + (not data.endswith(b"\n")):
-                return None
             return frame.slice(1)
     return None
 

@@ -118,7 +118,9 @@ class Amounts:
 
     def of(self, block: Block, index: int) -> Integers:
         column = block.column(index)
-        parsed = self._plain(column).cast(READING_TYPE, strict=False).to_physical().cast(pl.Int64)
+        decimals = self._plain(column).cast(READING_TYPE, strict=False)
+        # Eighteen digits cannot wrap, and the check is slow.
+        parsed = decimals.to_physical().cast(pl.Int64, wrap_numerical=True)
         amounts: Integers = parsed.fill_null(FAULTY).to_numpy()
         if len(amounts) and amounts.min() < 0:
             unusual = amounts < 0

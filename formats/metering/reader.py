@@ -13,7 +13,7 @@ from formats.metering.recognise import shape_of
 from formats.metering.repeats import remove_repeats
 from formats.metering.sheet_reader import SheetReader
 from formats.tables.sheet import Sheet
-from market.faults import FaultError, Findings
+from market.faults import FaultError, Findings, quoted
 
 
 def read_meter_file(
@@ -34,9 +34,14 @@ def read_meter_file(
         )
     meters, spool = MeterNumbers(), Spool(folder)
     for sheet, shape in shaped:
-        reader = SheetReader(Assumptions(sheet, shape, layout, findings), meters, limits)
-        for readings in reader.readings(progress):
-            spool.add(readings)
+        own = Findings()
+        with own.at(None):
+            reader = SheetReader(Assumptions(sheet, shape, layout, own), meters, limits)
+            for readings in reader.readings(progress):
+                spool.add(readings)
+        _pass_on(own, findings, f"Sheet {quoted(sheet.title)}: " if len(shaped) > 1 else "")
+        if findings.full or any(fault.code == "too_large" for fault in own.faults):
+            return []
     batches = []
     for day, written in spool.close().items():
         if (batch := index(day, written, meters)) is None and not findings.full:
@@ -45,5 +50,11 @@ def read_meter_file(
         batches += [batch] if batch else []
     if not batches and not findings.faults:
         findings.fault("empty", "The file has headings but no readings.", shaped[0][1].line or None)
-    findings.faults.sort(key=lambda fault: fault.line or 0)
     return batches
+
+
+def _pass_on(own: Findings, findings: Findings, where: str) -> None:
+    for code, message, line in sorted(own.faults, key=lambda fault: fault.line or 0):
+        findings.fault(code, where + message, line)
+    for code, message, line in own.warnings:
+        findings.warn(code, where + message if line else message, line)

@@ -73,8 +73,14 @@ def _first_of(keys: list[str], named: str | None, known: Sequence[str]) -> int |
 
 
 def _stamps(headings: Sequence[str], day: int | None) -> ByStamp | None:
+    possible = {
+        index
+        for index, heading in enumerate(headings)
+        if not (said_by(heading) & UNITS or {"zone", "use"} & {*words(heading)})
+    }
+
     def column(wanted: set[str]) -> int | None:
-        found = [i for i, heading in enumerate(headings) if wanted & set(words(heading))]
+        found = [i for i, each in enumerate(headings) if wanted & {*words(each)} and i in possible]
         # "Start Date" and "Start Time" are one stamp, which is known by its time.
         timed = [i for i in found if _TIMES & set(words(headings[i]))]
         return next(iter(timed or found), None)
@@ -159,10 +165,10 @@ def _is_one_meter(shape: Shape, rows: Sequence[Row]) -> bool:
         return False
     if isinstance(timing, ByDay):
         return any(is_dated(row.cell(timing.day)) for row in rows)
-    return bool(clocks_in(rows, timing) - {time(0)})
+    return bool(_clocks_in(rows, timing) - {time(0)})
 
 
-def clocks_in(rows: Sequence[Row], timing: ByStamp) -> set[time]:
+def _clocks_in(rows: Sequence[Row], timing: ByStamp) -> set[time]:
     clocks = set()
     for row in rows:
         with suppress(FaultError):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
+from formats.metering.columns import Flags
 from formats.metering.meter_ids import MeterNumbers
 from formats.metering.readings import Readings, kwh_words, together
 from formats.metering.stamps import REPEATED, moment_of
@@ -14,6 +15,10 @@ from market.faults import Findings, quoted
 
 # So that they leave room for other warnings.
 _MOST_NAMED = 20
+_SORTED = (
+    "Where the clocks go back, both passes of a half hour stand side by side, as if sorted by the "
+    "clock. They are taken to run the same way in time as the rest of the file."
+)
 
 
 @dataclass
@@ -48,9 +53,16 @@ class RepeatedHour:
         placed = (count.to_numpy() > 1) & (ordered and self.row_per_reading)
         second = (seen.to_numpy() + (self._backwards > self._forwards)) % 2
         held = held._replace(slot=held.slot - REPEATED)
+        if (tied := placed & _follows_its_twin(rows)).any():
+            findings.warn("repeated_hour_order", _SORTED, int(held.line[tied][0]))
         cause = "gives that time only once" if ordered else "has its rows in no order of time"
         _warn(held.only(~placed & (held.micro_kwh >= 0)), cause, meters, findings)
         return held._replace(slot=held.slot + 2 * second).only(placed)
+
+
+def _follows_its_twin(rows: pl.DataFrame) -> Flags:
+    slot = pl.col("slot")
+    return rows.select(slot.eq_missing(slot.shift()).over("meter")).to_series().to_numpy()
 
 
 def _warn(left: Readings, cause: str, meters: MeterNumbers, findings: Findings) -> None:

@@ -48,6 +48,8 @@ class SheetReader:
                     yield self._filled(self._series(block, series, meters, clock, dated))
             if self._findings.full:
                 return
+        if isinstance(clock, StampClock):
+            clock.check_half_hourly()
         if held := self._repeated_hour.release(self._meters, self._findings):
             yield self._filled(held)
         if self._blanks:
@@ -61,6 +63,8 @@ class SheetReader:
             names = " and ".join(shape.name(series[0].column) for series in shape.series[:5])
             remedy = "Name the right one as `value_column` in a layout."
             raise FaultError("ambiguous", f"{names} may each be the reading. {remedy}", shape.line)
+        if shape.meter is not None and self._assumptions.layout.meter:
+            self._findings.warn("meter_named", "The file names its own meters, so those ids stand.")
         if shape.headings_assumed:
             columns = "a meter id, a date and that day's half hours"
             self._assumptions.assume("headings", f"each row is taken as {columns}", "headings")

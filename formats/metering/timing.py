@@ -12,11 +12,13 @@ from formats.metering.columns import FAULTY, Block, Distinct, Integers
 from formats.metering.layouts import Edge
 from formats.metering.shape import ByDay, ByPeriod, ByStamp
 from formats.metering.stamps import REPEATED, SKIPPED, read_stamp, slot_at, slot_of
-from formats.tables.cells import read_date, read_whole
+from formats.metering.words import DATE_HEADINGS
+from formats.tables.cells import heading_key, read_date, read_whole
 from market.calendar.periods import BELFAST, DAY_STARTS, HALF_HOUR, ONE_DAY
 from market.calendar.words import day_words
 from market.faults import Fault, FaultError, quoted
 
+_HOURS_THAT_TELL = 12
 _HOUR = np.array([2, 3])
 
 
@@ -135,6 +137,8 @@ class DayClock(_Dated):
 class StampClock:
     def __init__(self, timing: ByStamp, edge: Edge, assumptions: Assumptions) -> None:
         self._timing, self._assumptions = timing, assumptions
+        self._seen: set[datetime] = set()
+        self._any_on_the_half_hour = False
         self._stamps = self._reader(timing.stamp[-1], edge)
         self._ends = None if timing.end is None else self._reader(timing.end, "end")
 
@@ -152,11 +156,28 @@ class StampClock:
             block.refuse(clear & (apart != 0), lambda row: _not_half_an_hour(block.row(row)[end]))
         return dated[:, None]
 
+    def check_half_hourly(self) -> None:
+        """Once every stamp is seen. An hour's or a day's energy must not pass for a half hour's."""
+        if self._any_on_the_half_hour or not self._seen:
+            return
+        heading = self._assumptions.shape.headings[self._timing.stamp[-1]]
+        daily = all(stamp.hour == 0 for stamp in self._seen) and (
+            len(self._seen) > 1 or heading_key(heading) in DATE_HEADINGS
+        )
+        if daily or len(self._seen) >= _HOURS_THAT_TELL:
+            raise FaultError(
+                "not_half_hourly",
+                f"The readings are {'daily' if daily else 'hourly'}. Send half-hourly ones.",
+            )
+
     def _reader(self, column: int, edge: Edge) -> Distinct:
         name = self._assumptions.shape.name(column)
 
         def read(*cells: str) -> int:
             stamp = read_stamp(name, *cells)
+            self._any_on_the_half_hour |= stamp.minute != 0
+            if not self._any_on_the_half_hour:
+                self._seen.add(stamp)
             return slot_of(stamp, stamp.tzinfo or self._assumptions.zone, edge)
 
         return Distinct(read)

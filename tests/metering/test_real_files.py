@@ -1,0 +1,86 @@
+"""Collectors' real files, against totals and periods that were worked out without Tieline."""
+
+import csv
+from collections import Counter
+from decimal import Decimal
+
+import pytest
+
+from tests.metering.files import convert
+
+ESB = "10999000001"
+# What the files give for an hour that the clocks showed twice, but the file only once.
+AMBIGUOUS = {
+    "esb-hdf/c_kw_autumn-2023.csv": (Decimal("0.340") + Decimal("0.368")) / 2,
+    "irish-wide/b_2024.csv": Decimal("0.2235") + Decimal("0.1855"),
+}
+
+
+@pytest.fixture(scope="module")
+def folder(shared):
+    return shared / "data/metering"
+
+
+def test_every_file_gives_its_totals(folder):
+    with (folder / "totals.csv").open() as stream:
+        totals = list(csv.DictReader(stream))
+    for name in {row["file"] for row in totals}:
+        status, kwh, err = convert(folder / name, "--meter", "M")
+        counts, sums = Counter(meter for meter, _, _ in kwh), Counter()
+        for (meter, _, _), value in kwh.items():
+            sums[meter] += value
+        expected = {}
+        for row in (row for row in totals if row["file"] == name):
+            meter = row["meter_id"] and row["meter_id"] + "-EXPORT" * (row["direction"] == "export")
+            expected[meter or "M"] = (
+                int(row["readings"]) - 2 * (name in AMBIGUOUS),
+                Decimal(row["total_kwh"]) - AMBIGUOUS.get(name, 0),
+            )
+        assert (status, {meter: (counts[meter], sums[meter]) for meter in counts}) == (0, expected)
+        assert err.count("[repeated_hour]") == 2 * (name in AMBIGUOUS), name
+
+
+@pytest.mark.parametrize(
+    ("name", "meter", "day", "period", "values"),
+    [
+        # From the half hour that ends at 00:30, through both passes, to the one that ends at 02:30.
+        (
+            "esb-hdf/b_kwh_autumn-2024.csv",
+            *(ESB, "2024-10-26", 37, "0.0865 0.113 0.11 0.0905 0.1135 0.095 0.0915"),
+        ),
+        ("esb-hdf/b_kwh_spring-2024.csv", ESB, "2024-03-30", 37, "0.1265 0.122 0.5735"),
+        ("esb-hdf/c_kw_autumn-2023.csv", "10999000002", "2023-10-28", 37, "0.186 - - - - 0.157"),
+        ("irish-wide/b_2024.csv", ESB, "2024-10-26", 38, "0.113 - - - - 0.0915"),
+        ("octopus/a_autumn-2023.csv", "M", "2023-10-21", 37, "0.053 0.045"),
+        ("wide-48/sheffield_2019-12.csv", "2399990000132", "2019-12-10", 1, "6.76 9.53"),
+        ("wide-48/bath_2019-11.csv", "2299990000156", "2019-11-12", 36, "- 0.969 1.162"),
+        ("wide-48/headerless_mixed-endings.csv", "2299990000208", "2017-04-01", 1, "4.9 5.1"),
+        ("stark/stark_preamble_2023.csv", "21999900000001", "2023-07-10", 36, "- 0.756 0.875"),
+        (
+            "row-per-reading/highlands_end-stamped_2019-08.csv",
+            "1799990000217",
+            "2019-08-25",
+            37,
+            "14.4 15",
+        ),
+        ("row-per-reading/highlands_utf16.csv", "1799990000226", "2019-09-04", 36, "20.2"),
+    ],
+)
+def test_readings_fall_in_their_periods(folder, name, meter, day, period, values):
+    kwh = convert(folder / name, "--meter", "M").kwh
+    found = [kwh.get((meter, day, period + step), "-") for step in range(len(values.split()))]
+    assert " ".join(map(str, found)) == values
+
+
+def test_two_layouts_of_one_meter_agree_in_every_period(folder):
+    downloads = {}
+    for path in folder.glob("esb-hdf/b_*.csv"):
+        downloads |= convert(path).kwh
+    wide = convert(folder / "irish-wide/b_2024.csv").kwh
+    assert len(wide) == 1772
+    assert wide.items() <= downloads.items()
+
+
+def test_the_systems_demand_is_not_a_meter_file(folder):
+    status, _, err = convert(folder / "eirgrid/ni_2023-03_2023-10.csv")
+    assert (status, "[unrecognised]" in err) == (1, True)
