@@ -29,7 +29,8 @@ def settlement_period(entry: Entry, columns: tuple[str, str] = WHEN) -> tuple[da
 
 
 def require_period(day: date, period: int) -> int:
-    if not 1 <= period <= (count := period_count(day)):
+    count = period_count(day)
+    if not 1 <= period <= count:
         raise FaultError(
             "bad_period",
             f"There is no period {period}: the Settlement Day {day_words(day)} has {count}.",
