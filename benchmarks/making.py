@@ -35,7 +35,7 @@ def register(path: Path, meters: int) -> None:
         ],
         "voltage_kv": pl.Series([customer[0] for customer in CUSTOMERS])[kinds],
         "customer_class": pl.Series([customer[1] for customer in CUSTOMERS])[kinds],
-        "from": "2004-04-01",
+        "from": "2000-04-01",
         "to": None,
     }
     pl.DataFrame(columns).write_csv(path)
@@ -53,6 +53,7 @@ def readings(path: Path, meters: int, first: date, last: date, change: str = "")
 
 
 def files(folder: Path, meters: int, day: date, count: int) -> None:
+    folder.mkdir()
     each = meters // count * len(periods(day))
     slices = (part for frame in _day(meters, day) for part in frame.iter_slices(each))
     for number, frame in enumerate(slices):

@@ -28,6 +28,11 @@ class Cost(NamedTuple):
     cpu_seconds: float
     peak_bytes: int
 
+    def __str__(self) -> str:
+        return (
+            f"{self.seconds:.1f} s ({self.cpu_seconds:.1f} s CPU), {self.peak_bytes / 1e9:.2f} GB"
+        )
+
 
 def measured(*command: object, out: Path) -> Cost:
     """Run a command to its end, with nothing left for the disk to catch up on at its start."""
@@ -40,8 +45,7 @@ def measured(*command: object, out: Path) -> Cost:
     process.returncode = status
     if status:
         raise RuntimeError(f"{command} failed: {out.with_suffix('.log').read_text()[-2000:]}")
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Cost(seconds, usage.ru_utime + usage.ru_stime, peak)
+    return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024)
 
 
 def seconds_until(condition: Callable[[], object], longest: float = 300) -> float:
@@ -58,7 +62,7 @@ def party(name: str, side: str, *roles: str) -> str:
 
 
 class Site:
-    def __init__(self, root: Path, first_day: date, meters: Path | None, parties: str = "") -> None:
+    def __init__(self, root: Path, first_day: date, meters: Path, parties: str = "") -> None:
         self.root = root
         shutil.rmtree(root, ignore_errors=True)
         (root / "config").mkdir(parents=True)
@@ -68,17 +72,16 @@ class Site:
         (root / "config/tieline.toml").write_text(settings)
         (root / "config/parties.toml").write_text(suppliers + parties)
         (root / "config/tariffs.toml").write_text(TARIFFS)
-        if meters:
-            shutil.copy(meters, root / "config/meters.csv")
+        shutil.copy(meters, root / "config/meters.csv")
 
     def drop(self, *paths: Path, folder: str = "") -> None:
         (self.root / "inbox" / folder).mkdir(exist_ok=True)
         for path in paths:
             os.link(path, self.root / "inbox" / folder / path.name)
 
-    def write(self, name: str, content: bytes, folder: str = "") -> None:
+    def write(self, name: str, text: str, folder: str = "") -> None:
         (self.root / "inbox" / folder).mkdir(exist_ok=True)
-        (self.root / "inbox" / folder / name).write_bytes(content)
+        (self.root / "inbox" / folder / name).write_text(text)
 
     def run(self, now: str) -> Cost:
         arguments = ("run", "--site", self.root, "--once", "--now", now)

@@ -1,0 +1,142 @@
+"""How soon a running daemon answers, and what the rest of the market's work costs."""
+
+import os
+import random
+import time
+from collections.abc import Iterator
+from datetime import date, timedelta
+from decimal import Decimal
+from itertools import count
+from pathlib import Path
+
+from benchmarks.bench import DAY, FIRST_DAY, NOW, Bench, Result
+from benchmarks.sites import FIRST_METER, SUPPLIERS, TIELINE, Site, measured, party, seconds_until
+from market.calendar.periods import days
+
+# Its gate closes at noon on 6 December.
+TRADING_DAY = date(2005, 12, 8)
+NORTH = [f"N{a}{b}" for a in "ABCDEFGHIJ" for b in "ABCDEFGHIJ"]
+SOUTH = [f"S{name[1:]}" for name in NORTH]
+COUNTERPARTIES = 20
+IDLE_SECONDS = 15
+OWN_LAYOUT = "meter_id,trading_day,period,kwh\n"
+
+
+def running(bench: Bench) -> Iterator[Result]:
+    """One site throughout: the day is loaded, corrected, and then its month falls due."""
+    site, readings = bench.site(bench.meters, _parties(1)), bench.day(bench.meters)
+    versions = count(1)
+    with site.daemon(NOW):
+        quiet = max(_nominate(site, next(versions)) for _ in range(3))
+        site.drop(readings)
+        busy = []
+        while len(site.issued("*/DAILY_001_*")) < len(SUPPLIERS):
+            busy.append(_nominate(site, next(versions)))
+        corrected = max(_correct(site, number) for number in (1, 2, 3))
+    yield _within("An IANS, from on disk to acknowledged (worst of 3)", quiet, 1)
+    yield _within(f"The same while that day loads (worst of {len(busy)})", max(busy), 2)
+    yield _within("One meter corrected, to its new statement (worst of 3)", corrected, 1)
+    yield _month(site)
+
+
+def allocation(bench: Bench) -> Iterator[Result]:
+    site, draw = bench.site(10, _parties(len(NORTH))), random.Random(1)
+    rows: dict[str, list[tuple]] = {name: [] for name in NORTH + SOUTH}
+    for period in range(1, 49):
+        for place, north in enumerate(NORTH):
+            for south in (SOUTH[(place + step) % len(SOUTH)] for step in range(COUNTERPARTIES)):
+                row = (period, north, south, Decimal(draw.randrange(1, 200)) / 1000)
+                rows[north].append(row)
+                rows[south].append(row)
+    ntc = "".join(f"{TRADING_DAY},{period},120,100,Y\n" for period in range(1, 49))
+    site.write("ntc.csv", f"trading_day,period,ns_mw,sn_mw,in_service\n{ntc}")
+    for name, own in rows.items():
+        site.write(*_ians(name, 1, own), folder=name)
+    site.run("2005-12-05T09:00:00")
+    site.run("2005-12-06T15:59:00")
+    seconds = site.run("2005-12-06T16:00:00").seconds
+    if len(site.issued("*/ATISA_*") + site.issued("*/IENO_*")) != len(rows):
+        raise AssertionError("Some party has no allocation.")
+    trades = len(NORTH) * COUNTERPARTIES
+    yield _within(f"Allocation for {len(rows)} parties, {trades:,} trades a period", seconds, 2)
+
+
+def check(bench: Bench) -> Iterator[Result]:
+    site = bench.site(bench.meters, _parties(1))
+    name, text = _ians(NORTH[0], 1, _one_trade())
+    (path := bench.folder / name).write_text(text)
+    command = (TIELINE, "check", path, "--site", site.root)
+    seconds = sorted(measured(*command, out=bench.folder / "check.out").seconds for _ in range(5))
+    yield _within("`tieline check` on an IANS (median of 5)", seconds[2], 0.5)
+
+
+def idle(bench: Bench) -> Iterator[Result]:
+    with bench.site(10, _parties(len(NORTH))).daemon(NOW) as process:
+        time.sleep(3)
+        before = _cpu_seconds(process.pid)
+        time.sleep(IDLE_SECONDS)
+        share = (_cpu_seconds(process.pid) - before) / IDLE_SECONDS
+    work = f"An idle daemon with {len(NORTH + SOUTH + SUPPLIERS)} parties"
+    yield Result(work, f"{share:.2%} of a core", "Under 1%", share < 0.01)
+
+
+def _month(site: Site) -> Result:
+    """The other days are settled first, on one reading for each supplier and estimates."""
+    others = [day for day in days(FIRST_DAY, DAY + timedelta(days=1)) if day != DAY]
+    rows = (f"{FIRST_METER + number},{day},1,1\n" for day in others for number in range(100))
+    site.write("other days.csv", OWN_LAYOUT + "".join(rows))
+    site.run("2005-12-01T18:00:00")
+    before = set(site.issued("SUP*/*"))
+    seconds = site.run("2005-12-31T12:00:00").seconds
+    issued = {path.name.partition("_")[0] for path in set(site.issued("SUP*/*")) - before}
+    if "DAILY" in issued or not issued:
+        raise AssertionError(f"The month's end gave {issued or 'nothing'}.")
+    return _within("That month's statements", seconds, 5)
+
+
+def _nominate(site: Site, version: int) -> float:
+    site.write(*_ians(NORTH[0], version, _one_trade()), folder=NORTH[0])
+    return seconds_until(lambda: len(site.issued(f"{NORTH[0]}/ACK_*")) == version)
+
+
+def _correct(site: Site, number: int) -> float:
+    statements = len(site.issued("*/DAILY_*"))
+    rows = (f"{FIRST_METER + 7919 * number},{DAY},{period},9\n" for period in range(1, 49))
+    time.sleep(0.5)
+    site.write(f"correction {number}.csv", OWN_LAYOUT + "".join(rows))
+    return seconds_until(lambda: len(site.issued("*/DAILY_*")) > statements)
+
+
+def _one_trade() -> list[tuple]:
+    return [(period, NORTH[0], SOUTH[0], Decimal("1.5")) for period in range(1, 49)]
+
+
+def _ians(name: str, version: int, rows: list[tuple]) -> tuple[str, str]:
+    day, stamp = f"{TRADING_DAY:%Y%m%d}", "20051201090000"
+    header = f"H,IANS01,{name},{day},{len(rows)},{sum(row[3] for row in rows)},{stamp},{stamp},N\n"
+    records = "".join(
+        f"D1,{period},{north},{south},{mwh},0,\n" for period, north, south, mwh in rows
+    )
+    return f"IANS_{version:03}_{name}_{day}.CSV", header + records
+
+
+def _parties(each_side: int) -> str:
+    north = (
+        party(name, "north", "capacity_holder") + f'exports_from = "{SUPPLIERS[0]}"\n'
+        for name in NORTH[:each_side]
+    )
+    south = (party(name, "south", "capacity_holder") for name in SOUTH[:each_side])
+    rights = (
+        f'[[entitlements]]\nparty = "{name}"\nroute = "NS"\nmw = 1\nfrom = 2004-04-01\n'
+        for name in NORTH[:each_side]
+    )
+    return "".join([*north, *south, *rights])
+
+
+def _cpu_seconds(process: int) -> float:
+    fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def _within(work: str, seconds: float, most: float) -> Result:
+    return Result(work, f"{seconds:.2f} s", f"At most {most} s", seconds <= most)

@@ -1,0 +1,141 @@
+"""From a drop of readings to the statements, by `tieline run --once`, start-up included."""
+
+import csv
+import shutil
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date, timedelta
+from pathlib import Path
+
+from benchmarks.bench import DAY, NOW, SCRIPTS, Bench, Result, Settled, settled
+from benchmarks.sites import Cost, measured
+
+GIGABYTE = 10**9
+# ISC Schedule 1, Adjustment Factor, by voltage.
+ADJUSTMENT_FACTORS = {0.4: 1.114, 11: 1.062, 33: 1.039}
+# A statement rounds each line to three decimals.
+KWH_APART = 0.001
+HISTORY_METERS = 200
+
+
+def day(bench: Bench) -> Iterator[Result]:
+    ours = bench.clean
+    work = f"{bench.meters:,} meters, one day, from drop to statements"
+    yield Result(work, str(ours.cost), "At most 1 GB", ours.cost.peak_bytes <= GIGABYTE)
+    yield _beside("Polars", bench, bench.meters, ours, 1.5)
+    stored = f"{ours.readings_bytes / 1e6:,.0f} MB of Parquet"
+    yield Result("Disk for that day", f"{stored}, {ours.archive_bytes / 1e6:,.0f} MB of archive")
+
+
+def others(bench: Bench) -> Iterator[Result]:
+    for library in ("DuckDB", "pandas"):
+        yield _beside(library, bench, bench.meters, bench.clean, 1)
+
+
+def sizes(bench: Bench) -> Iterator[Result]:
+    clean = bench.clean.cost
+    for meters in (bench.meters // 10, bench.meters * 3):
+        ours = settled(bench.site(meters), bench.day(meters))
+        _check(_script("Polars", bench, meters)[1], ours)
+        bench.day(meters).unlink()
+        each = ours.cost.seconds / meters / (clean.seconds / bench.meters)
+        # Start-up is the same at any size, so the smaller day need only be quicker.
+        linear = each <= 1.15 if meters > bench.meters else ours.cost.seconds < clean.seconds
+        yield Result(
+            f"The same with {meters:,} meters",
+            f"{ours.cost}: {each:.2f} times as long a row",
+            "Linear, at most 2 GB",
+            linear and ours.cost.peak_bytes <= 2 * GIGABYTE,
+        )
+
+
+def missing(bench: Bench) -> Iterator[Result]:
+    clean, site, week_before = bench.clean, bench.site(bench.meters), DAY - timedelta(weeks=1)
+    site.drop(earlier := bench.make("readings", "before.csv", bench.meters, *[week_before] * 2))
+    earlier.unlink()
+    site.run(NOW)
+    ours = settled(
+        site, path := bench.make("readings", "gaps.csv", bench.meters, DAY, DAY, "missing")
+    )
+    path.unlink()
+    if abs(sum(ours.demand.values()) / sum(clean.demand.values()) - 1) > 0.002:
+        raise AssertionError("The estimates do not make up for the missing readings.")
+    yield _against_clean("1% missing, estimated from the week before", ours, clean)
+
+
+def shuffled(bench: Bench) -> Iterator[Result]:
+    path = bench.make("readings", "shuffled.csv", bench.meters, DAY, DAY, "shuffled")
+    yield _same_day("Rows shuffled", bench, path)
+
+
+def files(bench: Bench) -> Iterator[Result]:
+    yield _same_day("In 1,000 files", bench, bench.make("files", "files", bench.meters, DAY, 1000))
+
+
+def layouts(bench: Bench) -> Iterator[Result]:
+    for maker, work in (("stamped", "As ESB Networks' download"), ("wide", "As 48 columns")):
+        path = bench.make(maker, f"{maker}.csv", bench.meters, DAY)
+        yield _same_day(work, bench, path)._replace(target="", met=None)
+
+
+def history(bench: Bench) -> Iterator[Result]:
+    """With few meters, so that nothing hides the cost of the history itself."""
+    first, meters, seconds = date(DAY.year - 5, 12, 1), HISTORY_METERS, []
+    for first_day in (DAY - timedelta(days=3), first):
+        site = bench.site(meters, first_day=first_day)
+        before = DAY - timedelta(days=3)
+        site.drop(bench.make("readings", f"since-{first_day}.csv", meters, first_day, before))
+        site.run(NOW)
+        times = []
+        for each in (DAY - timedelta(days=ago) for ago in (2, 1, 0)):
+            site.drop(bench.make("readings", f"small-{each}.csv", meters, each, each))
+            times.append(site.run(NOW).seconds)
+            site.demand(each)
+        seconds.append(min(times))
+    new, old = seconds
+    yield Result(
+        f"One more day of {meters} meters, after five years",
+        f"{old:.2f} s: {old / new:.2f} times a new site",
+        "At most 1.2 times",
+        old <= 1.2 * new,
+    )
+
+
+def _same_day(work: str, bench: Bench, path: Path) -> Result:
+    clean = bench.clean
+    ours = settled(bench.site(bench.meters), *(sorted(path.iterdir()) if path.is_dir() else [path]))
+    shutil.rmtree(path) if path.is_dir() else path.unlink()
+    if ours.demand != clean.demand:
+        raise AssertionError(f"{work}: the statements differ from the clean day's.")
+    return _against_clean(work, ours, clean)
+
+
+def _against_clean(work: str, ours: Settled, clean: Settled) -> Result:
+    times = ours.cost.seconds / clean.cost.seconds
+    return Result(work, f"{ours.cost}: {times:.2f} times clean", "At most 2 times", times <= 2)
+
+
+def _beside(library: str, bench: Bench, meters: int, ours: Settled, most: float) -> Result:
+    cost, demand = _script(library, bench, meters)
+    _check(demand, ours)
+    times = ours.cost.seconds / cost.seconds
+    said = f"{cost}: Tieline takes {times:.2f} times as long"
+    return Result(f"The {library} script", said, f"At most {most} times", times <= most)
+
+
+def _script(library: str, bench: Bench, meters: int) -> tuple[Cost, Counter]:
+    script = SCRIPTS / f"with_{library.lower()}.py"
+    out = bench.folder / "totals.csv"
+    cost = measured(sys.executable, script, bench.day(meters), bench.register(meters), out=out)
+    demand: Counter = Counter()
+    for row in csv.DictReader(out.read_text().splitlines()):
+        factor = ADJUSTMENT_FACTORS[float(row["voltage_kv"])]
+        demand[row["owner"], int(row["period"])] += float(row["kwh"]) * factor
+    return cost, demand
+
+
+def _check(demand: Counter, ours: Settled) -> None:
+    for key in demand.keys() | ours.demand.keys():
+        if abs(demand[key] - float(ours.demand[key])) > KWH_APART:
+            raise AssertionError(f"{key}: the script has {demand[key]}, we {ours.demand[key]}.")
