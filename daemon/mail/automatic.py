@@ -2,6 +2,9 @@
 
 from email.message import Message
 
+# Starts the name under which such a mail is received, so that the ledger itself remembers.
+UNANSWERED_PREFIX = "automatic-"
+
 _REPLY_HEADERS = ("X-Autoreply", "X-Autorespond")
 _POSTMASTERS = ("mailer-daemon@", "postmaster@")
 

@@ -4,7 +4,11 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import Field, StringConstraints, model_validator
+
+from daemon.config.config import toml_part
+from daemon.config.tables import Table
+from formats.limits import MEBIBYTE
 
 Address = Annotated[
     str, StringConstraints(to_lower=True, pattern=r"^[A-Za-z0-9._%+'=-]+@[A-Za-z0-9.-]+$")
@@ -12,11 +16,7 @@ Address = Annotated[
 Text = Annotated[str, StringConstraints(pattern=r"^[^\x00-\x1f]+$")]
 
 
-class _Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-
-class Server(_Table):
+class Server(Table):
     """How to reach a server. Paths are taken from the configuration folder."""
 
     host: Text
@@ -41,25 +41,24 @@ class ImapSettings(Server):
     folder: Text = "INBOX"
     since: date | None = None
     poll_seconds: Annotated[float, Field(gt=0, le=3600)] = 30
-    wait_seconds: Annotated[float, Field(ge=0, le=600)] = 20
+    wait_seconds: Annotated[float, Field(gt=0, le=600)] = 20
     authserv_id: Text | None = None
-    operator_addresses: tuple[Address, ...] = ()
-
-    @model_validator(mode="after")
-    def _operator_mail_is_authenticated(self) -> Self:
-        if self.operator_addresses and self.authserv_id is None:
-            raise ValueError(
-                "`operator_addresses` needs `authserv_id`, since anyone can forge a From line"
-            )
-        return self
 
 
 class SmtpSettings(Server):
     security: Literal["tls", "starttls"] = "starttls"
     from_address: Address
     retry_seconds: Annotated[float, Field(gt=0, le=3600)] = 30
+    attachment_bytes: Annotated[int, Field(ge=0)] = 10 * MEBIBYTE
 
 
-class MailSettings(_Table):
+class MailSettings(Table):
     imap: ImapSettings | None = None
     smtp: SmtpSettings | None = None
+
+
+class _MailFile(Table):
+    mail: MailSettings = Field(default_factory=MailSettings)
+
+
+MAIL = toml_part("tieline.toml", _MailFile, lambda file, _: file.mail)

@@ -15,6 +15,10 @@ _PORTS = {"tls": 465, "starttls": 587}
 class RefusedError(MailError):
     """The server will not take one mail, though it may take others."""
 
+    def __init__(self, address: str, code: int, reply: bytes | str) -> None:
+        text = reply if isinstance(reply, str) else reply.decode(errors="replace")
+        super().__init__(f"The SMTP server refused mail to {address}: {code} {text[:300]!r}")
+
 
 @contextmanager
 def open_relay(
@@ -48,5 +52,7 @@ def open_relay(
 def _send(client: smtplib.SMTP, sender: str, address: str, mail: bytes) -> None:
     try:
         client.sendmail(sender, [address], mail)
-    except (smtplib.SMTPRecipientsRefused, smtplib.SMTPResponseException, ValueError) as error:
-        raise RefusedError(f"Mail to {address} was refused: {str(error)[:300]!r}") from error
+    except smtplib.SMTPRecipientsRefused as error:
+        raise RefusedError(address, *error.recipients[address]) from error
+    except smtplib.SMTPResponseException as error:
+        raise RefusedError(address, error.smtp_code, error.smtp_error) from error

@@ -4,7 +4,7 @@ import io
 import struct
 from typing import Any
 
-from olefile import olefile  # type: ignore[import-untyped]
+from olefile import olefile
 from oxmsg.storage import Storage, Stream
 
 from formats.envelopes.parts import TooLargeError

@@ -89,7 +89,6 @@ def test_a_silent_server_times_out(failure, silent_port):
         ({}, "password_env"),
         ({"password_env": "A", "password_file": "b"}, "password_env"),
         ({"password_env": "A", "security": "none"}, "security"),
-        ({"password_env": "A", "operator_addresses": ["a@b.example"]}, "authserv_id"),
     ],
 )
 def test_unsafe_settings_are_refused(settings, named):

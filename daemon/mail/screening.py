@@ -1,0 +1,79 @@
+"""Decide from a mail's headers alone whether it is to be fetched, and who hears of it."""
+
+import hashlib
+import json
+from datetime import datetime
+from email.message import Message
+from typing import NamedTuple
+
+from daemon.config.config import Config
+from daemon.intake.senders import standing_of
+from daemon.ledger.receipts import Origin
+from daemon.mail.authentication import is_vouched_for
+from daemon.mail.automatic import UNANSWERED_PREFIX, is_automatic_reply, wants_no_answer
+from daemon.mail.imap import Listed
+from daemon.mail.settings import ImapSettings
+from daemon.site import OPERATOR
+from formats.envelopes.headers import sender_of, split_headers
+from market.faults import Fault, FaultError, quoted
+
+# Our own server's Received line tells one delivery from another. A move to a new folder or
+# server changes the UID and may add other headers, but leaves these alone.
+_IDENTIFYING = ("Received", "Message-ID", "Date", "From", "Subject", "Content-Type")
+
+
+class Screened(NamedTuple):
+    identity: str
+    origin: Origin
+
+
+def screen(
+    mail: Listed, raw_headers: bytes, now: datetime, settings: ImapSettings, config: Config
+) -> Screened:
+    try:
+        headers, _ = split_headers(memoryview(raw_headers))
+        unreadable = None
+    except FaultError as error:
+        headers, unreadable = Message(), error.fault
+    digest = _digest(mail, headers)
+    name = f"{UNANSWERED_PREFIX if wants_no_answer(headers) else ''}mail-{digest[:12]}.eml"
+    # A server's clock that runs fast must not make a mail late.
+    origin = Origin("mailbox", "", name, min(mail.arrived_at, now))
+    sender = sender_of(headers)
+    senders, stranger, _ = standing_of(origin, sender, config)
+    refusal = unreadable or stranger or _distrust(headers, sender, senders, settings)
+    if refusal is None:
+        if mail.size > config.limits.mail_bytes:
+            message = f"The mail is larger than {config.limits.mail_bytes:,} bytes."
+            refusal = Fault("too_large", f"{message} Send fewer files at a time, or zip them.")
+        # With its party's folder named, a fault of the whole mail goes to that party.
+        if OPERATOR not in senders and (refusal or len(senders) == 1):
+            origin = origin._replace(folder=senders[0])
+    return Screened(f"mail:{digest}", origin._replace(refusal=refusal))
+
+
+def _distrust(
+    headers: Message, sender: str, senders: tuple[str, ...], settings: ImapSettings
+) -> Fault | None:
+    if is_automatic_reply(headers, sender):
+        return Fault(
+            "automatic_reply", f"This is a bounce or automatic reply from {quoted(sender)}."
+        )
+    if settings.authserv_id is None:
+        if OPERATOR not in senders:
+            return None
+        cause = "Mail for the operator is taken only when mail.imap.authserv_id is set."
+    elif is_vouched_for(headers, sender, settings.authserv_id):
+        return None
+    else:
+        cause = f"{settings.authserv_id} reports no pass of DMARC, or of aligned DKIM or SPF."
+    return Fault("unauthenticated", f"Nothing shows that {quoted(sender)} sent this. {cause}")
+
+
+def _digest(mail: Listed, headers: Message) -> str:
+    marks: list[object] = [
+        ["".join(line.split()) for line in headers.get_all(name, [])] for name in _IDENTIFYING
+    ]
+    if "Received" not in headers:
+        marks += [mail.arrived_at.isoformat(), mail.size]
+    return hashlib.sha256(json.dumps(marks).encode()).hexdigest()
