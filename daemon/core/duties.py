@@ -1,15 +1,16 @@
 """A duty: something the back office must work out and issue, as a function of a view."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import IntEnum
+from functools import partial
 from typing import Any, NamedTuple
 
 from daemon.config.config import Config
 from daemon.core.records import Record, Scope, Topic
 from daemon.core.view import View
-from market.working import Figure
+from market.working import Figure, as_figure
 
 
 class Stage(IntEnum):
@@ -17,10 +18,11 @@ class Stage(IntEnum):
 
     CAPACITY = 1
     TRADING = 2
-    SETTLEMENT = 3
-    STATEMENTS = 4
-    PAYMENTS = 5
-    REPORTS = 6
+    SCHEDULE = 3
+    SETTLEMENT = 4
+    STATEMENTS = 5
+    PAYMENTS = 6
+    REPORTS = 7
 
 
 class Alarm(NamedTuple):
@@ -40,6 +42,14 @@ class Working(NamedTuple):
     period: int | None = None
     # Other words by which a user may pick the line, such as its charge and account.
     words: tuple[str, ...] = ()
+
+
+def line_workings(
+    rows: Iterable[tuple[Figure, int | None, tuple[str, ...]]],
+) -> Iterator[Working]:
+    """For a table under one line of headings, given each row's figure, period and words."""
+    for line, (figure, period, words) in enumerate(rows, start=2):
+        yield Working(line, partial(as_figure, figure), period, words)
 
 
 @dataclass(frozen=True)

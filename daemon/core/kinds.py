@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from operator import attrgetter
-from typing import Generic, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 from daemon.config.config import Config
 from daemon.core.records import Record
 from daemon.core.view import View
+from daemon.ledger.receipts import Receipt
 from daemon.site import Site
 from formats.limits import Limits
 from formats.tables.sheet import Sheet
@@ -43,7 +44,9 @@ class Admission:
     party: str
     received_at: datetime
     # Whether the operator has consented to its being late (ISC 9.1).
-    consented: bool = False
+    consented: bool
+    # Reads an earlier receipt's file again and checks it with that consent, giving its records.
+    reconsider: Callable[[Receipt], list[Record]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,12 +65,17 @@ class Kind(Generic[T]):
     is_test: Callable[[T], bool] = lambda _: False
     size_limit: Callable[[Limits], int] = attrgetter("table_bytes")
     enabled: Callable[[Config], bool] = lambda _: True
+    # Tried if no kind recognises a sheet, for layouts that only the configuration knows.
+    recognise_configured: Callable[[Sheet, Config], bool] = lambda _sheet, _config: False
+    # Whether `admit` waives its deadline when the operator consents.
+    can_be_consented: bool = False
     # For a kind that is not a table: recognises its first bytes. `read` then gets a sheet with
     # no rows, whose `text_file` has the path.
     recognise_bytes: Callable[[bytes], bool] | None = None
     # Whether any value of an accepted receipt has been replaced, for a kind whose records are
-    # coarser than its values. It is given the (scope, key) of that receipt's records.
-    replaced: Callable[[View, int, Sequence[tuple[str, str]]], bool] | None = None
+    # coarser than its values. It is given this file's value, and the scope and key of that
+    # receipt's records.
+    replaced: Callable[[T, View, int, Sequence[tuple[str, str]]], bool] | None = None
     # Whether a cut-off file would show it, as by a checksum.
     proves_itself_whole: bool = False
     # Whether to take it after the short wait, rather than the long one, if it looks whole.
@@ -77,3 +85,14 @@ class Kind(Generic[T]):
 def format_reader(read: Callable[[Sheet, Findings], T]) -> Callable[[Sheet, Reading], T]:
     """Use a reader from `formats` that needs nothing but the sheet."""
     return lambda sheet, reading: read(sheet, reading.findings)
+
+
+class Dated(Protocol):
+    @property
+    def day(self) -> date: ...
+
+
+def only_day(rows: Iterable[Dated]) -> date | None:
+    """The Trading Day of a table, if all of its rows are for one."""
+    days = {row.day for row in rows}
+    return days.pop() if len(days) == 1 else None

@@ -57,6 +57,11 @@ class View:
         self.reads.add((topic.name, self.ledger.records.ANY_SCOPE))
         return self.ledger.records.scopes(topic.name, self.step)
 
+    def issued_to(self, kind: str, scope: Scope) -> set[str]:
+        """Who has had a file of this kind, and so needs a new version even if it is now empty."""
+        issues = self.ledger.issues.of_scope(str(scope))
+        return {each.party for each in issues if each.kind == kind and each.step <= self.step}
+
     def receipt(self, number: int) -> Receipt | None:
         return self.ledger.receipts.get(number)
 

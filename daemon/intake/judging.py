@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import partial
 
 from daemon.core.kinds import Admission
 from daemon.core.records import Record
 from daemon.core.view import View
-from daemon.intake.reading import Content, Submission
+from daemon.intake.reading import Content, Submission, read_file
+from daemon.ledger.archive import Archive
 from daemon.ledger.receipts import Receipt, Status
 from daemon.site import OPERATOR
 from market.calendar.words import day_words
-from market.faults import Findings, quoted
+from market.faults import FaultError, Findings, quoted
 
 
 @dataclass
@@ -45,8 +47,11 @@ def judge(
         verdict.status = "duplicate"
         return verdict
     records: list[Record] = []
+    reconsider = partial(_reconsider, view, findings)
     for (kind, value), party in zip(content.submissions, authors, strict=True):
-        admission = Admission(view, findings, verdict.sender, party or "", received_at, consented)
+        admission = Admission(
+            view, findings, verdict.sender, party or "", received_at, consented, reconsider
+        )
         with findings.at(None):
             records += kind.admit(value, admission)
     if not findings.faults and len({(r.topic, r.scope, r.key) for r in records}) < len(records):
@@ -55,6 +60,18 @@ def judge(
         is_test = any(kind.is_test(value) for kind, value in content.submissions)
         verdict.status, verdict.records = ("test", []) if is_test else ("accepted", records)
     return verdict
+
+
+def _reconsider(view: View, findings: Findings, receipt: Receipt) -> list[Record]:
+    path = Archive(view.site).path(receipt.sha256 or "")
+    content = read_file(path, receipt.file, view.config)
+    if not all(kind.can_be_consented for kind, _ in content.submissions):
+        raise FaultError("bad_receipt", f"A late {receipt.kind} cannot be accepted.")
+    senders = (receipt.sender,)
+    verdict = judge(content, None, senders, receipt.received_at, view, consented=True)
+    for code, message, line in verdict.findings.faults:
+        findings.fault(code, f"Receipt {receipt.number}: {message}", line)
+    return verdict.records
 
 
 def _author(
@@ -87,10 +104,10 @@ def _author(
 def _standing_copy(content: Content, sha256: str | None, view: View) -> Receipt | None:
     """An accepted file with the same bytes, none of whose values has been replaced."""
     records = view.ledger.records
-    replaced = content.kind and content.kind.replaced
+    kind, value = content.submissions[0]
     for earlier in reversed(view.ledger.receipts.with_bytes(sha256 or "")):
         if keys := records.of_receipt(earlier.number):
-            if replaced:
-                return None if replaced(view, earlier.number, keys) else earlier
+            if kind.replaced:
+                return None if kind.replaced(value, view, earlier.number, keys) else earlier
             return None if records.any_replaced(earlier.number) else earlier
     return None

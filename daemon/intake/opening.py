@@ -13,8 +13,8 @@ from daemon.ledger.archive import Copy, digest_of
 from daemon.ledger.receipts import Origin
 from daemon.process.logs import log
 from daemon.site import OPERATOR, Site
-from formats.envelopes.unpacking import unpack
-from market.faults import Fault, FaultError
+from formats.envelopes.unpacking import Envelope, unpack
+from market.faults import Fault, FaultError, quoted
 
 CRASHED = Fault(
     "unreadable",
@@ -23,8 +23,11 @@ CRASHED = Fault(
 )
 
 
-def holds_nothing(envelope_kind: str) -> Fault:
-    return Fault("unrecognised", f"This {envelope_kind} holds no file to read. Attach the file.")
+def holds_nothing(envelope: Envelope) -> Fault:
+    message = f"This {envelope.kind} holds no file to read. Attach it as CSV or XLSX."
+    if envelope.passed_over:
+        message += f" Passed over: {', '.join(map(quoted, envelope.passed_over[:5]))}."
+    return Fault("unrecognised", message)
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ def _items(
     if envelope is None:
         return [item(origin.name, copy, None, None)]
     if not envelope.enclosures:
-        return [item(origin.name, copy, envelope.sender, holds_nothing(envelope.kind))]
+        return [item(origin.name, copy, envelope.sender, holds_nothing(envelope))]
     items = []
     for enclosure in envelope.enclosures:
         inner = Copy(enclosure.path, digest_of(enclosure.path)) if enclosure.path else None

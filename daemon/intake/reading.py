@@ -73,7 +73,7 @@ def _recognised(path: Path, name: str, reading: Reading) -> list[tuple[Sheet, Ki
             whole = TextFile(path, "utf-8-sig", "")
             return [(Sheet(name, lambda _: iter(()), 0, text_file=whole), kind)]
     sheets = open_sheets(path, name, reading.limits, findings)
-    found = [(sheet, next((k for k in kinds if k.recognise(sheet)), None)) for sheet in sheets]
+    found = [(sheet, _kind_of(sheet, kinds, config)) for sheet in sheets]
     known = [(sheet, kind) for sheet, kind in found if kind]
     if not known:
         raise _unrecognised(sheets)
@@ -81,6 +81,11 @@ def _recognised(path: Path, name: str, reading: Reading) -> list[tuple[Sheet, Ki
         if sheet_kind is None and sheet.head:
             findings.warn("sheet_passed_over", f"Sheet {quoted(sheet.title)} is no form or table.")
     return known
+
+
+def _kind_of(sheet: Sheet, kinds: list[Kind[Any]], config: Config | None) -> Kind[Any] | None:
+    configured = (kind for kind in kinds if config and kind.recognise_configured(sheet, config))
+    return next((kind for kind in kinds if kind.recognise(sheet)), None) or next(configured, None)
 
 
 def _unrecognised(sheets: list[Sheet]) -> FaultError:

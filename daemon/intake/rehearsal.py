@@ -46,7 +46,7 @@ def check_format(path: Path) -> list[Receipt]:
         if envelope is None:
             return [_format_receipt(path.name, path, None)]
         if not envelope.enclosures:
-            return [_format_receipt(path.name, path, holds_nothing(envelope.kind))]
+            return [_format_receipt(path.name, path, holds_nothing(envelope))]
         return [_format_receipt(each.name, each.path, each.fault) for each in envelope.enclosures]
 
 

@@ -46,6 +46,11 @@ class Agenda:
         ).fetchall()
         return map(Task._make, rows)
 
+    def has_deadline(self, task: Task, by: datetime) -> bool:
+        query = "SELECT due_at FROM agenda WHERE duty = ? AND scope = ?"
+        due_at: int = self._db.execute(query, task).fetchone()[0]
+        return AT_ONCE < due_at <= to_seconds(by)
+
     def next_due(self, after: datetime) -> datetime | None:
         query = "SELECT min(due_at) FROM agenda WHERE due_at > ?"
         (seconds,) = self._db.execute(query, (to_seconds(after),)).fetchone()

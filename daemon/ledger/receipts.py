@@ -16,7 +16,7 @@ class Origin(NamedTuple):
     """How something reached the site."""
 
     channel: Literal["folder", "mailbox"]
-    # The folder within the inbox. Empty for the inbox itself, and for the mailbox.
+    # The folder within the inbox, or the party whose address a mail is from. Otherwise empty.
     folder: str
     name: str
     received_at: datetime

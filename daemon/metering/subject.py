@@ -42,7 +42,7 @@ def _admit(batches: Batches, admission: Admission) -> Iterator[Record]:
     return (READINGS.record(day, name, size) for (day, name), size in batches.items())
 
 
-def _replaced(view: View, receipt: int, keys: Sequence[tuple[str, str]]) -> bool:
+def _replaced(batches: Batches, view: View, receipt: int, keys: Sequence[tuple[str, str]]) -> bool:
     from daemon.metering.store import is_replaced
 
     return any(is_replaced(view, date.fromisoformat(day), name) for day, name in keys)

@@ -79,7 +79,7 @@ class BackOffice:
         return None
 
     def _next_task(self, now: datetime, pending_since: datetime | None) -> Task | None:
-        """A deadline waits for files that may have met it, and settlement for an empty inbox."""
+        """Duties wait for an empty inbox, but a deadline only for files that may have met it."""
         by = now - self._host.clock.grace
         retry = time.monotonic() - SECONDS_BEFORE_RETRY
         agenda = self._books.ledger.agenda
@@ -88,7 +88,7 @@ class BackOffice:
             self._held_since = None
             return task
         before_it = pending_since - self._host.clock.grace
-        if DUTIES[task.duty].stage < Stage.SETTLEMENT and task in agenda.due(before_it):
+        if DUTIES[task.duty].stage < Stage.SETTLEMENT and agenda.has_deadline(task, by=before_it):
             return task
         self._held_since = self._held_since or time.monotonic()
         return task if time.monotonic() - self._held_since > LONGEST_HOLD_SECONDS else None

@@ -118,7 +118,7 @@ class SettlementDay:
 
     @cached_property
     def _bids(self) -> dict[str, Bid]:
-        return {unit: _bid(filed) for unit, filed in self.bids.items()}
+        return {unit: bid_prices(filed) for unit, filed in self.bids.items()}
 
 
 def _despatched(filed: Filed[Despatch] | None, nomination: Figure, minimum: Figure) -> Figure:
@@ -133,7 +133,7 @@ def _despatched(filed: Filed[Despatch] | None, nomination: Figure, minimum: Figu
     return despatched.named("Despatched Output", "kWh", "ISC Schedule 1")
 
 
-def _bid(filed: Filed[SupplementalEnergyBid]) -> Bid:
+def bid_prices(filed: Filed[SupplementalEnergyBid]) -> Bid:
     def price(field: str, name: str, unit: str) -> Figure:
         line = filed.value.named_at.get(field)
         return given(name, getattr(filed.value, field), unit, filed.source(line))

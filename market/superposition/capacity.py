@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from market.superposition.nominations import Assignment, Flow, NtcPosting
-from market.trading.register import Entitlement
+from market.trading.register import Entitlement, Route
 from market.working import Filed
 
 
@@ -38,10 +38,10 @@ def ntc_by_period(history: Sequence[Filed[NtcPosting]], gate: datetime) -> dict[
     return found
 
 
-def held_mw(entitlements: Iterable[Entitlement], flow: Flow, day: date) -> dict[str, Decimal]:
+def held_mw(entitlements: Iterable[Entitlement], route: Route, day: date) -> dict[str, Decimal]:
     held: dict[str, Decimal] = defaultdict(Decimal)
     for each in entitlements:
-        if each.route == flow and day in each.span:
+        if each.route == route and day in each.span:
             held[each.party] += each.mw
     return dict(held)
 

@@ -25,10 +25,11 @@ def differences(nominations: Collection[Nomination]) -> list[Difference]:
     for period, stated in sorted(side_by_side(nominations).items()):
         for pair, sides in stated.trades.items():
             if not sides.trade_agreed and filed.issuperset(pair):
-                found += [Difference(period, *pair, "trade", *each) for each in _unlike(sides)]
+                found += [Difference(period, *pair, "trade", f, n, s) for f, n, s in _unlike(sides)]
         for pair, sides in stated.matches.items():
             if not sides.match_agreed and filed.issuperset(pair):
-                found.append(Difference(period, *pair, "match", *_unlike_match(sides)))
+                flow, north, south = _unlike_match(sides)
+                found.append(Difference(period, *pair, "match", flow, north, south))
     return found
 
 

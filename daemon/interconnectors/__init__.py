@@ -1,0 +1,1 @@
+"""Both interconnectors, day by day: NTC, nominations, allocation and curtailment."""

@@ -1,0 +1,1 @@
+"""Daily settlement: its inputs, its tariff and the DAILY statement."""

@@ -1,0 +1,66 @@
+"""What a day's settlement reads from the ledger and the configuration."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from daemon.core.view import View
+from daemon.interconnectors.inputs import losses
+from daemon.interconnectors.topics import NOMINATIONS, TRANSFERS
+from daemon.settlement.tariff import TARIFF
+from daemon.settlement.topics import DESPATCH, FUEL_PRICES, TRIP_NOTICES
+from daemon.trading.standing import trading_data
+from market.calendar.periods import days
+from market.settlement.fuel import FuelPrice, FuelPrices, Index
+from market.settlement.quantities import SettlementDay
+from market.settlement.rules import settlement_rules
+from market.settlement.tariffs import MissingInputError
+from market.settlement.trips import TripNotice
+from market.working import Filed
+
+
+def settlement_day(view: View, day: date) -> SettlementDay:
+    """Raises `MissingInputError` while the day's allocation is waiting."""
+    from daemon.metering.totals import metered  # Brings in Polars.
+
+    config, data = view.config, trading_data(view, day)
+    allocated = view.record(TRANSFERS, day)
+    awaited = view.keys(NOMINATIONS, day) or data.transfer_forms
+    if not (allocated.value.complete if allocated else not awaited):
+        raise MissingInputError("allocation_missing", "the day's allocation has not been made")
+    rules = settlement_rules(day, config.amendments)
+    return SettlementDay(
+        day=day,
+        rules=rules,
+        register=config.register,
+        tariff=config[TARIFF],
+        fuel=FuelPrices(_Published(view), config.calendars.northern_ireland, rules),
+        nominated=data.nominated(allocated.value.transfers if allocated else (), losses(view, day)),
+        bids=data.bids,
+        despatch={(f.value.unit, f.value.period): f for f in view.records(DESPATCH, day).values()},
+        metering=metered(view, day),
+        trip_notices=_trip_notices(view, day),
+    )
+
+
+def _trip_notices(view: View, day: date) -> list[Filed[TripNotice]]:
+    notices = view.records(TRIP_NOTICES, f"{day:%Y-%m}").values()
+    in_force = (each for each in notices if each.value.first <= day <= each.value.last)
+    return sorted(in_force, key=lambda each: (each.receipt, each.value.line or 0))
+
+
+@dataclass(frozen=True)
+class _Published:
+    view: View
+
+    def on(self, index: Index, day: date) -> Filed[FuelPrice] | None:
+        return self.view.record(FUEL_PRICES, f"{index}/{day}")
+
+    def latest(self, index: Index, by: date) -> Filed[FuelPrice] | None:
+        """Read each day back to it, so that only a price for one of those days can outdate it."""
+        every = self.view.untracked().scopes(FUEL_PRICES)
+        earlier = [scope for scope in every if f"{index}/" < scope <= f"{index}/{by}"]
+        if not earlier:
+            self.view.scopes(FUEL_PRICES)
+            return None
+        first = date.fromisoformat(earlier[-1].partition("/")[2])
+        return [self.on(index, day) for day in days(first, by)][0]  # noqa: RUF015 (reads them all)

@@ -1,0 +1,65 @@
+"""Despatch, fuel prices and unit trip notices."""
+
+from collections.abc import Iterator
+from operator import attrgetter
+
+from daemon.core.kinds import Admission, Kind, format_reader, only_day
+from daemon.core.records import Record
+from daemon.settlement.topics import DESPATCH, FUEL_PRICES, TRIP_NOTICES
+from formats.settlement import despatch, fuel_prices, trip_notices
+from market.calendar.periods import month_start
+from market.settlement.fuel import FuelPrice
+from market.settlement.quantities import Despatch
+from market.settlement.trips import TripNotice
+from market.trading.deadlines import check_gate_closure
+from market.trading.names import Names
+
+
+def _admit_despatch(instructions: list[Despatch], admission: Admission) -> Iterator[Record]:
+    for each in instructions:
+        names = Names(admission.view.config.register, each.day, admission.findings)
+        unit = names.unit(each.unit, line=each.line)
+        yield DESPATCH.record(each.day, f"{unit}/{each.period}", each._replace(unit=unit))
+
+
+def _admit_fuel_prices(prices: list[FuelPrice], _: Admission) -> Iterator[Record]:
+    return (FUEL_PRICES.record(f"{each.series}/{each.day}", "", each) for each in prices)
+
+
+def _admit_trip_notices(notices: list[TripNotice], admission: Admission) -> Iterator[Record]:
+    config, findings, generator = admission.view.config, admission.findings, admission.party
+    for each in notices:
+        names = Names(config.register, each.first, findings)
+        unit = names.unit(each.unit, generator, each.line)
+        supplier = names.in_role(each.supplier, "supplier", each.line)
+        check_gate_closure(config.timetable(each.first), admission.received_at, findings)
+        notice = each._replace(generator=generator, unit=unit, supplier=supplier)
+        month = month_start(each.first)
+        while month <= each.last:
+            yield TRIP_NOTICES.record(f"{month:%Y-%m}", f"{unit}/{supplier}/{each.first}", notice)
+            month = month_start(month, 1)
+
+
+KINDS = (
+    Kind(
+        name="despatch",
+        recognise=despatch.TABLE.recognise,
+        read=format_reader(despatch.read),
+        admit=_admit_despatch,
+        trading_day=only_day,
+    ),
+    Kind(
+        name="fuel_prices",
+        recognise=fuel_prices.TABLE.recognise,
+        read=format_reader(fuel_prices.read),
+        admit=_admit_fuel_prices,
+    ),
+    Kind(
+        name="trip_notice",
+        recognise=trip_notices.TABLE.recognise,
+        read=format_reader(trip_notices.read),
+        admit=_admit_trip_notices,
+        author=lambda notices: notices[0].generator,
+        size_limit=attrgetter("form_bytes"),
+    ),
+)

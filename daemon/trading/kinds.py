@@ -1,0 +1,110 @@
+"""The Schedule 3 and 4 forms, and declarations of Availability."""
+
+from collections.abc import Callable, Iterator
+from operator import attrgetter
+from typing import Protocol, TypeVar
+
+from daemon.core.kinds import Admission, Kind, format_reader, only_day
+from daemon.core.records import Record
+from daemon.interconnectors.inputs import losses, moyle_day
+from daemon.interconnectors.topics import NOMINATIONS, TRANSFERS
+from daemon.trading.standing import availability, trading_data
+from daemon.trading.topics import AVAILABILITY, FORMS
+from formats.forms import (
+    daily_estimate,
+    export_nomination,
+    import_nomination,
+    local_unit_nomination,
+    supplemental_bid,
+    trade_notification,
+    vipp_demand,
+)
+from formats.tables.sheet import Sheet
+from formats.trading import availability as declarations
+from market.faults import Findings
+from market.trading import forms, naming
+from market.trading.checks import FormCheck
+from market.trading.deadlines import check_gate_closure, check_ians_gate
+from market.trading.names import Names
+from market.trading.standing import Availability, key_of
+from market.working import Filed
+
+F = TypeVar("F", bound=forms.Form)
+F_co = TypeVar("F_co", bound=forms.Form, covariant=True)
+
+
+class FormReader(Protocol[F_co]):
+    def recognise(self, sheet: Sheet) -> bool: ...
+
+    def read(self, sheet: Sheet, findings: Findings) -> F_co: ...
+
+
+def form_kind(form: type[F], reader: FormReader[F], with_ids: Callable[[F, Names], F]) -> Kind[F]:
+    def admit(written: F, admission: Admission) -> Iterator[Record]:
+        register, findings = admission.view.config.register, admission.findings
+        named = with_ids(written, Names(register, written.day, findings, written.named_at))
+        if not findings.faults:
+            _check_beside_others(named, admission)
+        _check_deadline(named, admission)
+        yield FORMS[form].record(named.day, key_of(named), named)
+
+    return Kind(
+        name=FORMS[form].name,
+        recognise=reader.recognise,
+        read=format_reader(reader.read),
+        admit=admit,
+        author=attrgetter("party"),
+        trading_day=attrgetter("day"),
+        size_limit=attrgetter("form_bytes"),
+        can_be_consented=True,
+    )
+
+
+def _check_deadline(form: forms.Form, admission: Admission) -> None:
+    check = check_ians_gate if isinstance(form, forms.TradeNotification) else check_gate_closure
+    if not admission.consented:
+        check(admission.view.config.timetable(form.day), admission.received_at, admission.findings)
+
+
+def _check_beside_others(form: forms.Form, admission: Admission) -> None:
+    view, day = admission.view, form.day
+    allocated = view.record(TRANSFERS, day)
+    transfers = allocated.value.transfers if allocated else ()
+    FormCheck(
+        form=form,
+        standing=trading_data(view, day).replaced_by(Filed(form, 0, admission.received_at)),
+        allocated=[each for each in transfers if each.leg.interconnector == "north_south"],
+        availability=availability(view, day),
+        moyle=moyle_day(view, day),
+        register=view.config.register,
+        losses=losses(view, day),
+        findings=admission.findings,
+    ).run()
+    if isinstance(form, forms.TradeNotification) and form.party in view.keys(NOMINATIONS, day):
+        message = "Your IANS decides the amounts and matches. This form gives the Units and split."
+        admission.findings.warn("ians_prevails", message)
+
+
+def _admit_declarations(declared: list[Availability], admission: Admission) -> Iterator[Record]:
+    for each in declared:
+        names = Names(admission.view.config.register, each.day, admission.findings)
+        unit = names.unit(each.unit, line=each.line)
+        yield AVAILABILITY.record(each.day, f"{unit}/{each.period}", each._replace(unit=unit))
+
+
+KINDS = (
+    form_kind(forms.DailyEstimate, daily_estimate, naming.daily_estimate),
+    form_kind(forms.ImportNomination, import_nomination, naming.import_nomination),
+    form_kind(forms.VippDemandNomination, vipp_demand, naming.vipp_demand),
+    form_kind(forms.LocalUnitNomination, local_unit_nomination, naming.local_unit_nomination),
+    form_kind(forms.ExportNomination, export_nomination, naming.export_nomination),
+    form_kind(forms.SupplementalEnergyBid, supplemental_bid, naming.supplemental_bid),
+    form_kind(forms.TradeNotification, trade_notification, naming.trade_notification),
+    Kind(
+        name="availability",
+        recognise=declarations.TABLE.recognise,
+        read=format_reader(declarations.read),
+        admit=_admit_declarations,
+        trading_day=only_day,
+    ),
+)

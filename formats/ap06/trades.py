@@ -1,0 +1,45 @@
+"""TRADES: each trade as nominated, validated and allocated. ITS: the Transfer Schedule."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+
+from formats.output import csv_bytes
+from market.calendar.periods import periods
+from market.superposition.allocation import Allocation
+from market.transfers.accounts import Transfer
+
+HEADINGS = (
+    "trading_day,period,period_end,northern_party,southern_party,direction,"
+    "northern_nominated_kwh,southern_nominated_kwh,validated_kwh,first_allocated_kwh,"
+    "allocated_kwh,reason\r\n"
+)
+
+
+def trades_files(day: date, allocation: Allocation, everything_to: str) -> dict[str, bytes]:
+    """For any party, its own trades. A line is written once, and holds only ids and numbers."""
+    lines: dict[str, list[str]] = defaultdict(list)
+    for period, allocated in zip(periods(day), allocation.periods, strict=True):
+        start = f"{day},{period.number},{period.end_label}"
+        for north, south, flow, by_north, by_south, valid, first, final, why, _ in allocated.trades:
+            line = (
+                f"{start},{north},{south},{flow},{by_north},{by_south},"
+                f"{valid},{first},{final},{why}\r\n"
+            )
+            lines[north].append(line)
+            lines[south].append(line)
+            lines[everything_to].append(line)
+    files = {party: "".join([HEADINGS, *own]).encode() for party, own in lines.items()}
+    return defaultdict(HEADINGS.encode, files)
+
+
+def transfer_schedule(day: date, transfers: Iterable[Transfer]) -> bytes:
+    """ISC 6.5.8, at the Interconnector Connection Point."""
+    transfers = list(transfers)
+    headings = "trading_day,period,period_end,interconnector,direction,holder,account,allocated_kwh"
+    rows = (
+        (day, period.number, period.end_label, *each.leg, each.account, each.kwh[period.number - 1])
+        for period in periods(day)
+        for each in transfers
+    )
+    return csv_bytes([headings.split(","), *rows])

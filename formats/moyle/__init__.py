@@ -1,0 +1,1 @@
+"""Moyle's files."""

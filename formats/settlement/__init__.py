@@ -1,0 +1,1 @@
+"""Settlement's inputs, other than metering, and the daily statement."""

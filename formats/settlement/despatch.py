@@ -1,0 +1,20 @@
+"""Despatch instructions, as sent-out kWh."""
+
+from formats.tables.sheet import Sheet
+from formats.tables.table import Entry, Table
+from market.faults import Findings
+from market.settlement.quantities import Despatch
+
+FLAGS = ("start_up", "synchronised", "frequency_transient", "availability_cut")
+TABLE = Table(("unit", "trading_day", "period", "despatched_kwh"), FLAGS)
+
+
+def read(sheet: Sheet, findings: Findings) -> list[Despatch]:
+    return TABLE.read(sheet, findings, _despatch, lambda d: (d.unit.casefold(), d.day, d.period))
+
+
+def _despatch(entry: Entry) -> Despatch:
+    day = entry.day("trading_day")
+    flags = {flag: entry.flag(flag) for flag in FLAGS}
+    kwh = entry.amount("despatched_kwh")
+    return Despatch(entry.text("unit"), day, entry.period(day), kwh, line=entry.line, **flags)

@@ -1,0 +1,1 @@
+"""Files about Trading Data: declarations, decisions and the system operator's schedule."""

@@ -1,0 +1,46 @@
+"""Whether a nomination may stand, beside the register and the party's earlier one (AP06 3, 5.2)."""
+
+from collections import Counter
+
+from market.calendar.words import period_words
+from market.faults import Findings
+from market.superposition.nominations import Nomination
+from market.trading.names import Names
+
+
+def check_parties(nomination: Nomination, names: Names) -> None:
+    party = names.register.parties[nomination.party]
+    if party.side != "south":  # Every Southern participant is an interconnector party (AP06 3).
+        names.in_role(party.id, "capacity_holder")
+    rows = (*nomination.trades, *nomination.matches)
+    for name, line in {row.northern: row.line for row in reversed(rows)}.items():
+        names.on_side(name, "north", line)
+    for name, line in {row.southern: row.line for row in reversed(rows)}.items():
+        names.on_side(name, "south", line)
+    if party.id in names.register.in_arrears(nomination.day):
+        message = f"{party.id} is in arrears, and will be left out of the allocation (AP06 9.3)."
+        names.findings.warn("in_arrears", message)
+
+
+def check_version(nomination: Nomination, standing: Nomination | None, findings: Findings) -> None:
+    if standing and nomination.version <= standing.version:
+        message = (
+            f"Version {standing.version:03} already stands. "
+            f"Name a correction {standing.version + 1:03} or higher (AP06 Appendix 1)."
+        )
+        findings.fault("stale_version", message)
+
+
+def check_matches(nomination: Nomination, findings: Findings) -> None:
+    """Warn now of what AP06 7.1 is sure to refuse at the allocation."""
+    excess: Counter[int] = Counter()
+    for sign, rows in ((1, nomination.matches), (-1, nomination.trades)):
+        for row in rows:
+            exported = row.north_south if row.northern == nomination.party else row.south_north
+            excess[row.period] += sign * exported
+    if periods := +excess:
+        message = (
+            f"The matches add up to more than the exports in {period_words(periods)}. "
+            "If they are all agreed, they will all fall (AP06 7.1)."
+        )
+        findings.warn("matches_exceed_exports", message)

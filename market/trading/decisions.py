@@ -1,0 +1,51 @@
+"""The operator's say: consent to a late change (ISC 9.1), and rejection (ISC 10.2)."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple, TypeVar
+
+from market.superposition.nominations import Nomination
+from market.trading.forms import Form
+
+F = TypeVar("F", bound=Form)
+
+EVERY_PERIOD = frozenset(range(1, 51))
+
+
+class Decision(NamedTuple):
+    action: Literal["accept-late", "reject"]
+    # The receipt of the file that it is about.
+    receipt: int
+    # Those rejected. None listed means all.
+    periods: tuple[int, ...]
+    by: str
+    reason: str
+
+
+def rejected_periods(decisions: Iterable[Decision], receipt: int) -> frozenset[int]:
+    rejections = (d for d in decisions if d.action == "reject" and d.receipt == receipt)
+    return frozenset(period for each in rejections for period in each.periods or EVERY_PERIOD)
+
+
+def form_without(form: F, rejected: Collection[int]) -> F:
+    """A rejected period is zero, as if it had not been filed (ISC 9.2)."""
+
+    def zeroed(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {account: zeroed(profile) for account, profile in value.items()}
+        return tuple(0 if period in rejected else kwh for period, kwh in enumerate(value, 1))
+
+    profiles = {
+        name: zeroed(value)
+        for name, value in vars(form).items()
+        if isinstance(value, tuple | dict) and name not in ("lines", "named_at")
+    }
+    return replace(form, **profiles)
+
+
+def nomination_without(nomination: Nomination, rejected: Collection[int]) -> Nomination:
+    return replace(
+        nomination,
+        trades=tuple(row for row in nomination.trades if row.period not in rejected),
+        matches=tuple(row for row in nomination.matches if row.period not in rejected),
+    )

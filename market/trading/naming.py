@@ -1,0 +1,122 @@
+"""Each form with ids in place of names, checked against the register (ISC 5 to 8)."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from market.calendar.words import period_words
+from market.trading.forms import (
+    DailyEstimate,
+    ExportNomination,
+    ImportNomination,
+    LocalUnitNomination,
+    Profile,
+    SupplementalEnergyBid,
+    TradeNotification,
+    VippDemandNomination,
+    added,
+)
+from market.trading.names import Names
+
+
+def daily_estimate(form: DailyEstimate, names: Names) -> DailyEstimate:
+    return replace(form, party=names.supplier(form.party))
+
+
+def vipp_demand(form: VippDemandNomination, names: Names) -> VippDemandNomination:
+    return replace(form, party=names.supplier(form.party))
+
+
+def local_unit_nomination(form: LocalUnitNomination, names: Names) -> LocalUnitNomination:
+    party = names.in_role(form.party, "generator")
+    suppliers = names.keyed(form.suppliers, names.supplier)
+    return replace(form, party=party, unit=names.unit(form.unit, party), suppliers=suppliers)
+
+
+def supplemental_bid(form: SupplementalEnergyBid, names: Names) -> SupplementalEnergyBid:
+    party = names.in_role(form.party, "generator")
+    return replace(form, party=party, unit=names.unit(form.unit, party))
+
+
+def import_nomination(form: ImportNomination, names: Names) -> ImportNomination:
+    return replace(
+        form,
+        party=names.in_role(form.party, "capacity_holder"),
+        user=_user(form, names),
+        suppliers=names.keyed(form.suppliers, names.supplier),
+    )
+
+
+def export_nomination(form: ExportNomination, names: Names) -> ExportNomination:
+    """Afterwards `units` and `vipp_holders` account for all of it."""
+    register = names.register
+    units = names.keyed(form.units, names.unit)
+    vipp = names.keyed(form.vipp_holders, names.supplier)
+    generators = names.keyed(form.generators, lambda name: _unit_or_party(name, names))
+    for id_, profile in list(generators.items()):
+        if id_ in register.units:
+            # The form goes straight to the unit.
+            del generators[id_]
+            owner, stated = register.units[id_].owner, units.setdefault(id_, profile)
+            generators[owner] = added(stated, generators.get(owner, (0,) * len(stated)))
+            _require_equal(stated, profile, f"The two columns for {id_} differ", names)
+        elif not register.units_of(id_, form.day):
+            del generators[id_]
+            vipp = names.keyed({**vipp, id_.lower(): profile}, names.supplier)
+    return replace(
+        form,
+        party=names.in_role(form.party, "capacity_holder"),
+        user=_user(form, names),
+        generators=generators,
+        vipp_holders=vipp,
+        units=_unit_allocations(generators, units, len(form.lines), names),
+    )
+
+
+def trade_notification(form: TradeNotification, names: Names) -> TradeNotification:
+    def account(name: str) -> str:
+        if form.direction == "export" and names.register.unit_named(name):
+            return names.unit(name)
+        return names.supplier(name)
+
+    party = names.in_role(form.party, "capacity_holder")
+    return replace(
+        form,
+        party=party and names.on_side(party, "north"),
+        user=names.on_side(form.user, "south"),
+        matches=names.keyed(form.matches, lambda name: names.on_side(name, "south")),
+        split=names.keyed(form.split, account),
+    )
+
+
+def _user(form: ImportNomination | ExportNomination, names: Names) -> str:
+    """Moyle's users need not be registered. A North–South one picks out the trade."""
+    if form.interconnector == "north_south":
+        return names.on_side(form.user, "south")
+    party = names.register.party_named(form.user)
+    return party.id if party else form.user
+
+
+def _unit_or_party(name: str, names: Names) -> str:
+    return names.unit(name) if names.register.unit_named(name) else names.party(name)
+
+
+def _unit_allocations(
+    generators: Mapping[str, Profile], units: Mapping[str, Profile], periods: int, names: Names
+) -> dict[str, Profile]:
+    """ISC 6.7.3(b). A generator with one unit need not repeat its allocation."""
+    complete, nothing = dict(units), (0,) * periods
+    owners = {names.register.units[unit].owner for unit in units}
+    for generator in sorted(owners | generators.keys()):
+        own = [unit.id for unit in names.register.units_of(generator, names.day)]
+        allocation = generators.get(generator, nothing)
+        if len(own) == 1 and generator not in owners:
+            complete[own[0]] = allocation
+        stated = added(*(complete.get(unit, nothing) for unit in own))
+        what = f"{generator}'s Export Unit Allocations do not add up to its Export Allocation"
+        _require_equal(stated, allocation, what, names)
+    return dict(sorted(complete.items()))
+
+
+def _require_equal(one: Profile, other: Profile, what: str, names: Names) -> None:
+    if unequal := [n for n, (a, b) in enumerate(zip(one, other, strict=True), 1) if a != b]:
+        names.findings.fault("bad_total", f"{what} in {period_words(unequal)} (ISC 6.7.3(b)).")
