@@ -1,51 +1,78 @@
-"""Blank tables for the operator, with a row for each period of a day."""
+"""Blank tables for one day. The headings are the readers' own, so the two cannot drift apart."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
+from formats.ap06 import assignment, ntc
+from formats.moyle import ntc as moyle
 from formats.output import Cell
-from formats.templates.layout import Blank, Layout, Request, table_layout
+from formats.settlement import despatch, fuel_prices, trip_notices
+from formats.tables.table import Table
+from formats.templates.layout import Blank, Layout, Request, one_of, table_layout
+from formats.trading import availability
 from market.calendar.periods import periods
 
-_NUMBER = Blank("decimal")
+Values = Mapping[str, Cell | Blank]
+
 _YES = Blank(choices=("Y", "N"), value="Y")
-_NO = _YES._replace(value="N")
 
 
 def north_south_ntc(request: Request) -> Layout:
-    return _by_period("ntc", request, {"ns_mw": _NUMBER, "sn_mw": _NUMBER, "in_service": _YES})
+    return _layout("ntc", request, ntc.TABLE, _each_period(request, {"in_service": _YES}))
 
 
 def moyle_ntc(request: Request) -> Layout:
-    return _by_period(
-        "moyle-ntc", request, {"moyle_import_mw": _NUMBER, "moyle_export_mw": _NUMBER}
-    )
+    return _layout("moyle-ntc", request, moyle.TABLE, _each_period(request, {}))
 
 
-def _by_period(name: str, request: Request, blanks: Mapping[str, Blank]) -> Layout:
-    rows: list[Sequence[Cell | Blank]] = [
-        [request.day, period.number, *blanks.values()] for period in periods(request.day)
-    ]
-    return table_layout(f"{name}-{request.day}", ("trading_day", "period", *blanks), rows)
+def despatch_instructions(request: Request) -> Layout:
+    flags = dict.fromkeys(despatch.FLAGS, _YES._replace(value="N"))
+    return _layout("despatch", request, despatch.TABLE, _each_unit(request, flags))
 
 
-def despatch(request: Request) -> Layout:
-    """For one party's units if it is named, and otherwise for all."""
-    blanks = {
-        "despatched_kwh": _NUMBER,
-        "start_up": _NO,
-        "synchronised": Blank(choices=_YES.choices),
-        "frequency_transient": _NO,
-        "availability_cut": _NO,
+def declared_availability(request: Request) -> Layout:
+    return _layout("availability", request, availability.TABLE, _each_unit(request, {}))
+
+
+def fuel_price(request: Request) -> Layout:
+    index = Blank(choices=tuple(fuel_prices.INDICES.values()), value="gas")
+    row: Values = {"index": index, "date": request.day, "value": Blank()}
+    return _layout("fuel-prices", request, fuel_prices.TABLE, [row])
+
+
+def ltcce_assignment(request: Request) -> Layout:
+    row: Values = {
+        "holder": request.party,
+        "trading_day": request.day,
+        "route": one_of(list(assignment.FLOWS)),
+        "assignee": Blank(),
     }
+    return _layout("ltcce-assignment", request, assignment.TABLE, [row])
+
+
+def trip_notice(request: Request) -> Layout:
+    row: Values = {
+        "generator": request.party,
+        "unit": one_of(request.own_units),
+        "supplier": one_of(request.suppliers),
+        "first_trading_day": request.day,
+        "last_trading_day": Blank(value=request.day),
+    }
+    return _layout("trip-notice", request, trip_notices.TABLE, [row])
+
+
+def _each_period(request: Request, values: Values) -> list[Values]:
+    day = request.day
+    return [{"trading_day": day, "period": period.number, **values} for period in periods(day)]
+
+
+def _each_unit(request: Request, values: Values) -> list[Values]:
+    """One party's units if it is named, and otherwise all."""
     units: Sequence[str | Blank] = request.own_units or request.units or [Blank()]
-    rows = (
-        (unit, request.day, period.number, *blanks.values())
-        for unit in units
-        for period in periods(request.day)
-    )
-    return table_layout(f"despatch-{request.day}", ("unit", "trading_day", "period", *blanks), rows)
+    return [row for unit in units for row in _each_period(request, {"unit": unit, **values})]
 
 
-def fuel_prices(request: Request) -> Layout:
-    rows = [(Blank(value="gas"), request.day, _NUMBER)]
-    return table_layout(f"fuel-prices-{request.day}", ("index", "date", "value"), rows)
+def _layout(name: str, request: Request, table: Table, rows: Iterable[Values]) -> Layout:
+    """A column that the rows leave out is a number to fill in."""
+    columns = (*table.required, *table.optional)
+    cells = ([row.get(column, Blank("decimal")) for column in columns] for row in rows)
+    return table_layout(f"{name}-{request.day}", columns, cells)

@@ -1,3 +1,5 @@
+import json
+
 import openpyxl
 import pytest
 
@@ -47,3 +49,31 @@ def test_bad_usage(arguments, cause):
     result = tieline("template", *arguments, *DAY)
     assert result.status == 2
     assert cause in result.err
+
+
+@pytest.mark.parametrize(
+    ("form", "party", "kind", "entries"),
+    [
+        ("ians", "SGRN", "ians", {"C4": "NGEN", "E4": 1.5}),
+        ("daily-estimate", "NSUP", "daily_estimate", {"C7": 5}),
+        ("local-unit-nomination", "NGEN", "local_unit_nomination", {"C8": 50_000}),
+        ("import-nomination", "NVOL", "import_nomination", {"B3": "Carrick", "E9": 5}),
+        ("trade-notification-import", "NSUP", "trade_notification", {"B3": "STRD", "E8": 5}),
+        ("trade-notification-export", "NGEN", "trade_notification", {"B3": "STRD", "C8": 5}),
+        ("ltcce-assignment", "NGEN", "ltcce_assignment", {"C2": "NS", "D2": "NPOW", "E2": 5}),
+        ("trip-notice", "NGEN", "trip_notice", {"C2": "NSUP"}),
+        ("fuel-prices", "", "fuel_prices", {"C2": 29.47}),
+        ("availability", "", "availability", {f"D{row}": 200 for row in range(2, 102)}),
+        ("despatch", "", "despatch", {f"D{row}": 5 for row in range(2, 102)}),
+        ("ntc", "", "ntc", {f"{c}{row}": 5 for c in "CD" for row in range(2, 52)}),
+        ("moyle-ntc", "", "moyle_ntc", {f"{c}{row}": 5 for c in "CD" for row in range(2, 52)}),
+    ],
+)
+def test_the_site_accepts_a_template_that_a_script_filled_in(market, form, party, kind, entries):
+    name = market.command("template", form, "--party", party, *DAY).out.strip()
+    book = openpyxl.load_workbook(name)
+    for place, value in entries.items():
+        book.active[place] = value
+    book.save(name)
+    ack = json.loads(market.command("check", name, "--party", party, "--json").out)
+    assert (ack["status"], ack["kind"], ack["reasons"]) == ("accepted", kind, [])
