@@ -19,7 +19,7 @@ class Charge(NamedTuple):
 
     @property
     def owed_to_nie(self) -> Figure:
-        return -self.pounds if self.code in PAID_BY_NIE else self.pounds
+        return (-self.pounds).named("Owed to NIE", "£") if self.code in PAID_BY_NIE else self.pounds
 
     @property
     def amount(self) -> Decimal:

@@ -148,7 +148,7 @@ def bid_prices(filed: Filed[SupplementalEnergyBid]) -> Bid:
 def _read(meters: Metered, period: int) -> Figure:
     kind, _, voltage, customer_class = meters.group
     at = f" at {plain(voltage)} kV" if voltage and kind != "unit" else ""
-    name = " ".join(filter(None, (customer_class, kind))) + f" meters{at}"
+    name = " ".join(filter(None, (customer_class, kind.replace("plg", "PLG")))) + f" meters{at}"
     missing = meters.meters - meters.read[period - 1]
     estimated = meters.estimated[period - 1]
     why = (

@@ -49,10 +49,14 @@ class SettlementRules(RuleSet):
     spill_winter_outside: Decimal = provision(Decimal("1.2"), "Winter spill price", SPILL, PENCE)
     supplier_spill_on_aggregate: bool = provision(False, "Tolerance is on ADN", "ISC 13.4.1")
     supplier_spill_share: Decimal = provision(Decimal("0.10"), "Tolerance share", "ISC 13.4.1")
-    supplier_spill_most: Decimal = provision(Decimal(10_000), "Its cap", "ISC 13.4.1", "kWh")
+    supplier_spill_most: Decimal = provision(
+        Decimal(10_000), "Greatest tolerance", "ISC 13.4.1", "kWh"
+    )
     unit_spill_share: Decimal = provision(Decimal("0.05"), "Tolerance share", "ISC 14.6.1")
-    unit_spill_least: Decimal = provision(Decimal(3_000), "Its floor", "ISC 14.6.1(a)", "kWh")
-    unit_spill_most: Decimal = provision(Decimal(5_000), "Its cap", "ISC 14.6.1(b)", "kWh")
+    unit_spill_least: Decimal = provision(Decimal(3_000), "Least tolerance", "ISC 14.6.1(a)", "kWh")
+    unit_spill_most: Decimal = provision(
+        Decimal(5_000), "Greatest tolerance", "ISC 14.6.1(b)", "kWh"
+    )
 
     two_tier_makeup: bool = provision(False, "Makeup has two tiers", "ISC 13.5, 14.7")
     makeup_tolerance: Decimal = provision(Decimal("0.15"), "Makeup Tolerance", "ISC 13.6, 14.8")

@@ -1,0 +1,17 @@
+from typing import Annotated
+
+import typer
+
+from daemon.options import SiteOption, site_at
+from daemon.trading.deciding import ByOption, ReasonOption, decide, whoever_is_asking
+from market.trading.decisions import Decision
+
+
+def command(
+    receipt: Annotated[int, typer.Argument(metavar="RECEIPT", help="The late file's receipt.")],
+    reason: ReasonOption,
+    by: ByOption = None,
+    site: SiteOption = None,
+) -> None:
+    """Consent to a file that missed its gate, until the Trading Day starts (ISC 9.1)."""
+    decide(site_at(site), Decision("accept-late", receipt, (), by or whoever_is_asking(), reason))

@@ -1,0 +1,1 @@
+"""Explanations: the working of an issued line, read off the calculation that made it."""
