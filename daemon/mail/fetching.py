@@ -4,7 +4,6 @@ The server keeps every mail and the ledger knows each one that it has taken, so 
 to survive a crash.
 """
 
-from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -16,7 +15,6 @@ from daemon.mail.errand import Errand
 from daemon.mail.imap import Folder, Listed, UnavailableError, open_folder
 from daemon.mail.screening import Screened, screen
 from daemon.mail.settings import ImapSettings
-from market.calendar.periods import local
 
 
 @dataclass
@@ -35,14 +33,10 @@ class Fetching:
             closing(Ledger.for_reading(site)) as ledger,
         ):
             bookmark = Bookmark(site, ledger, self.settings, folder.uid_validity)
-            listed = self._wanted(folder.after(bookmark.uid))
+            listed = folder.after(bookmark.uid, self.settings.since)
             identities, problems = self._fetch_new(folder, listed, ledger)
             bookmark.advance((mail.uid, identities.get(mail.uid, "")) for mail in listed)
             return problems
-
-    def _wanted(self, listed: Iterable[Listed]) -> list[Listed]:
-        since = self.settings.since
-        return [mail for mail in listed if not since or local(mail.arrived_at).date() >= since]
 
     def _fetch_new(
         self, folder: Folder, listed: list[Listed], ledger: Ledger

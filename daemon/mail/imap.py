@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from imapclient.exceptions import IMAPClientAbortError, IMAPClientError
 
 from daemon.mail.connecting import MailError, failure, password, tls_context
 from daemon.mail.settings import ImapSettings
+from market.calendar.periods import local
 
 _PORTS = {"tls": 993, "starttls": 143}
 
@@ -34,21 +35,25 @@ class Folder:
         self.uid_validity: int = state[b"UIDVALIDITY"]
         self._is_empty = not state[b"EXISTS"]
 
-    def after(self, uid: int) -> list[Listed]:
-        """The mail with a higher UID, in order of UID."""
+    def after(self, uid: int, since: date | None = None) -> list[Listed]:
+        """The mail with a higher UID that arrived on or after the day, in order of UID."""
         if self._is_empty:
             return []
-        # Only a number or a list of them is taken by `fetch`, so the range needs a search.
+        criteria: list[object] = ["UID", f"{uid + 1}:*"]
+        if since:
+            # The server goes by its own time zone.
+            criteria += ["SINCE", since - timedelta(days=1)]
         # RFC 3501 6.4.8: `n:*` includes the last mail even when its UID is below n.
-        uids = sorted(each for each in self._client.search(["UID", f"{uid + 1}:*"]) if each > uid)
+        uids = sorted(each for each in self._client.search(criteria) if each > uid)
         found: dict[int, dict[bytes, Any]] = {}
         for start in range(0, len(uids), 500):
             found |= self._client.fetch(uids[start : start + 500], ["INTERNALDATE", "RFC822.SIZE"])
-        return [
+        listed = [
             Listed(each, found[each][b"INTERNALDATE"].astimezone(UTC), found[each][b"RFC822.SIZE"])
             for each in uids
             if each in found
         ]
+        return [mail for mail in listed if not since or local(mail.arrived_at).date() >= since]
 
     def headers(self, mail: Listed) -> bytes:
         return self._section(mail, "HEADER")

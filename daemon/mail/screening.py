@@ -36,29 +36,29 @@ def screen(
     except FaultError as error:
         headers, unreadable = Message(), error.fault
     digest = _digest(mail, headers)
+    identity = f"mail:{digest}"
     name = f"{UNANSWERED_PREFIX if wants_no_answer(headers) else ''}mail-{digest[:12]}.eml"
     # A server's clock that runs fast must not make a mail late.
     origin = Origin("mailbox", "", name, min(mail.arrived_at, now))
     sender = sender_of(headers)
     senders, stranger, _ = standing_of(origin, sender, config)
-    refusal = unreadable or stranger or _distrust(headers, sender, senders, settings)
-    if refusal is None:
-        if mail.size > config.limits.mail_bytes:
-            message = f"The mail is larger than {config.limits.mail_bytes:,} bytes."
-            refusal = Fault("too_large", f"{message} Send fewer files at a time, or zip them.")
-        # With its party's folder named, a fault of the whole mail goes to that party.
-        if OPERATOR not in senders and (refusal or len(senders) == 1):
-            origin = origin._replace(folder=senders[0])
-    return Screened(f"mail:{digest}", origin._replace(refusal=refusal))
+    if fault := unreadable or stranger or _automatic_reply(headers, sender):
+        return Screened(identity, origin._replace(refusal=fault))
+    refusal = _unauthenticated(headers, sender, senders, settings) or _oversize(mail, config)
+    # With its folder named, a party hears of a fault of the whole mail while it can still act.
+    if OPERATOR not in senders and (refusal or len(senders) == 1):
+        origin = origin._replace(folder=senders[0])
+    return Screened(identity, origin._replace(refusal=refusal))
 
 
-def _distrust(
+def _automatic_reply(headers: Message, sender: str) -> Fault | None:
+    message = f"This is a bounce or an automatic reply from {quoted(sender)}."
+    return Fault("automatic_reply", message) if is_automatic_reply(headers, sender) else None
+
+
+def _unauthenticated(
     headers: Message, sender: str, senders: tuple[str, ...], settings: ImapSettings
 ) -> Fault | None:
-    if is_automatic_reply(headers, sender):
-        return Fault(
-            "automatic_reply", f"This is a bounce or automatic reply from {quoted(sender)}."
-        )
     if settings.authserv_id is None:
         if OPERATOR not in senders:
             return None
@@ -66,8 +66,17 @@ def _distrust(
     elif is_vouched_for(headers, sender, settings.authserv_id):
         return None
     else:
-        cause = f"{settings.authserv_id} reports no pass of DMARC, or of aligned DKIM or SPF."
-    return Fault("unauthenticated", f"Nothing shows that {quoted(sender)} sent this. {cause}")
+        cause = (
+            f"{settings.authserv_id} reports no pass of DMARC, DKIM or SPF for its domain. "
+            "If it was yours, send it through that domain's own mail server, or tell the operator."
+        )
+    return Fault("unauthenticated", f"Nothing shows that {quoted(sender)} sent this mail. {cause}")
+
+
+def _oversize(mail: Listed, config: Config) -> Fault | None:
+    most = config.limits.mail_bytes
+    message = f"The mail is larger than {most:,} bytes. Send fewer files at a time, or zip them."
+    return Fault("too_large", message) if mail.size > most else None
 
 
 def _digest(mail: Listed, headers: Message) -> str:

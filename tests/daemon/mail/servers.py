@@ -1,6 +1,7 @@
 """Real IMAP and SMTP servers on loopback, with certificates from a throwaway authority."""
 
 import asyncio
+import socket
 import ssl
 import threading
 from argparse import Namespace
@@ -96,6 +97,7 @@ class Imap(_Server):
         client = IMAPClient(HOST, self.port, ssl=bool(self.implicit_tls), ssl_context=context)
         if not self.implicit_tls:
             client.starttls(context)
+        client.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         client.login(USER, PASSWORD)
         return client
 
