@@ -30,6 +30,9 @@ class Agenda:
     def outdate_all(self) -> None:
         self._db.execute("UPDATE agenda SET due_at = ?", (AT_ONCE,))
 
+    def outdate_duty(self, duty: str) -> None:
+        self._db.execute("UPDATE agenda SET due_at = ? WHERE duty = ?", (AT_ONCE, duty))
+
     def outdate_readers(self, topic: str, scope: str) -> None:
         self._db.execute(
             "UPDATE agenda SET due_at = ? WHERE (duty, scope) IN"

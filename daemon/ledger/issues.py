@@ -77,6 +77,10 @@ class Issues:
     def mark_staged(self, issue: Issue) -> None:
         self._db.execute("UPDATE unpublished SET staged = 1 WHERE issue = ?", (issue.id,))
 
+    def unstage_all(self) -> None:
+        """For a copy of the ledger, in which a missing staged file would pass for published."""
+        self._db.execute("UPDATE unpublished SET staged = 0")
+
     def mark_published(self, issue: Issue) -> None:
         self._db.execute("DELETE FROM unpublished WHERE issue = ?", (issue.id,))
 

@@ -64,6 +64,9 @@ class Receipts:
     def get(self, number: int) -> Receipt | None:
         return next(iter(self._select("number = ?", [number])), None)
 
+    def of_step(self, step: int) -> list[Receipt]:
+        return self._select("step = ? ORDER BY number", [step])
+
     def with_bytes(self, sha256: str) -> list[Receipt]:
         return self._select("sha256 = ?", [sha256])
 

@@ -81,6 +81,11 @@ class Records:
         query = "SELECT scope, key FROM records WHERE receipt = ? AND receipt > 0 ORDER BY id"
         return self._db.execute(query, (receipt,)).fetchall()
 
+    def of_step(self, step: int) -> dict[tuple[str, str, str, int], bytes]:
+        """The body of each record that a step stored, by topic, scope, key and receipt."""
+        query = "SELECT topic, scope, key, receipt, body FROM records WHERE step = ? ORDER BY id"
+        return {row[:-1]: row[-1] for row in self._db.execute(query, (step,))}
+
     def any_replaced(self, receipt: int) -> bool:
         replaced = self._db.execute(
             "SELECT 1 FROM records AS old JOIN records AS new USING (topic, scope, key)"

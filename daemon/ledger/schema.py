@@ -37,6 +37,7 @@ MIGRATIONS = (
         envelope TEXT
     );
     CREATE INDEX receipts_by_sha256 ON receipts (sha256);
+    CREATE INDEX receipts_by_step ON receipts (step);
     CREATE INDEX receipts_by_day ON receipts (day);
 
     CREATE TABLE records (
@@ -50,6 +51,7 @@ MIGRATIONS = (
         body BLOB NOT NULL
     );
     CREATE INDEX records_by_key ON records (topic, scope, key, step);
+    CREATE INDEX records_by_step ON records (step);
     CREATE INDEX records_by_receipt ON records (receipt) WHERE receipt > 0;
 
     CREATE TABLE issues (

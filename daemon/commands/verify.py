@@ -1,0 +1,36 @@
+from contextlib import closing
+
+import typer
+
+from daemon.config.config import config_files
+from daemon.ledger.books import Books
+from daemon.options import JsonOption, SiteOption, print_json, printable, site_at
+from daemon.replay.verifying import Verification, verify
+
+MOST_SHOWN = 50
+
+
+def command(site: SiteOption = None, as_json: JsonOption = False) -> None:
+    """Check the archive's hashes, rebuild every issued file from it, and report any difference."""
+    config_files(site_at(site))
+    books = Books.for_reading(site_at(site))
+    with closing(books.ledger):
+        found = verify(books)
+    if as_json:
+        print_json(vars(found) | {"differences": [each._asdict() for each in found.differences]})
+    else:
+        _show(found)
+    raise typer.Exit(1 if found.differences else 0)
+
+
+def _show(found: Verification) -> None:
+    for code, subject, message, step in found.differences[:MOST_SHOWN]:
+        typer.echo(printable(f"[{code}] {subject}{f' (step {step})' if step else ''}: {message}"))
+    count = len(found.differences)
+    if count > MOST_SHOWN:
+        typer.echo(f"… and {count - MOST_SHOWN:,} more, which --json lists.")
+    verdict = {0: "No differences", 1: "1 difference"}.get(count, f"{count:,} differences")
+    typer.echo(
+        f"{verdict} in {found.archived_files:,} archived files, {found.steps:,} steps "
+        f"and {found.issued_files:,} issued files."
+    )

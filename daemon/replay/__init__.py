@@ -1,0 +1,1 @@
+"""Proving a site from its archive, and copying it."""

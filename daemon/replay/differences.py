@@ -1,0 +1,11 @@
+"""What `verify` can find wrong."""
+
+from typing import NamedTuple
+
+
+class Difference(NamedTuple):
+    code: str
+    # An issued file's name, a path within the site, or a record.
+    subject: str
+    message: str
+    step: int | None = None
