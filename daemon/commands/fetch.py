@@ -1,0 +1,45 @@
+import shutil
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daemon.ledger.archive import Archive, digest_of
+from daemon.options import SiteOption, site_at
+from daemon.reports.present import present
+from daemon.site import SiteError
+
+
+def command(
+    receipt: Annotated[int, typer.Argument(min=1, max=2**62, help="As `receipts` lists it.")],
+    site: SiteOption = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="A new file, not standard output."),
+    ] = None,
+    envelope: Annotated[
+        bool, typer.Option("--envelope", help="The mail or ZIP file that it came in.")
+    ] = False,
+) -> None:
+    """Give back a file exactly as it was received."""
+    with present(site_at(site)) as view:
+        found = view.receipt(receipt)
+    if found is None:
+        raise SiteError(f"There is no receipt {receipt}. `tieline receipts` lists them.")
+    if envelope and not found.envelope:
+        raise SiteError(f"Receipt {receipt} did not come in a mail or a ZIP file.")
+    sha256 = found.envelope["sha256"] if envelope and found.envelope else found.sha256
+    if sha256 is None:
+        raise SiteError(f"Receipt {receipt} was refused unread, so the archive has no copy.")
+    path = Archive(view.site).path(sha256)
+    if digest_of(path) != sha256:
+        raise SiteError(f"The archive's copy has been changed. Restore {path} from a backup.")
+    if output is None and sys.stdout.isatty():
+        raise SiteError("A sender's bytes could upset a terminal. Use --output FILE, or a pipe.")
+    with path.open("rb") as original:
+        if output is None:
+            shutil.copyfileobj(original, sys.stdout.buffer)
+        else:
+            with output.open("xb") as copy:
+                shutil.copyfileobj(original, copy)

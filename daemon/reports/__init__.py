@@ -1,0 +1,1 @@
+"""What the operator sees: the status, the metrics and the day report."""

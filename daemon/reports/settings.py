@@ -1,0 +1,20 @@
+"""`[reports]` in tieline.toml."""
+
+from pathlib import Path
+
+from pydantic import Field
+
+from daemon.config.config import toml_part
+from daemon.config.tables import Table
+
+
+class ReportSettings(Table):
+    # Absolute, or within the site.
+    metrics_file: Path = Path("state/metrics.prom")
+
+
+class _File(Table):
+    reports: ReportSettings = Field(default_factory=ReportSettings)
+
+
+REPORTS = toml_part("tieline.toml", _File, lambda file, _: file.reports)

@@ -1,0 +1,1 @@
+"""How the site stands now. Nothing here reads more as its history grows."""

@@ -1,0 +1,82 @@
+"""Everything that `tieline status` and the metrics show, gathered at one moment."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+from daemon.core.duties import Alarm
+from daemon.core.view import View
+from daemon.intake.listing import list_inbox
+from daemon.ledger import alarms
+from daemon.ledger.issues import Issue
+from daemon.ledger.ledger import Ledger
+from daemon.ledger.receipts import Receipt
+from daemon.process.lock import is_running
+from daemon.reports.status.days import ComingDay, PastDay, coming_days, past_days
+from daemon.reports.status.deadlines import Deadline, next_deadlines
+from market.calendar.periods import ONE_DAY
+
+LATEST_RECEIPTS = 200
+LATEST_FILES = 2000
+LATEST_RUNS = 5
+
+
+class Issued(NamedTuple):
+    """The files of one run of a duty."""
+
+    at: datetime
+    files: list[Issue]
+
+
+@dataclass(frozen=True)
+class Overview:
+    name: str
+    mode: str
+    now: datetime
+    running: bool
+    has_run: bool
+    # Each with the time at which it was raised.
+    alarms: list[tuple[Alarm, datetime]]
+    deadlines: list[Deadline]
+    coming: list[ComingDay]
+    past: list[PastDay]
+    # Paths within the inbox.
+    inbox: list[str]
+    duties_due: int
+    receipts: int
+    # Within the last 24 hours.
+    rejected: list[Receipt]
+    issued: list[Issued]
+
+
+def overview(view: View) -> Overview:
+    site, ledger, past = view.site, view.ledger, list(past_days(view))
+    latest = ledger.receipts.search(party=None, day=None, status=None, limit=LATEST_RECEIPTS)
+    waiting = list_inbox(site.inbox).entries
+    return Overview(
+        name=view.config.site.name,
+        mode=view.config.site.mode,
+        now=view.now,
+        running=is_running(site),
+        has_run=view.step > 0,
+        alarms=[(alarm, since) for _, alarm, since in alarms.standing(ledger.db)],
+        deadlines=next_deadlines(view, past),
+        coming=list(coming_days(view)),
+        past=past,
+        inbox=sorted(str(entry.path.relative_to(site.inbox)) for entry in waiting),
+        duties_due=len(list(ledger.agenda.due(view.now))),
+        receipts=ledger.receipts.next_number() - 1,
+        rejected=[
+            each
+            for each in latest
+            if each.status == "rejected" and view.now - each.received_at <= ONE_DAY
+        ],
+        issued=_issued(ledger),
+    )
+
+
+def _issued(ledger: Ledger) -> list[Issued]:
+    """Oldest first. Reports are left out, since they only repeat the other files."""
+    steps = {each.step for each in ledger.issues.newest(LATEST_FILES) if each.kind != "REPORT"}
+    latest = sorted(steps)[-LATEST_RUNS:]
+    return [Issued(ledger.steps.get(step).at, ledger.issues.of_step(step)) for step in latest]
