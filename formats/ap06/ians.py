@@ -3,11 +3,12 @@
 import re
 from contextlib import suppress
 from datetime import date
-from decimal import Decimal
-from itertools import filterfalse
+from decimal import Context, Decimal
+from itertools import dropwhile, filterfalse
+from operator import not_
 
 from formats.tables import cells
-from formats.tables.numbers import readings
+from formats.tables.numbers import MOST_DIGITS, is_ambiguous, readings
 from formats.tables.sheet import Row, Sheet, on_line
 from formats.tables.table import is_remark, read_period
 from formats.tables.text import UNSAVED_FORMULA
@@ -20,6 +21,8 @@ HEADER_FIELDS = 9
 RECORD_FIELDS = {"D1": 7, "D2": 6}
 LARGEST_MWH = Decimal("9999.999")
 
+# A program that holds 8.021 as a binary fraction may print it as 8.021000000000001.
+_AS_A_SPREADSHEET = Context(prec=MOST_DIGITS)
 _NAME = re.compile(r"IANS_(\d{3})_([A-Z0-9]{1,4})_(\d{8})\.(?:CSV|XLSX)", re.ASCII | re.IGNORECASE)
 
 
@@ -29,11 +32,11 @@ def file_stem(party: str, day: date, version: int) -> str:
 
 
 def recognise(sheet: Sheet) -> bool:
-    return any(_is_header(row) or _is_record(row) for row in sheet.head)
+    return any(_is_header(row) or _is_record(row) for row in map(_aligned, sheet.head))
 
 
 def read(sheet: Sheet, findings: Findings) -> Nomination:
-    header = next(filter(_is_header, sheet.head), None)
+    header = next(filter(_is_header, map(_aligned, sheet.head)), None)
     if header is None:
         raise FaultError("bad_header", f"There is no header. The first row must begin H,{FLOW}.")
     with on_line(header.line):
@@ -45,6 +48,10 @@ def read(sheet: Sheet, findings: Findings) -> Nomination:
     records = _records(rows, sheet, party, day, findings)
     _check_totals(header, rows, sheet, findings)
     return Nomination(party, day, version, records["D1"], records["D2"], is_test)
+
+
+def _aligned(row: Row) -> Row:
+    return Row(row.line, tuple(dropwhile(not_, row.cells)))
 
 
 def _is_header(row: Row) -> bool:
@@ -111,7 +118,7 @@ def _check_timestamp(text: str, what: str, line: int, findings: Findings) -> Non
 
 def _detail_rows(sheet: Sheet, header: Row, findings: Findings) -> list[Row]:
     rows = []
-    for row in sheet.rows():
+    for row in map(_aligned, sheet.rows()):
         if findings.full:
             break
         if row.cell(0).upper() in RECORD_FIELDS:
@@ -165,9 +172,9 @@ def _mwh(text: str, what: str, sheet: Sheet) -> Decimal:
     if not text:
         raise FaultError("missing_value", f"{what} is empty. Write 0 where there is none.")
     comma = sheet.decimal_comma
-    if len(set(readings(text).values())) > 1:
+    if is_ambiguous(text):
         comma = "," in text if comma in (None, "," in text) else None
-    return cells.read_number(text, what, decimal_comma=comma)
+    return _AS_A_SPREADSHEET.plus(cells.read_number(text, what, decimal_comma=comma))
 
 
 def _kwh(text: str, what: str, sheet: Sheet) -> int:
@@ -195,6 +202,6 @@ def _check_totals(header: Row, rows: list[Row], sheet: Sheet, findings: Findings
         if text == UNSAVED_FORMULA:
             note = findings.warn if sheet.from_template else findings.fault
             note(code, f"{what} is a formula with no saved value. {remedy}", header.line)
-        elif set(right).isdisjoint(readings(text).values()):
+        elif set(right).isdisjoint(map(_AS_A_SPREADSHEET.plus, readings(text).values())):
             said = quoted(text) if text else "empty"
             findings.fault(code, f"{what} is {said}. {remedy}", header.line)

@@ -22,6 +22,7 @@ from market.trading.forms import Profile
 # A spreadsheet's accounting format shows zero as a dash.
 _NOTHING = ("", "-", "–")
 _ZERO = re.compile(r"[-–]?|0*[.,]?0*")
+_GROUPED = re.compile(r"[1-9]\d{0,2},(?!000)\d{3}")
 _MAY_NAME_A_UNIT = re.compile(r"(\(|\bin )\w+\)?\.?$")
 
 
@@ -37,6 +38,7 @@ class Grid:
     # The periods with a fault, and those whose total was left for us to work out.
     unread: set[int] = field(default_factory=set)
     untotalled: set[int] = field(default_factory=set)
+    _comma: bool | None = False
 
     def read(self, blocks: Sequence[Block], roles: Roles) -> None:
         """Several blocks are one table that repeats its headings on each page."""
@@ -45,6 +47,7 @@ class Grid:
         columns = [column for column in headed if not self._is_remarks(column, headed, rows)]
         self._place(rows, blocks[0], [c for c in columns if c.role != TOTAL])
         self._read_units(blocks[0], columns)
+        self._survey(blocks[0], columns)
         for column in columns:
             if column.role == TOTAL:
                 self._find_untotalled(column)
@@ -114,6 +117,19 @@ class Grid:
         if declared:
             self.in_mw = declared == {"mw"}
 
+    def _survey(self, block: Block, columns: list[Column]) -> None:
+        """Look over all the amounts for their absence, and for their decimal mark."""
+        findings, sheet, line = self.page.findings, self.page.sheet, block.headings[0].line
+        texts = {row.cell(column.place) for row in self.rows.values() for column in columns}
+        if not columns:
+            findings.fault("bad_heading", "The table has no column of amounts.", line)
+        elif texts and texts <= {"", UNSAVED_FORMULA}:
+            findings.warn("omitted", "No amount is filled in, so all are zero (ISC 9.2).", line)
+        # As kWh are whole, 31,582 shows a thousands separator, unless semicolons hint otherwise.
+        has_semicolons = sheet.text_file is not None and sheet.text_file.delimiter == ";"
+        is_grouped = any(map(_GROUPED.fullmatch, texts)) and not (self.in_mw or has_semicolons)
+        self._comma = False if sheet.decimal_comma is None and is_grouped else sheet.decimal_comma
+
     def _find_untotalled(self, column: Column) -> None:
         """A script that fills in a template saves no values for its formulas."""
         totals = {number: row.cell(column.place) for number, row in self.rows.items()}
@@ -141,7 +157,7 @@ class Grid:
         return tuple(kwh)
 
     def _kwh(self, text: str, what: str) -> int:
-        value = read_number(text, what, decimal_comma=self.page.sheet.decimal_comma)
+        value = read_number(text, what, decimal_comma=self._comma)
         kwh = Fraction(value) * (KWH_PER_MW_PERIOD if self.in_mw else 1)
         if kwh < 0:
             raise FaultError("negative", f"{what} is {value:f}, and cannot be negative.")

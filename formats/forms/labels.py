@@ -7,6 +7,7 @@ from datetime import date
 from functools import cached_property
 
 from formats.tables.cells import heading_key, read_date, read_identifier
+from formats.tables.dates import note_day_first
 from formats.tables.sheet import Row, Sheet, on_line
 from market.faults import FaultError, Findings, quoted
 from market.trading.forms import Interconnector
@@ -128,6 +129,7 @@ class Page:
 
     def day(self) -> date:
         found = self.require(DAY)
+        note_day_first([Row(found.line, (found.value,))], self.findings)
         with on_line(found.line):
             return read_date(found.value, DAY)
 

@@ -1,12 +1,14 @@
 """Dates and times as people write them. A date in figures has its year first or its day first."""
 
 import re
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import lru_cache
 
+from formats.tables.sheet import Row
 from formats.tables.text import require_value
 from market.calendar.periods import DAY_STARTS, EARLIEST_DAY, LATEST_DAY
-from market.faults import FaultError, quoted
+from market.faults import FaultError, Findings, quoted
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),
@@ -38,6 +40,7 @@ _CLOCKS = tuple(
         r"(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)",
     )
 )
+_IN_FIGURES = re.compile(r"(\d\d?)[-/](\d\d?)[-/](\d{4}|\d\d)\b", re.ASCII)
 _ZONE = re.compile(r" ?(?:(z|utc|gmt|bst)|(?:utc|gmt)?([-+])([01]\d)(?::?([0-5]\d))?)$", re.ASCII)
 
 
@@ -70,6 +73,18 @@ def read_datetime(text: str, what: str) -> datetime:
     if (since_midnight := _clock(clock)) is None:
         raise FaultError("bad_time", f"{said}, whose time is unclear. Write it as HH:MM.")
     return datetime.combine(_date(match, said), time(0), zone) + since_midnight
+
+
+def note_day_first(rows: Iterable[Row], findings: Findings) -> None:
+    """Say how 01/11/2005 was read, unless a date such as 28/10/2005 shows it to be right."""
+    found = [(m, row.line) for row in rows for cell in row.cells if (m := _IN_FIGURES.match(cell))]
+    if any(int(match[1]) > 12 for match, _ in found):
+        return
+    for match, line in found:
+        if 1 <= int(match[2]) <= 12 and int(match[1]) != int(match[2]):
+            day = f"{int(match[1])} {_MONTHS[int(match[2]) - 1].title()}"
+            findings.warn("day_first", f"{match[0]} is read with its day first, as {day}.", line)
+            return
 
 
 def _plain(text: str) -> str:

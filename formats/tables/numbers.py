@@ -24,7 +24,7 @@ def _style(point: str, thousands: str) -> re.Pattern[str]:
 
 # Keyed by whether the decimal mark is a comma.
 _STYLES = {False: _style(".", ","), True: _style(",", ".")}
-_HALF_HOUR = re.compile(r"[0-2]?\d\.(00|30?)")
+_NO_EVIDENCE = re.compile(r"[0-2]?\d\.(00|30?)|\d+[.,]")
 
 
 def readings(text: str) -> dict[bool, Decimal]:
@@ -34,6 +34,10 @@ def readings(text: str) -> dict[bool, Decimal]:
     return {
         comma: _value(match) for comma, style in _STYLES.items() if (match := style.fullmatch(text))
     }
+
+
+def is_ambiguous(text: str) -> bool:
+    return len(set(readings(text).values())) > 1
 
 
 def _value(match: re.Match[str]) -> Decimal:
@@ -54,7 +58,8 @@ def read_number(text: str, what: str, *, decimal_comma: bool | None = False) -> 
         raise FaultError(
             "ambiguous",
             f"{said}, which may be {found[False]:f} or {found[True]:f}, and the file does not show "
-            "which. Save it with commas between the cells and no thousands separators, or as XLSX.",
+            "which. Save it as XLSX with numbers in number cells, or as CSV with commas between "
+            "the cells and no thousands separators.",
         )
     if decimal_comma is not None and decimal_comma not in found:
         mark = "comma" if decimal_comma else "point"
@@ -78,14 +83,14 @@ def read_pounds(text: str, what: str, *, decimal_comma: bool | None = False) -> 
 def uses_decimal_comma(cells: Iterable[str], *, comma_separated: bool) -> bool | None:
     """The decimal mark that a file's own numbers prove, or None if they prove neither or both.
 
-    A half hour such as 06.30 proves nothing. Where commas part the cells, the mark is a point
-    unless no number has one.
+    A half hour such as 06.30 proves nothing, and nor does the `2.` of a numbered line. Where
+    commas part the cells, the mark is a point unless no number has one.
     """
     marked = {cell for cell in cells if "," in cell or "." in cell}
     numbers = {
         cell: found
         for cell in marked
-        if not _HALF_HOUR.fullmatch(cell) and (found := readings(cell.strip("£ ")))
+        if not _NO_EVIDENCE.fullmatch(cell) and (found := readings(cell.strip("£ ")))
     }
     proved = {next(iter(found)) for found in numbers.values() if len(found) == 1}
     if comma_separated and (

@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from formats.tables import cells
 from formats.tables.cells import heading_key
+from formats.tables.dates import note_day_first
 from formats.tables.sheet import Row, Sheet
 from formats.tables.text import require_value
 from market.calendar.periods import periods
@@ -122,6 +123,7 @@ class Table:
             raise FaultError("unrecognised", f"No row has the headings {', '.join(self.required)}.")
         columns = self._columns(heading, findings)
         _check_above(sheet, heading, [columns[name] for name in self.required], findings)
+        note_day_first((row for row in sheet.head if row.line > heading.line), findings)
         records: list[T] = []
         seen: dict[Hashable, int] = {}
         for row in _body(sheet, heading):

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from itertools import islice
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -15,7 +16,7 @@ from openpyxl.utils.cell import column_index_from_string
 from openpyxl.worksheet._reader import FORMULA_TAG, ROW_TAG, VALUE_TAG, WorkSheetParser
 
 from formats.limits import Limits
-from formats.tables.numbers import MOST_DIGITS
+from formats.tables.numbers import MOST_DIGITS, is_ambiguous, uses_decimal_comma
 from formats.tables.sheet import Row, checked_row
 from formats.tables.text import MERGED_NUMBER, UNSAVED_FORMULA, tidy
 from market.faults import FaultError
@@ -24,6 +25,7 @@ _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\
 # A time that was filled down past midnight is saved as a time on one of a calendar's first days.
 _FIRST_REAL_YEAR = 1905
 _DEEPEST = 32
+_ROWS_OF_EVIDENCE = 100
 
 
 class Book(NamedTuple):
@@ -42,7 +44,17 @@ def without_blanks(xml: bytes) -> bytes:
     return re.sub(rb"<row [^<>]*(/>|></row>)", b"", re.sub(rb"<c [^<>]*/>", b"", xml))
 
 
-def worksheet_rows(xml: bytes, book: Book, limits: Limits) -> Iterator[Row]:
+def decimal_comma_in(xml: bytes, book: Book) -> bool | None:
+    """The decimal mark of the numbers that a sheet stores as text, going by its first rows."""
+    rows = islice(_values(xml, book), _ROWS_OF_EVIDENCE)
+    texts = [tidy(value) for _, row in rows for value in row.values() if isinstance(value, str)]
+    proved = uses_decimal_comma(texts, comma_separated=False)
+    return proved if proved is not None or any(map(is_ambiguous, texts)) else False
+
+
+def worksheet_rows(
+    xml: bytes, book: Book, limits: Limits, *, decimal_comma: bool | None
+) -> Iterator[Row]:
     """A cell that is merged downwards gives its text to each row, but never its number."""
     merged = {
         (int(top), column_index_from_string(column.decode())): int(bottom)
@@ -51,7 +63,11 @@ def worksheet_rows(xml: bytes, book: Book, limits: Limits) -> Iterator[Row]:
     }
     carried: dict[int, tuple[int, str]] = {}
     for line, values in _values(xml, book):
-        texts = {column: text for column, value in values.items() if (text := _text(value))}
+        texts = {
+            column: text
+            for column, value in values.items()
+            if (text := _cell(value, decimal_comma))
+        }
         if not texts:
             continue
         carried = {column: held for column, held in carried.items() if line <= held[0]}
@@ -113,6 +129,16 @@ def _is_unsaved(cell: Element, book: Book) -> bool:
     if saved is None or (book.needs_recalculating and saved in ("", "0")):
         return True
     return not saved and cell.get("t") != "str"
+
+
+def _cell(value: object, decimal_comma: bool | None) -> str:
+    """A true number is written so that it reads rightly among those that are stored as text."""
+    text = _text(value)
+    if not isinstance(value, float) or decimal_comma is False:
+        return text
+    if decimal_comma:
+        return text.replace(".", ",")
+    return text + "0" if is_ambiguous(text) else text
 
 
 def _text(value: object) -> str:

@@ -16,7 +16,7 @@ from openpyxl.xml.constants import ARC_CORE
 
 from formats.limits import MEBIBYTE, Limits
 from formats.tables.sheet import AUTHOR, SAVE_AS, Row, Sheet, too_many_rows
-from formats.tables.worksheet import Book, without_blanks, worksheet_rows
+from formats.tables.worksheet import Book, decimal_comma_in, without_blanks, worksheet_rows
 from market.faults import FaultError, Findings, quoted
 
 # The most XML that is ever held as a tree: one row, one string, or a part such as the styles.
@@ -46,9 +46,11 @@ def open_workbook(path: Path, file_name: str, limits: Limits, findings: Findings
             if sheet.state in ("hidden", "veryHidden"):
                 findings.warn("passed_over", f"The hidden sheet {quoted(sheet.name)} is not read.")
             else:
-                rows = partial(_rows, without_blanks(reader.archive.read(part)), book, limits)
+                xml = without_blanks(reader.archive.read(part))
+                comma = decimal_comma_in(xml, book)
+                rows = partial(_rows, xml, book, limits, comma)
                 sheets.append(
-                    Sheet(file_name, rows, limits.rows, sheet.name, from_template=is_ours)
+                    Sheet(file_name, rows, limits.rows, sheet.name, comma, from_template=is_ours)
                 )
     if not (sheets := [sheet for sheet in sheets if sheet.head]):
         raise FaultError("unrecognised", "The workbook has nothing on any sheet that is shown.")
@@ -119,9 +121,11 @@ def _is_ours(archive: ZipFile) -> bool:
     return ARC_CORE in archive.namelist() and f">{AUTHOR}</".encode() in archive.read(ARC_CORE)
 
 
-def _rows(xml: bytes, book: Book, limits: Limits, most_rows: int) -> Iterator[Row]:
+def _rows(
+    xml: bytes, book: Book, limits: Limits, comma: bool | None, most_rows: int
+) -> Iterator[Row]:
     with _damage_refused():
-        for row in worksheet_rows(xml, book, limits):
+        for row in worksheet_rows(xml, book, limits, decimal_comma=comma):
             if row.line > most_rows:
                 raise too_many_rows(most_rows)
             yield row

@@ -42,6 +42,8 @@ def typed(cell):
         (CLEAN.replace(",", ";").replace(".", ","), NAME),
         (CLEAN.replace("1.5", "1.500").replace(",", "\t"), NAME),
         (CLEAN.replace("1.5", "1.500").replace(",", ";").replace(".", ","), NAME),
+        (CLEAN.replace("2.001", "2.0010000000000003").replace(".346", ".346000000000004"), NAME),
+        (as_workbook([["", *line.split(",")] for line in CLEAN.splitlines()]), NAME),
         (CLEAN + "End of file\n", NAME),
         (
             as_workbook([map(typed, line.split(",")) for line in CLEAN.splitlines()]),

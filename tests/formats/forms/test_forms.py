@@ -252,3 +252,19 @@ def test_a_formula_with_no_saved_value_is_refused(column):
 def test_a_form_is_short(padding):
     faults = read("daily_estimate", printed.daily_estimate() + padding)[1].faults
     assert [fault.code for fault in faults] == ["too_large"]
+
+
+def test_whole_kwh_show_a_comma_to_be_a_thousands_separator():
+    rows = [*printed.daily_estimate()[:8], ["06.00", "06.30", "1,234"], ["06.30", "07.00", "2,000"]]
+    for content in (as_csv(rows, "\t"), as_workbook(rows)):
+        assert read("daily_estimate", content)[0].kwh[:2] == (1234, 2000)
+    faults = read("daily_estimate", as_csv(rows, ";"))[1].faults
+    assert codes(faults) == [("ambiguous", 9), ("ambiguous", 10)]
+
+
+def test_a_table_with_no_amounts():
+    top, clock = printed.daily_estimate()[:6], printed.body()
+    faults = read("daily_estimate", [*top, ["Start", "End"], *clock])[1].faults
+    assert codes(faults) == [("bad_heading", 7)]
+    findings = read("daily_estimate", [*top, ["Start", "End", "kWh"], *clock])[1]
+    assert (findings.faults, codes(findings.warnings)) == ([], [("omitted", 7)])

@@ -75,7 +75,7 @@ def test_a_mark_before_three_digits_needs_evidence(text):
         (["1,234", "12.5"], False, False),
         (["1,234", "1,234,567"], False, False),
         (["1,234", "7"], False, None),
-        (["1.234", "06.30", "6.3", "28.10.2005"], False, None),
+        (["1.234", "06.30", "6.3", "2.", "28.10.2005"], False, None),
         (["0,5", "0.5"], False, None),
         (["1,234"], True, False),
         (["1,234", "0,5"], True, True),

@@ -49,6 +49,7 @@ def texts(content):
         as_workbook(ROWS),
         as_workbook([[], ["", "Title"], *(["", *row] for row in ROWS)]),
         as_workbook(ROWS, merged=["B2:B3"]),
+        as_workbook([*ROWS[:2], ["GT2", DAY, "7,0"]]),
         as_workbook(ROWS, edit=lambda book: setattr(book, "epoch", MAC_EPOCH)),
     ],
     ids=lambda _: "",
@@ -82,6 +83,7 @@ def test_a_table_as_people_save_it(content):
         (as_workbook([*ROWS, ["GT3", DAY, "=C2+C3"]]), ("unsaved_formula", 4)),
         (as_workbook([*ROWS, ["GT3", DAY, "#REF!"]]), ("error_cell", 4)),
         (as_workbook([*ROWS, [12345678901234567, DAY, 1]]), ("damaged_id", 4)),
+        (as_workbook([*ROWS, ["GT3", DAY, 1.234], ["GT4", DAY, "1.234"]]), ("ambiguous", 5)),
         (as_workbook(ROWS, merged=["C2:C3"]), ("ambiguous", 3)),
     ],
     ids=lambda _: "",
@@ -94,6 +96,12 @@ def test_the_decimal_mark_may_be_proved_far_down_a_file():
     rows = "".join(f"G{number};2005-10-28;1,234\n" for number in range(1_000))
     records, findings = read(f"unit;trading_day;kwh\n{rows}GT2;2005-10-28;0,5\n")
     assert (records[0][2], findings.faults) == (Decimal("1.234"), [])
+
+
+def test_a_date_that_could_have_its_month_first_is_said_to_be_read_day_first():
+    (warning,) = read(CLEAN.replace("2005-10-28", "11/01/2005"))[1].warnings
+    assert (warning.code, warning.line, warning.message[-11:]) == ("day_first", 2, "11 January.")
+    assert read(CLEAN + "GT3,11/01/2005,1\nGT3,13/01/2005,1")[1].warnings == []
 
 
 def test_a_windows_byte_far_down_a_file_is_still_decoded():
