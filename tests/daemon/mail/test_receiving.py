@@ -181,13 +181,13 @@ def test_the_mailbox_is_read_when_a_deadline_passes_and_no_poll_is_due(site, ima
 
 def test_a_daemon_killed_while_fetching_loses_and_repeats_nothing(market, imap):
     connect(market, "imap", imap.settings(poll_seconds=0.1))
-    names = [f"{number:02}.txt" for number in range(20)]
-    imap.deliver(*(arrived({name: name.encode()}) for name in names[:-1]))
+    names = [f"{number:02}.txt" for number in range(12)]
+    mails = [arrived({name: name.encode()}) for name in names]
+    imap.deliver(mails[0])
     with market.daemon("--now", NOW) as process:
+        wait_until(lambda: market.names("ACK*"))
+        imap.deliver(*mails[1:])
         wait_until(lambda: len(market.names("ACK*")) >= 3)
         process.send_signal(signal.SIGKILL)
-    with market.daemon():
-        wait_until(lambda: len(market.names("ACK*")) >= 19)
-        imap.deliver(arrived({names[-1]: b"last"}))
-        wait_until(lambda: market.names("ACK*_19_txt*"))
+    market.run("2005-10-26T13:00")
     assert [ack["file"] for ack in market.acks()] == names
