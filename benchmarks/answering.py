@@ -63,7 +63,7 @@ def allocation(bench: Bench) -> Iterator[Result]:
 
 def check(bench: Bench) -> Iterator[Result]:
     site = bench.site(bench.meters, _parties(1))
-    name, text = _ians(NORTH[0], 1, _one_trade())
+    name, text = _ians(NORTH[0], 1, _one_trade(1))
     (path := bench.folder / name).write_text(text)
     command = (TIELINE, "check", path, "--site", site.root)
     seconds = sorted(measured(*command, out=bench.folder / "check.out").seconds for _ in range(5))
@@ -95,7 +95,7 @@ def _month(site: Site) -> Result:
 
 
 def _nominate(site: Site, version: int) -> float:
-    site.write(*_ians(NORTH[0], version, _one_trade()), folder=NORTH[0])
+    site.write(*_ians(NORTH[0], version, _one_trade(version)), folder=NORTH[0])
     return seconds_until(lambda: len(site.issued(f"{NORTH[0]}/ACK_*")) == version)
 
 
@@ -107,8 +107,8 @@ def _correct(site: Site, number: int) -> float:
     return seconds_until(lambda: len(site.issued("*/DAILY_*")) > statements)
 
 
-def _one_trade() -> list[tuple]:
-    return [(period, NORTH[0], SOUTH[0], Decimal("1.5")) for period in range(1, 49)]
+def _one_trade(mwh: int) -> list[tuple]:
+    return [(period, NORTH[0], SOUTH[0], Decimal(mwh)) for period in range(1, 49)]
 
 
 def _ians(name: str, version: int, rows: list[tuple]) -> tuple[str, str]:

@@ -38,7 +38,7 @@ def command(
                 raise FaultError("too_large", f"The file has over {limits.metering_bytes:,} bytes.")
             sheets = open_sheets(file, file.name, limits, findings)
             batches = read_meter_file(sheets, chosen, Path(scratch), limits, findings, report)
-        for level, faults in (("fault", findings.faults), ("warning", findings.warnings)):
+        for level, faults in (("warning", findings.warnings), ("fault", findings.faults)):
             for code, message, line in faults:
                 where = f"{file.name}, line {line}" if line else file.name
                 typer.echo(printable(f"{where}: {level} [{code}] {message}"), err=True)

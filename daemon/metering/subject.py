@@ -45,7 +45,10 @@ def _admit(batches: Batches, admission: Admission) -> Iterator[Record]:
 def _replaced(batches: Batches, view: View, receipt: int, keys: Sequence[tuple[str, str]]) -> bool:
     from daemon.metering.store import is_replaced
 
-    return any(is_replaced(view, date.fromisoformat(day), name) for day, name in keys)
+    # The same bytes under another layout are other readings.
+    if not {(day.isoformat(), name) for day, name in batches} <= set(keys):
+        return True
+    return any(is_replaced(view, day, name) for day, name in batches)
 
 
 def _only_day(batches: Batches) -> date | None:
@@ -71,6 +74,7 @@ def _follow_batches(view: View, day: str) -> Outcome:
 METERING = Kind(
     name="metering",
     recognise=_recognise,
+    recognise_configured=_recognise,
     read=_read,
     admit=_admit,
     replaced=_replaced,

@@ -25,6 +25,7 @@ from formats.tables.sheet import Row, Sheet
 from market.faults import FaultError
 
 DAY_WIDTHS = (48, 50)
+_WIDE = 24
 _STARTS = {"start", "starts", "starting", "from", "begin", "beginning", "starttime", "startdate"}
 _ENDS = {"end", "ends", "ending", "to", "until", "endtime", "enddate"}
 _TIMES = {"time", "timestamp", "datetime", "stamp", "utc", "readdatetime"}
@@ -38,7 +39,11 @@ def shape_of(sheet: Sheet, layout: Layout) -> Shape | None:
         shape = _headed(row.cells, row.line, layout)
         if shape and (shape.meter is not None or _is_one_meter(shape, sheet.head[index + 1 :])):
             return shape
-    return next(filter(None, (_headless(row, layout) for row in sheet.head)), None)
+    for row in sheet.head:
+        # A wide row that is neither known headings nor readings may be headings that we misread.
+        if (shape := _headless(row, layout)) or (len(row.cells) > _WIDE and not layout.headings):
+            return shape
+    return None
 
 
 def _headed(headings: Sequence[str], line: int, layout: Layout) -> Shape | None:
@@ -154,6 +159,7 @@ def _whole_day(run: list[tuple[int, int]], timed: bool) -> list[tuple[int, int]]
         whole = len(run) in DAY_WIDTHS and numbers == list(range(1, len(run) + 1))
         return sorted(run) if whole else None
     # Their order is all that tells a closing 00:00 from an opening one.
+    run = run[::-1] if len(run) > 2 and (run[1][0] - run[2][0]) % (24 * 60) == 30 else run
     steps = [(minutes - run[0][0]) % (24 * 60) for minutes, _ in run]
     return run if steps == list(range(0, 24 * 60, 30)) and run[0][0] in (0, 30, 360, 390) else None
 

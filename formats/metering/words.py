@@ -69,17 +69,27 @@ _MEANINGS = {
     Says.CUMULATIVE: "register cumulative",
 }
 _MEANING = {word: says for says, listed in _MEANINGS.items() for word in listed.split()}
+_UNIT = re.compile(
+    r"(?:(?<![a-z])|(?=kwh|kvar))(?P<scale>k|m|kilo|mega)?[ _-]?(?P<kind>w|watts?|v ?a ?r)"
+    r"(?P<hour>[ _./·-]?(?:h|hrs?|hours?))?(?![a-z])"
+)
 _ACTUAL = {"", "a", "act", "actual", "n", "no", "false", "0", "ok", "valid", "electricity", "hh"}
 
 
 def words(text: str) -> list[str]:
-    """`ReadDatetime_UTC` as read, datetime, utc. Units such as kWh stay whole."""
-    return re.findall(r"m3|[a-z]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold())
+    """`ReadDatetime_UTC` as read, datetime, utc. A unit is one word, however it is written."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z]|kW|kVA)", " ", text).casefold()
+    return re.findall(r"m3|[a-z]+", _UNIT.sub(_unit_word, text))
+
+
+def _unit_word(found: re.Match[str]) -> str:
+    scale, kind, hour = found.groups("")
+    return f" {scale[:1]}{'w' if kind.startswith('w') else 'var'}{'h' if hour else ''} "
 
 
 def said_by(text: str) -> Says:
     said = NOTHING
-    for word in words(re.sub(r"(?i)(?<=[a-z])(?=kwh|kvarh)", " ", text)):
+    for word in words(text):
         said |= _MEANING.get(word, NOTHING)
     return said
 

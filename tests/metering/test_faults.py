@@ -107,6 +107,7 @@ def test_footers_repeated_headings_and_blank_readings_are_no_faults(read):
         ("meter,start,Day kWh,Night kWh\nM,2024-07-01 12:00,1,2\n", "ambiguous"),
         (f"meter_id;trading_day;period;kwh\nM;{DAY};1;1,234\n", "ambiguous"),
         ("meter,start,kWh\n" + "M,2024-07-01 12:00,1\n" * 70 + "Time zone: UTC\n", "ambiguous"),
+        (wide(STARTS[:47], DAY, COUNT[:47]), "unrecognised"),
         (wide(STARTS, "31/03/2024", COUNT), "bad_time"),
         (wide(NUMBERS, "31/03/2024", COUNT), "bad_time"),
     ],

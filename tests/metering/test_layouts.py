@@ -70,6 +70,20 @@ def test_one_reading(read, text, layout, period, kwh):
     assert read(text, layout).kwh == {("M", "2024-07-01", period): Decimal(kwh)}
 
 
+@pytest.mark.parametrize(
+    ("heading", "kwh"),
+    [
+        *((heading, 4000) for heading in ("k Wh", "kW h", "ImportkWh", "kilowatt-hours", "KW/H")),
+        *((heading, 2000) for heading in ("PowerKW", "Demand_kW", "avgkW")),
+        ("Watt hours", 4),
+        ("M Wh", 4_000_000),
+    ],
+)
+def test_a_unit_however_it_is_written(read, heading, kwh):
+    result = read(f"meter,start,{heading},k V Arh\nM,2024-07-01T12:00Z,4000,1\n")
+    assert (list(result.kwh.values()), result.err) == ([kwh], "")
+
+
 def test_exports_are_a_meter_of_their_own(read):
     both = read("meter,start,Import kWh,Export kWh,kVArh\nM,2024-07-01 06:00,1,2,3\n")
     assert both.kwh == {("M", "2024-07-01", 1): 1, ("M-EXPORT", "2024-07-01", 1): 2}
@@ -111,6 +125,7 @@ def test_the_repeated_hour_is_a_gap_if_the_rows_are_in_no_order(read):
 def test_a_calendar_day_is_cut_at_six(read, headings):
     result = read(wide(headings, "01/07/2024", COUNT))
     assert day_of(result, "2024-06-30", 37, 12) + day_of(result, "2024-07-01", 1, 36) == COUNT
+    assert read(wide(headings[::-1], "01/07/2024", COUNT[::-1])).kwh == result.kwh
 
 
 @pytest.mark.parametrize(
@@ -159,6 +174,16 @@ def test_the_daemon_picks_a_layout_by_the_files_name(market):
         "assumed_unit",
     }
     assert "assumed_meter" in codes(market.send("cellar.csv", text + "\n", now)["warnings"])
+
+
+def test_a_layout_can_make_a_file_known_and_the_same_bytes_new(market):
+    text, now = "site,when,net\nGT1-M,2005-09-01 12:00,2\n", "2005-10-01T12:00:00"
+    assert codes(market.send("a.csv", text, now)["reasons"]) == {"unrecognised"}
+    layout = '[layouts.a]\nfiles = "a.csv"\nheadings = ["meter", "start", "kWh"]\nzone = "UTC"'
+    market.configure("tieline.toml", layout)
+    assert [market.send("a.csv", text, now)["status"] for _ in "12"] == ["accepted", "duplicate"]
+    market.configure("tieline.toml", "Europe/Dublin", replacing="UTC")
+    assert market.send("a.csv", text, now)["status"] == "accepted"
 
 
 def test_an_unknown_layout_or_zone_is_bad_usage(read, tmp_path):

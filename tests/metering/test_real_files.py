@@ -2,10 +2,12 @@
 
 import csv
 from collections import Counter
+from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
 
+from market.exact import rounded
 from tests.metering.files import convert
 
 ESB = "10999000001"
@@ -84,3 +86,31 @@ def test_two_layouts_of_one_meter_agree_in_every_period(folder):
 def test_the_systems_demand_is_not_a_meter_file(folder):
     status, _, err = convert(folder / "eirgrid/ni_2023-03_2023-10.csv")
     assert (status, "[unrecognised]" in err) == (1, True)
+
+
+def test_a_real_download_is_settled_for_each_trading_day(folder, market):
+    path = folder / "esb-hdf/b_kwh_autumn-2024.csv"
+    registered = (
+        f"meter_id,kind,owner,voltage_kv,customer_class,from,to\n{ESB},supply,NSUP,0.4,,2024-01-01,"
+    )
+    (market.root / "config/meters.csv").write_text(registered)
+    market.configure("tieline.toml", "2024-10-19", replacing="2005-10-28")
+    assert market.send(path.name, path.read_bytes(), "2024-11-04T12:00:00")["status"] == "accepted"
+    # The file has every half hour from midnight, 36 periods into its first Trading Day.
+    with path.open() as stream:
+        imports = [Decimal(row[2]) for row in csv.reader(stream) if "Import" in row[3]][::-1]
+    readings = iter([Decimal(0)] * 36 + imports)
+    days = [date(2024, 10, 19) + timedelta(days) for days in range(16)]
+    assert market.names("DAILY_*_NSUP_*") == [f"DAILY_001_NSUP_{day:%Y%m%d}.CSV" for day in days]
+    for day in days:
+        periods = range(1, 51 if day == date(2024, 10, 26) else 49)
+        kwh = dict(zip(periods, readings, strict=False))
+        lines = market.rows(f"DAILY_001_NSUP_{day:%Y%m%d}.CSV")
+        settled = {
+            int(line["period"]): Decimal(line["kwh"]) for line in lines if line["estimated"] == "N"
+        }
+        # With no nomination, all of the demand, with its losses at 0.4 kV, is makeup.
+        assert settled == {
+            p: rounded(each * Decimal("1.114"), 3) for p, each in kwh.items() if each
+        }
+    assert next(readings, None) is None
