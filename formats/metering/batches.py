@@ -2,7 +2,8 @@
 
 A batch is a folder. `meters.parquet` has a row for each meter, in order of id, with the periods
 that it has as bits: period 1 is 2, period 2 is 4. `part-*.parquet` have a row for each reading,
-in the order of the file, and name their meter by its number in the batch.
+in the order of the file, and name their meter by its number in the batch. A reading's line is kept
+less its period, which is the same for all of a meter's day: plain lines would treble the store.
 """
 
 import io
@@ -29,6 +30,7 @@ METERS = "meters.parquet"
 PART_ROWS = 1_000_000
 MOST_HELD = 3 * PART_ROWS
 MOST_DAYS = 4_000
+LINE = (pl.col("line_less_period") + pl.col("period")).alias("line")
 
 
 class Batch(NamedTuple):
@@ -55,9 +57,8 @@ def readings_of(folder: Path, numbers: NDArray[np.integer]) -> pl.LazyFrame:
     """Some meters' readings. Row groups that cannot hold them are not read."""
     meter, wanted = pl.col("meter"), pl.Series(numbers, dtype=pl.UInt32)
     within = meter.is_between(int(numbers.min()), int(numbers.max()))
-    return pl.scan_parquet(parts_of(folder), glob=False).filter(
-        within, meter.is_in(wanted.implode())
-    )
+    parts = pl.scan_parquet(parts_of(folder), glob=False)
+    return parts.filter(within, meter.is_in(wanted.implode())).with_columns(LINE)
 
 
 def write_parquet(frame: pl.DataFrame, path: Path) -> None:
@@ -84,7 +85,7 @@ class Spool:
                 "period": period,
                 "micro_kwh": some.micro_kwh,
                 "estimated": some.estimated,
-                "line": some.line,
+                "line_less_period": some.line.view(np.int32) - period,
             }
             self._held[day].append(pl.DataFrame(columns))
             self._rows[day] += len(period)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from formats.metering.batches import bits, parts_of, write_parquet
+from formats.metering.batches import LINE, bits, parts_of, write_parquet
 from formats.metering.meter_ids import MeterNumbers
 from formats.metering.readings import kwh_words
 from market.calendar.words import day_words
@@ -39,7 +39,9 @@ def _beside_firsts(repeats: pl.DataFrame, parts: list[Path]) -> pl.DataFrame:
     near = pl.scan_parquet(parts, glob=False).filter(
         meter.is_in(repeats["meter"].unique().implode())
     )
-    pairs = near.join(repeats.lazy(), on=_KEY, suffix="_again")
+    pairs = near.with_columns(LINE).join(
+        repeats.lazy().with_columns(LINE), on=_KEY, suffix="_again"
+    )
     return pairs.collect(engine="streaming").sort("line_again")
 
 

@@ -182,7 +182,7 @@ def test_other_tools_are_told_which_batches_count(site):
     listed = pl.read_csv(folder / "batches.csv")
     assert listed["receipt"].to_list() == [1, 2]
     part = pl.read_parquet(folder / listed["batch"][1] / "part-00000.parquet")
-    assert part.select("period", "micro_kwh", "line").rows() == [(1, 2 * KWH, 2)]
+    assert part.select("period", "micro_kwh", "line_less_period").rows() == [(1, 2 * KWH, 1)]
 
 
 KEYS = st.tuples(st.sampled_from("AB"), st.sampled_from([0, 0, 1, 3]), st.integers(1, 3))
