@@ -24,7 +24,7 @@ from market.balancing.settlement_day import midnight, period_numbers
 from market.balancing.volumes.profile import period_fpn
 from market.calendar.periods import ONE_DAY
 from market.faults import Fault
-from market.working import ZERO, Figure, given
+from market.working import Figure, given
 
 
 class Metering(NamedTuple):
@@ -77,8 +77,8 @@ class Day:
         actions = self.actions.published(period) if published else self.actions.derived(period)
         inputs = PriceInputs(
             market_price=market_price(self.indices[period]),
-            buy_price_adjustment=self._adjustment(period, "buy", "Buy Price Adjustment") or ZERO,
-            sell_price_adjustment=self._adjustment(period, "sell", "Sell Price Adjustment") or ZERO,
+            buy_price_adjustment=self._adjuster(period, "buy"),
+            sell_price_adjustment=self._adjuster(period, "sell"),
             contingency_price=self._adjustment(period, "contingency_price", "The Panel's price"),
             loss_multipliers={} if published else self.metering(period).losses.multipliers,
         )
@@ -89,6 +89,11 @@ class Day:
         warnings = list(scarcity_warnings(actions, scarcity_price, self.rules))
         prices = system_prices(actions, inputs, self.rules)
         return Priced(prices, inputs.market_price, published, warnings)
+
+    def _adjuster(self, period: int, side: str) -> Figure:
+        name = f"{side.title()} Price Price Adjustment"
+        sent = self._adjustment(period, side, name)
+        return given(name, 0, "£/MWh") if sent is None else sent
 
     def _adjustment(self, period: int, field: str, name: str) -> Figure | None:
         filed = self._adjustments.get(key(period))

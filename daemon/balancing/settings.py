@@ -54,7 +54,7 @@ class GbFile(Table):
 
 def _checked(file: GbFile, config: Config) -> GbSettings | None:
     if file.gb is not None:
-        for location, message in _faults(file.gb, config):
+        for location, message in (*_faults(file.gb, config), *_rule_faults(config)):
             raise config.toml("tieline.toml").error(location, message)
     return file.gb
 
@@ -78,8 +78,14 @@ def _faults(gb: GbSettings, config: Config) -> Iterator[tuple[Location, str]]:
             yield (*at, "interconnector"), "a Supplier BM Unit cannot be an Interconnector's"
         if unit.error_administrator and not unit.interconnector:
             yield (*at, "error_administrator"), "name the `interconnector` too"
+        if unit.error_administrator and unit.lead_party == gb.system_operator:
+            # T4.7.1 spares only the Transmission Company's other accounts from cash-out.
+            yield (*at, "lead_party"), "give the system operator a second party id for this role"
     yield from _overlaps("bm_units", [(each.id, each) for each in gb.bm_units])
     yield from _overlaps("liquidity_thresholds", [(t.provider, t) for t in gb.liquidity_thresholds])
+
+
+def _rule_faults(config: Config) -> Iterator[tuple[Location, str]]:
     for index, (_, values) in enumerate(config.amendments):
         for name in ("par", "rpar"):
             if values.get(name) == 0:

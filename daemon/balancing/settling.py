@@ -38,10 +38,10 @@ def settle_day(view: View, scope: date) -> Outcome:
 
 
 def _parties(view: View, day: Day) -> list[str]:
-    """Those that have a part in the day, and any other whose side is GB."""
+    """Those that have or had a part in the day, and any other whose side is GB."""
     register = view.config.register.parties
     named = {unit.lead_party for unit in day.registered.units.values()} | day.volumes.parties()
-    named.add(day.registered.settings.system_operator)
+    named |= {day.registered.settings.system_operator, *view.issued_to("GBCHARGES", day.date)}
     return sorted(
         name
         for name, party in register.items()

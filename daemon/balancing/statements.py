@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 
@@ -16,7 +15,7 @@ from market.balancing.charges.daily import DAILY_TERMS, daily_charge, debit, net
 from market.balancing.charges.period import Charge
 from market.balancing.charges.totals import brought_forward
 from market.exact import pennies, rounded
-from market.working import Figure, total
+from market.working import Figure, as_figure, total
 
 # A period's amounts are never rounded in the calculation, and are shown finer than a penny.
 DETAIL_PLACES = 6
@@ -45,14 +44,14 @@ class Statements:
             if amount or amount.estimated:
                 amounts[party, charge].append(amount)
         for (party, charge), parts in amounts.items():
-            named = replace(total(parts), name=f"{charge} of period {period}", unit="£", clause="")
+            named = total(parts).named(f"Period {period}", "£", "see GBDETAIL")
             self._amounts[party, charge].append(brought_forward(named))
         for term, figure in {"LOSSES": day.metering(period).losses.total, **totals}.items():
             value = rounded(figure.value, DETAIL_PLACES)
             self._system.add(
                 day.date, period, term, figure.name, value, figure.unit, figure.estimated
             )
-            self._system.explain(partial(_itself, figure), period, term)
+            self._system.explain(partial(as_figure, figure), period, term)
 
     def documents(self) -> Iterator[Document]:
         day = self._day.date
@@ -64,7 +63,7 @@ class Statements:
             yield self._charges(party, daily, net).document("GBCHARGES", party, day)
             yield detail.document("GBDETAIL", party, day)
             summary.add(day, party, pennies(net.value), net.estimated)
-            summary.explain(partial(_itself, net), None, party)
+            summary.explain(partial(as_figure, net), None, party)
             balance += pennies(net.value)
         summary.add(day, "(rounding)", pennies(-balance), False)
         yield summary.document("GBSUMMARY", OPERATOR, day)
@@ -83,7 +82,7 @@ class Statements:
         lines = [(c.value, DAILY_TERMS[c][0], _owed(c, amount)) for c, amount in daily.items()]
         for code, name, owed in [*lines, ("NET", net.name, net)]:
             draft.add(self._day.date, party, code, name, pennies(owed.value), owed.estimated)
-            draft.explain(partial(_itself, owed), None, code)
+            draft.explain(partial(as_figure, owed), None, code)
         return draft
 
     def _line(self, period: int, place: int) -> Figure:
@@ -93,7 +92,3 @@ class Statements:
 
 def _owed(charge: Charge, amount: Figure) -> Figure:
     return debit(charge, amount).named("Debit", "£", "BSC T1.2.3")
-
-
-def _itself(figure: Figure) -> Figure:
-    return figure

@@ -46,7 +46,7 @@ def command(
         typer.Argument(
             exists=True,
             dir_okay=False,
-            metavar="STACK...",
+            metavar="STACK",
             help="The period's actions: CSV, XLSX, or Insights JSON for offers and for bids.",
         ),
     ],

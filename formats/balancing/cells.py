@@ -2,6 +2,7 @@
 
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from functools import lru_cache
 
 from formats.tables.dates import read_datetime
 from formats.tables.table import Entry
@@ -39,8 +40,13 @@ def require_period(day: date, period: int) -> int:
 
 
 def spot_time(entry: Entry, column: str) -> datetime:
+    return _spot_time(entry.text(column), column)
+
+
+# A day's file repeats a few hundred times of day over many thousands of rows.
+@lru_cache(maxsize=4096)
+def _spot_time(text: str, column: str) -> datetime:
     """A time with no offset is taken only in winter, when UTC and the clock agree."""
-    text = entry.text(column)
     written = read_datetime(text, column)
     moment = written.astimezone(UTC) if written.tzinfo else written.replace(tzinfo=UTC)
     if not written.tzinfo and (local(moment).utcoffset() or local(moment).fold):

@@ -33,6 +33,8 @@ class Action:
     # As a published stack gives it. Otherwise the multiplier comes from T2.
     loss_multiplier: Decimal | None = None
     sources: tuple[Source, ...] = ()
+    # Where the price is not on the same lines as the volume.
+    price_sources: tuple[Source, ...] | None = None
 
     @property
     def is_adjustment(self) -> bool:
@@ -40,8 +42,8 @@ class Action:
 
     @property
     def first_stage_flagged(self) -> bool:
-        """Annex T-1 3, 4 and 5."""
-        return self.cadl_flag or self.so_flag or self.emergency_flag
+        """Annex T-1 3, 4 and 5. Of the three flags, an adjustment action can have only the SO's."""
+        return self.so_flag or ((self.cadl_flag or self.emergency_flag) and not self.is_adjustment)
 
     @property
     def label(self) -> str:
@@ -56,4 +58,5 @@ class Action:
 
     def price_figure(self) -> Figure:
         assert self.price is not None, "an action with no price is always repriced"
-        return given(f"Price of {self.label}", self.price, "£/MWh", *self.sources)
+        sources = self.sources if self.price_sources is None else self.price_sources
+        return given(f"Price of {self.label}", self.price, "£/MWh", *sources)

@@ -93,6 +93,25 @@ def test_a_correction_reissues_only_what_it_changes(gb):
     assert charges(gb, "SUPCO", 2) == {"CAEI": "1584.00", "RCRC": "-792.00", "NET": "792.00"}
 
 
+def test_every_version_is_explained_and_replayed(gb):
+    play(gb)
+    gb.send("bod2.csv", files()["bod.csv"].replace(",100,95", ",120,95"), NEXT_DAY)
+
+    def explained(name, *picked):
+        result = gb.command("explain", f"{name}_20100115.CSV", *picked)
+        assert result.status == 0, result.err
+        return result.out
+
+    first = explained("GBDETAIL_001_GENCO", "CND", "--period", 25)
+    assert "10 × greater of (100 − 80, 0) × 0.99" in first and "bod.csv line 51" in first
+    assert "10 × greater of (120 − 90, 0) × 0.99" in explained("GBDETAIL_002_GENCO", "CND")
+    assert "= 1584 ÷ 19.8" in explained("GBPRICES_001_operator", "sbp", "--period", 25)
+    assert "BSC T4.10.4" in explained("GBCHARGES_001_SUPCO", "NET")
+    for kind in ("GBDETAIL", "GBPRICES"):
+        assert "T_GEN-1" not in explained(f"{kind}_001_SUPCO", "--period", 25)
+    assert gb.command("verify").status == 0
+
+
 def test_nothing_is_settled_until_the_day_has_ended(gb):
     play(gb, now="2010-01-15T23:59:59")
     assert not gb.names("GB*") and not alarms(gb)
@@ -267,6 +286,7 @@ def test_demand_with_the_wrong_sign_raises_an_alarm(gb):
         ('lead_party = "GENKO"', 'lead_party = "GENCO"', "no party `GENKO`"),
         ("", 'system_operator = "GRID"', "gb.system_operator"),
         ('"T_GEN-1"', '"I_IMG-TRAD1"', "entry 1 has `T_GEN-1`"),
+        ('lead_party = "GRID"', 'lead_party = "MOYLECO"', "second party id"),
         ("[[rules]]\npar = 0", None, "above zero"),
     ],
 )

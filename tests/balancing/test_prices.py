@@ -127,6 +127,10 @@ def test_a_flag_stays_only_beyond_the_dearest_unflagged_action(flag):
     assert prices(actions) == (40, 40)
 
 
+def test_an_adjustment_action_has_no_duration_to_be_flagged_for():
+    assert prices([action(10, 50), adjustment(10, 90, cadl_flag=True)]) == (70, 70)
+
+
 def test_an_action_that_arbitrage_removed_unflags_nothing():
     actions = [action(10, 20), action(-10, 25), action(10, 30, so_flag=True)]
     assert prices(actions, market_price=44) == (44, 44)

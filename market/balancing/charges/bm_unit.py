@@ -104,14 +104,15 @@ def _not_delivered(period: UnitPeriod) -> Iterator[tuple[Accepted, Figure]]:
         key=lambda each: each.price.value,
         reverse=short,
     )
-    for place, accepted in enumerate(ranked):
-        # Every earlier one went wholly undelivered, or nothing would remain.
-        remaining = period.shortfall - total(each.volume for each in ranked[:place])
-        if not (remaining > 0 if short else remaining < 0):
+    remaining = period.shortfall
+    for accepted in ranked:
+        if not remaining:
             return
         volume = smaller(accepted.volume, remaining)
         clause = "BSC T4.8.6" if short else "BSC T4.8.10"
         yield accepted, volume.named(f"{side.title()} Non-Delivery Volume", "MWh", clause)
+        # Subtracting `volume` would give the same, but double the working with each step.
+        remaining = remaining - accepted.volume if volume.value == accepted.volume.value else ZERO
 
 
 def credited_energy(period: UnitPeriod) -> dict[Account, Figure]:

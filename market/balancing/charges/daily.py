@@ -30,6 +30,10 @@ def debit(charge: Charge, amount: Figure) -> Figure:
 
 def net_debit(daily: Mapping[Charge, Figure]) -> Figure:
     """T5.3.3(c), from the charges as the statement gives them, so that it adds up."""
-    debits = (debit(charge, amount) for charge, amount in daily.items())
-    stated = (as_figure(pennies(each.value)).because("it is to the penny", each) for each in debits)
+    stated = (_as_stated(charge, debit(charge, amount)) for charge, amount in daily.items())
     return total(stated).named("Net debit", "£", "BSC T5.3.3(c)")
+
+
+def _as_stated(charge: Charge, owed: Figure) -> Figure:
+    stated = as_figure(pennies(owed.value)).because("a debit is positive, and to the penny", owed)
+    return stated.named(f"{charge} debit", "£", "BSC T1.2.3")

@@ -45,6 +45,7 @@ def accepted_actions(
             emergency_flag=acceptance.emergency_flag,
             stor_flag=acceptance.stor_flag,
             sources=tuple(ramp.source for ramp in ramps),
+            price_sources=tuple(ramp.source for ramp in pair.ramps[:1]),
         )
 
 
