@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from datetime import date
 from decimal import Context, Decimal
+from functools import lru_cache
 from itertools import dropwhile, filterfalse
 from operator import not_
 
@@ -51,7 +52,7 @@ def read(sheet: Sheet, findings: Findings) -> Nomination:
 
 
 def _aligned(row: Row) -> Row:
-    return Row(row.line, tuple(dropwhile(not_, row.cells)))
+    return row if row.cells[0] else Row(row.line, tuple(dropwhile(not_, row.cells)))
 
 
 def _is_header(row: Row) -> bool:
@@ -65,9 +66,10 @@ def _is_record(row: Row) -> bool:
 
 def _is_spare(row: Row) -> bool:
     """A template's row that was never filled in: it lacks a party, and has no amount."""
-    return not all((row.cell(2), row.cell(3))) and not "".join(row.cells[4:]).strip("0.,")
+    return not (row.cell(2) and row.cell(3)) and not "".join(row.cells[4:]).strip("0.,")
 
 
+@lru_cache(maxsize=1024)
 def _party(text: str, what: str) -> str:
     if not re.fullmatch(r"[A-Za-z0-9]{1,4}", cells.read_identifier(text, what)):
         raise FaultError("bad_party", f"{what} is {quoted(text)}. An id has up to four characters.")
@@ -172,7 +174,7 @@ def _mwh(text: str, what: str, sheet: Sheet) -> Decimal:
     if not text:
         raise FaultError("missing_value", f"{what} is empty. Write 0 where there is none.")
     comma = sheet.decimal_comma
-    if is_ambiguous(text):
+    if (comma is not False or "," in text) and is_ambiguous(text):
         comma = "," in text if comma in (None, "," in text) else None
     return _AS_A_SPREADSHEET.plus(cells.read_number(text, what, decimal_comma=comma))
 

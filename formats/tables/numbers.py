@@ -24,6 +24,8 @@ def _style(point: str, thousands: str) -> re.Pattern[str]:
 
 # Keyed by whether the decimal mark is a comma.
 _STYLES = {False: _style(".", ","), True: _style(",", ".")}
+_DIGITS = re.compile(rf"[0-9]{{1,{MOST_DIGITS}}}")
+_PLAIN = re.compile(rf"{_DIGITS.pattern}(\.[0-9]{{1,{MOST_DECIMALS}}})?")
 _NO_EVIDENCE = re.compile(r"[0-2]?\d\.(00|30?)|\d+[.,]")
 
 
@@ -48,7 +50,7 @@ def _value(match: re.Match[str]) -> Decimal:
 
 def read_number(text: str, what: str, *, decimal_comma: bool | None = False) -> Decimal:
     """With `decimal_comma` None, only a number that can be read in just one way is taken."""
-    if len(text) <= MOST_DIGITS and text.isascii() and text.isdigit():
+    if (_PLAIN if decimal_comma is False else _DIGITS).fullmatch(text):
         return Decimal(text)
     found = readings(require_value(text, what))
     said = f"{what} is {quoted(text)}"

@@ -1,6 +1,7 @@
 """The text of a cell: what is trimmed from it, and what stands for a cell with no value."""
 
 import re
+from functools import lru_cache
 
 from market.faults import FaultError
 
@@ -17,6 +18,7 @@ def tidy(text: str) -> str:
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
+@lru_cache(maxsize=4096)
 def heading_key(text: str) -> str:
     """A heading or label without its case, spaces and punctuation."""
     return re.sub(r"[^a-z0-9]", "", text.casefold())

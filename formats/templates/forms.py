@@ -130,7 +130,8 @@ def import_notification(request: Request) -> Layout:
 def export_notification(request: Request) -> Layout:
     form = _notification(request, "Schedule 4 Part 4", "Export")
     sources = (*(request.own_units or request.units), *request.vipp_holders)
-    return _with_units(form, form.names(sources, "GU", "Allocated to"))
+    matches = form.names(request.counterparties, "S", "Matched with")
+    return _with_units(form, [*matches, *form.names(sources, "GU", "Allocated to")])
 
 
 def _notification(request: Request, part: str, direction: str) -> _Form:
@@ -140,8 +141,7 @@ def _notification(request: Request, part: str, direction: str) -> _Form:
     return form
 
 
-def _with_units(form: _Form, split: list[str]) -> Layout:
-    matches = form.names(form.request.counterparties, "S", "Matched with")
+def _with_units(form: _Form, further: list[str]) -> Layout:
     kinds = ["Long Term Units", "Short Term Units", "Superposition Units"]
-    form.table(kinds, "Requested Transfer", [*matches, *split])
+    form.table(kinds, "Requested Transfer", further)
     return form.finished()

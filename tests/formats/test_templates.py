@@ -93,8 +93,14 @@ def without_formulas(book):
         (
             forms.import_notification(AT_A_SITE),
             "trade_notification",
-            {"E57": 7, "G57": 7, "J57": 7},
-            {"direction": "import", "matches": {"SGRN": LAST}, "transit": LAST},
+            {"E57": 7, "I57": 7},
+            {"direction": "import", "transit": LAST},
+        ),
+        (
+            forms.export_notification(AT_A_SITE),
+            "trade_notification",
+            {"E57": 7, "G57": 7},
+            {"superposition": LAST, "matches": {"SGRN": LAST}},
         ),
         (
             forms.export_notification(BARE),
