@@ -3,12 +3,19 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any, NamedTuple, Self, TypeVar
+from decimal import Decimal
+from typing import Annotated, Any, NamedTuple, Self, TypeAlias, TypeVar
+
+from annotated_types import Gt, Lt
 
 from market.exact import Exact
 from market.working import Figure, parameter
 
 T = TypeVar("T")
+
+# Bounds that a site's own value for a provision must keep to.
+Share: TypeAlias = Annotated[Decimal, Lt(1)]
+Positive: TypeAlias = Annotated[Decimal, Gt(0)]
 
 
 class Amendment(NamedTuple):

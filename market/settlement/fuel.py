@@ -77,10 +77,7 @@ class FuelPrices:
         first = month_start(day, -2).replace(day=OIL_MONTH_ENDS + 1)
         average = self._mean(index, first, month_start(day, -1).replace(day=OIL_MONTH_ENDS))
         average = average.named("Month Average Oil Price", "$/tonne", "ISC Schedule 5, 1")
-        per_tonne = self.rules.oil_calorific_values[index]
-        return (
-            average / self.rules.figure("oil_calorific_values", per_tonne) / self._conversion(day)
-        )
+        return average / self.rules.figure(f"{index}_calorific_value") / self._conversion(day)
 
     def _conversion(self, day: date) -> Figure:
         """The month's mean, which is an estimate until its last Business Day's rate is in."""

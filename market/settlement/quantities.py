@@ -88,9 +88,8 @@ class SettlementDay:
 
     def adjusted(self, meters: Metered, period: int) -> Figure:
         """ISC 4.3: a group's readings, times the Adjustment Factor for its voltage."""
-        factors = self.rules.adjustment_factors
-        voltage = max(meters.group.voltage_kv or Decimal(0), min(factors))
-        return _read(meters, period) * self.rules.figure("adjustment_factors", factors[voltage])
+        voltage = plain(meters.group.voltage_kv or 0).replace(".", "_")
+        return _read(meters, period) * self.rules.figure(f"adjustment_factor_{voltage}_kv")
 
     def _actual(self, unit: Unit, period: int, despatched: Figure) -> Figure:
         meters = self.meters("unit", unit.id)

@@ -6,13 +6,15 @@ from datetime import date, time
 from decimal import Decimal
 from typing import TypeAlias
 
-from market.dated import Amendment, RuleSet, provision
+from market.dated import Amendment, Positive, RuleSet, Share, provision
 
 # A factor for each Settlement Period ending at or after a time, until the next such time.
 Factors: TypeAlias = dict[time, Decimal]
 
 PENCE = "p/kWh"
 SPILL = "ISC 13.4, 14.6"
+ADJUSTMENT_FACTOR = ("Adjustment Factor", "ISC Schedule 1")
+OIL = ("Calorific value of the oil", "ISC Schedule 5, 4.4", "GJ/tonne")
 MAKEUP_FACTOR = ("Makeup Adjustment Factor", "ISC Schedule 6")
 
 
@@ -27,19 +29,12 @@ class SettlementRules(RuleSet):
     since: date = date(2003, 3, 26)
     version_4_from: date = provision(date(2004, 4, 1), "First day of v4.0", "ISC v4.0")
 
-    # The Adjustment Factor for each supply voltage in kV. The lowest serves for any below it.
-    adjustment_factors: dict[Decimal, Decimal] = provision(
-        {
-            Decimal(275): Decimal("1.011"),
-            Decimal(110): Decimal("1.020"),
-            Decimal(33): Decimal("1.039"),
-            Decimal(11): Decimal("1.062"),
-            Decimal("6.6"): Decimal("1.062"),
-            Decimal("0.4"): Decimal("1.114"),
-        },
-        "Adjustment Factor",
-        "ISC Schedule 1",
-    )
+    adjustment_factor_275_kv: Positive = provision(Decimal("1.011"), *ADJUSTMENT_FACTOR)
+    adjustment_factor_110_kv: Positive = provision(Decimal("1.020"), *ADJUSTMENT_FACTOR)
+    adjustment_factor_33_kv: Positive = provision(Decimal("1.039"), *ADJUSTMENT_FACTOR)
+    adjustment_factor_11_kv: Positive = provision(Decimal("1.062"), *ADJUSTMENT_FACTOR)
+    adjustment_factor_6_6_kv: Positive = provision(Decimal("1.062"), *ADJUSTMENT_FACTOR)
+    adjustment_factor_0_4_kv: Positive = provision(Decimal("1.114"), *ADJUSTMENT_FACTOR)
     vipp_demand_counts: bool = provision(False, "ADN includes VIPP demand", "ISC 13.2")
 
     spill_summer_months: tuple[int, ...] = provision((4, 5, 6, 7, 8, 9), "Summer", "ISC 13.4.3")
@@ -48,18 +43,18 @@ class SettlementRules(RuleSet):
     spill_summer_outside: Decimal = provision(Decimal("0.8"), "Summer spill price", SPILL, PENCE)
     spill_winter_outside: Decimal = provision(Decimal("1.2"), "Winter spill price", SPILL, PENCE)
     supplier_spill_on_aggregate: bool = provision(False, "Tolerance is on ADN", "ISC 13.4.1")
-    supplier_spill_share: Decimal = provision(Decimal("0.10"), "Tolerance share", "ISC 13.4.1")
+    supplier_spill_share: Share = provision(Decimal("0.10"), "Tolerance share", "ISC 13.4.1")
     supplier_spill_most: Decimal = provision(
         Decimal(10_000), "Greatest tolerance", "ISC 13.4.1", "kWh"
     )
-    unit_spill_share: Decimal = provision(Decimal("0.05"), "Tolerance share", "ISC 14.6.1")
+    unit_spill_share: Share = provision(Decimal("0.05"), "Tolerance share", "ISC 14.6.1")
     unit_spill_least: Decimal = provision(Decimal(3_000), "Least tolerance", "ISC 14.6.1(a)", "kWh")
     unit_spill_most: Decimal = provision(
         Decimal(5_000), "Greatest tolerance", "ISC 14.6.1(b)", "kWh"
     )
 
     two_tier_makeup: bool = provision(False, "Makeup has two tiers", "ISC 13.5, 14.7")
-    makeup_tolerance: Decimal = provision(Decimal("0.15"), "Makeup Tolerance", "ISC 13.6, 14.8")
+    makeup_tolerance: Share = provision(Decimal("0.15"), "Makeup Tolerance", "ISC 13.6, 14.8")
     makeup_factors_may_to_september: Factors = provision(
         _factors({"13:30": "1.1", "19:00": "1.2", "23:30": "1.0"}), *MAKEUP_FACTOR
     )
@@ -81,15 +76,12 @@ class SettlementRules(RuleSet):
     system_charges_by_class: bool = provision(False, "By customer class", "ISC 16")
 
     gas_factor: Decimal = provision(Decimal("0.09478"), "p/therm to £/GJ", "ISC Schedule 5, 4.2")
-    coal_index_calorific_value: Decimal = provision(
+    coal_index_calorific_value: Positive = provision(
         Decimal("30.435"), "Calorific value of the index's coal", "ISC Schedule 5, 4.3", "GJ/tonne"
     )
-    oil_calorific_values: dict[str, Decimal] = provision(
-        {"oil_1": Decimal(43), "oil_3": Decimal(42), "gasoil": Decimal(45)},
-        "Calorific value of the oil",
-        "ISC Schedule 5, 4.4",
-        "GJ/tonne",
-    )
+    oil_1_calorific_value: Positive = provision(Decimal(43), *OIL)
+    oil_3_calorific_value: Positive = provision(Decimal(42), *OIL)
+    gasoil_calorific_value: Positive = provision(Decimal(45), *OIL)
 
 
 VERSION_4 = {

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
-from market.dated import Amendment, RuleSet, Span, provision
+from market.dated import Amendment, Positive, RuleSet, Span, provision
 
 Side: TypeAlias = Literal["north", "south", "gb"]
 Role: TypeAlias = Literal["generator", "supplier", "capacity_holder"]
@@ -39,7 +39,7 @@ class Unit(RuleSet):
     name: str = ""
     since: date = date.min
     changes: tuple[Amendment, ...] = ()
-    works_adjustment: Decimal = provision(Decimal(1), "Unit Works Adjustment", "ISC 2.3.1")
+    works_adjustment: Positive = provision(Decimal(1), "Unit Works Adjustment", "ISC 2.3.1")
     heat_rate: Decimal = provision(Decimal(0), "Unit Heat Rate", "ISC 2.3.2", "GJ/kWh")
     fuel_delivery_allowance: Decimal = provision(
         Decimal(0), "Fuel Delivery Cost Allowance", "ISC 2.3.4", "£/kWh"

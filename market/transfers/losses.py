@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from market.dated import RuleSet, provision
+from market.dated import RuleSet, Share, provision
 from market.trading.forms import Direction, Interconnector
 from market.working import Figure, as_figure
 
@@ -15,8 +15,8 @@ OTHER: dict[Interconnector, Interconnector] = {"moyle": "north_south", "north_so
 @dataclass(frozen=True, kw_only=True)
 class Losses(RuleSet):
     since: date = date(2003, 3, 26)
-    north_south_losses: Decimal = provision(Decimal("0.02"), "N/S losses", "ISC Schedule 1")
-    moyle_losses: Decimal = provision(Decimal("0.0226"), "Moyle losses", "ISC Schedule 1")
+    north_south_losses: Share = provision(Decimal("0.02"), "N/S losses", "ISC Schedule 1")
+    moyle_losses: Share = provision(Decimal("0.0226"), "Moyle losses", "ISC Schedule 1")
 
     def factor(self, interconnector: Interconnector, direction: Direction) -> Figure:
         """From kWh at the Interconnector Connection Point to Equivalent Generator Sent Out."""

@@ -36,11 +36,12 @@ def deemed_parts(
     """`leaving` is each holder's transit from Moyle, as it would reach Louth."""
     deemed: Deemed = {}
     for flow, direction in DIRECTIONS.items():
-        validated: dict[str, dict[str, int]] = defaultdict(dict)
-        for (northern, southern), kwh in stages.validated.trades[flow].items():
-            validated[northern][southern] = kwh
+        # Forms may be filed after the allocation, so they split that. A later cut is pro rata.
+        first: dict[str, dict[str, int]] = defaultdict(dict)
+        for (northern, southern), kwh in stages.first[flow].items():
+            first[northern][southern] = kwh
         allocated = stages.within_day[flow]
-        for holder, trades in validated.items():
+        for holder, trades in first.items():
             leg = Leg("north_south", direction, holder)
             usual = usual_account(register.parties.get(holder), direction)
             transit = leaving.get(holder, 0) if direction == "export" else 0
@@ -56,7 +57,7 @@ def deemed_parts(
 def _stated(
     trades: Mapping[str, int], forms: Sequence[TransferForm], period: int, usual: str
 ) -> dict[str, Parts]:
-    """Split each validated trade as its Transfer Nomination does, or else its notification."""
+    """Split each trade as its Transfer Nomination does, or else its notification."""
     stated = {}
     for southern, kwh in trades.items():
         own = [form for form in forms if form.user == southern]
