@@ -9,6 +9,8 @@ from daemon.config.tables import Table
 
 
 class ReportSettings(Table):
+    # Whether each party is sent its own day report. The operator always is.
+    for_parties: bool = True
     # Absolute, or within the site.
     metrics_file: Path = Path("state/metrics.prom")
 

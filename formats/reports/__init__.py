@@ -1,0 +1,1 @@
+"""REPORT: a Trading Day on one self-contained HTML page."""
