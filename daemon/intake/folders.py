@@ -5,8 +5,10 @@ import re
 import stat
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
+from pathlib import Path
 from typing import BinaryIO
 
 from daemon.config.config import Config
@@ -14,7 +16,7 @@ from daemon.core.channels import Arrival, Host, Survey
 from daemon.core.duties import Alarm
 from daemon.intake import removal
 from daemon.intake.listing import Entry, list_inbox
-from daemon.intake.writers import SAFE_READ, is_being_written
+from daemon.intake.writers import SAFE_READ, is_being_written, visibly_written
 from daemon.ledger.receipts import Origin
 from daemon.site import OPERATOR
 from market.faults import Fault, quoted
@@ -25,7 +27,7 @@ SECONDS_BEFORE_A_STALL_IS_AN_ALARM = 300
 @dataclass
 class _Sighting:
     identity: str
-    inode: int
+    status: os.stat_result
     # On the monotonic clock, so that neither a jump of ours nor a file server's can mislead.
     unchanged_since: float
     # When it was received, by the machine's clock.
@@ -34,11 +36,16 @@ class _Sighting:
     resumed: bool = False
     seen_closed: bool = False
 
+    @property
+    def age(self) -> float:
+        return time.monotonic() - self.unchanged_since
+
 
 class Folders:
     def __init__(self, host: Host) -> None:
         self._host = host
-        self._sightings: dict[tuple[str, str], _Sighting] = {}
+        self._sightings: dict[Path, _Sighting] = {}
+        self._outboxes_made: set[str] = set()
 
     def close(self) -> None:
         self._sightings.clear()
@@ -48,67 +55,74 @@ class Folders:
         listing = list_inbox(inbox)
         survey = Survey(alarms=listing.alarms)
         self._make_folders(config, listing.folders, survey)
-        for folder in listing.interrupted:
+        for claim in listing.claims:
             try:
-                removal.finish_removals(folder)
+                removal.finish_removal(claim)
                 survey.look_again_in = 0.01
             except OSError as error:
-                message = f"{quoted(folder.name)} cannot be tidied: {error.strerror}."
+                message = f"{quoted(claim.parent.name)} cannot be tidied: {error.strerror}."
                 survey.alarms.append(Alarm("inbox_unwritable", message))
-        earlier, self._sightings = self._sightings, {}
+        earlier = self._sightings
+        self._sightings = {e.path: _sight(e, earlier.get(e.path)) for e in listing.entries}
+        written, waiting = cache(visibly_written), set()
         for entry in sorted(listing.entries, key=self._order):
-            key = (entry.folder, entry.path.name)
-            self._sightings[key] = sighting = _sight(entry, earlier.get(key))
-            self._consider(entry, sighting, config, survey)
+            sighting = self._sightings[entry.path]
+            if stat.S_ISREG(entry.status.st_mode) and is_being_written(entry.path, written):
+                self._note_writer(entry, sighting, config, survey)
+                continue
+            sighting.seen_closed = True
+            if seconds := self._still_to_wait(sighting, config):
+                survey.wait_for(self._host.clock.at(sighting.changed), seconds)
+                # Its correction must not overtake it.
+                waiting.add(entry.folder)
+            elif entry.folder not in waiting:
+                survey.ready.append(self._arrival(entry, sighting, config))
         return survey
 
     def _make_folders(self, config: Config, present: set[str], survey: Survey) -> None:
         site = self._host.site
-        try:
-            for party in {"", *config.register.parties} - present:
+        for party in sorted({"", *config.register.parties} - present):
+            try:
                 (site.inbox / party).mkdir(parents=True, exist_ok=True)
-                (site.outbox / (party or OPERATOR)).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            message = f"The site's folders cannot be made: {error.strerror}."
-            survey.alarms.append(Alarm("inbox_unwritable", message))
+            except OSError as error:
+                message = f"inbox/{party} cannot be made: {error.strerror}."
+                survey.alarms.append(Alarm("inbox_unwritable", message))
+        for party in {OPERATOR, *config.register.parties} - self._outboxes_made:
+            with suppress(OSError):  # Publishing tries again, and raises the alarm.
+                (site.outbox / party).mkdir(parents=True, exist_ok=True)
+            self._outboxes_made.add(party)
 
     def _order(self, entry: Entry) -> tuple[object, ...]:
         """By time, then by name as a person would sort it: `a`, `a v2`, `a v10`."""
         parts = re.split(r"([0-9]+)", entry.path.stem)
         name = [int(part) if index % 2 else part for index, part in enumerate(parts)]
-        changed = 0 if self._host.clock.stands_still else min(entry.changed, time.time())
+        changed = 0 if self._host.clock.stands_still else self._sightings[entry.path].changed
         return changed, entry.folder, name, entry.path.name
 
-    def _consider(self, entry: Entry, sighting: _Sighting, config: Config, survey: Survey) -> None:
+    def _note_writer(
+        self, entry: Entry, sighting: _Sighting, config: Config, survey: Survey
+    ) -> None:
         settings, clock = config.intake, self._host.clock
-        age = time.monotonic() - sighting.unchanged_since
-        if clock.stands_still:
-            survey.ready.append(self._arrival(entry, sighting, config, fresh=False))
-            return
-        if stat.S_ISREG(entry.status.st_mode) and is_being_written(entry.path):
-            if age > SECONDS_BEFORE_A_STALL_IS_AN_ALARM:
-                where = quoted(f"inbox/{entry.folder}/{entry.path.name}")
-                survey.alarms.append(Alarm("upload_stalled", f"{where} is still held open."))
-            if age < settings.patience_seconds:
-                survey.wait_for(clock.at(sighting.changed), settings.quiet_seconds)
-            return
-        sighting.seen_closed = True
-        wait = settings.patience_seconds if sighting.resumed else settings.quiet_seconds
-        if age < wait:
-            survey.wait_for(clock.at(sighting.changed), wait - age)
-        else:
-            # A file from before the daemon started has had its time.
-            fresh = max(age, clock.started - sighting.changed) < settings.patience_seconds
-            survey.ready.append(self._arrival(entry, sighting, config, fresh=fresh))
+        if sighting.age > SECONDS_BEFORE_A_STALL_IS_AN_ALARM:
+            where = quoted(f"inbox/{entry.folder}/{entry.path.name}")
+            survey.alarms.append(Alarm("upload_stalled", f"{where} is still held open."))
+        if sighting.age < settings.patience_seconds:
+            survey.wait_for(clock.at(sighting.changed), settings.quiet_seconds)
 
-    def _arrival(
-        self, entry: Entry, sighting: _Sighting, config: Config, *, fresh: bool
-    ) -> Arrival:
+    def _still_to_wait(self, sighting: _Sighting, config: Config) -> float:
+        settings = config.intake
+        wait = settings.patience_seconds if sighting.resumed else settings.quiet_seconds
+        return 0 if self._host.clock.stands_still else max(0, wait - sighting.age)
+
+    def _arrival(self, entry: Entry, sighting: _Sighting, config: Config) -> Arrival:
+        clock = self._host.clock
+        # A file from before the daemon started has had its time.
+        rested = max(sighting.age, clock.started - sighting.changed)
         refusal = _refusal(entry, config)
         release: Callable[[], None] = partial(removal.remove, entry)
         if refusal:
             release = partial(removal.set_aside, entry, self._host.site.state / "set-aside")
-        received_at = self._host.clock.at(sighting.changed)
+        received_at = clock.at(sighting.changed)
         return Arrival(
             identity=entry.identity,
             origin=Origin("folder", entry.folder, entry.path.name, received_at, refusal),
@@ -116,7 +130,7 @@ class Folders:
             open=partial(_open, entry),
             release=release,
             unchanged=partial(removal.is_unchanged, entry),
-            fresh=fresh,
+            fresh=not clock.stands_still and rested < config.intake.patience_seconds,
         )
 
 
@@ -125,14 +139,12 @@ def _sight(entry: Entry, earlier: _Sighting | None) -> _Sighting:
         return earlier
     # A stamp from the future cannot be when the file came: the inode's own time is.
     changed = entry.changed if entry.changed <= time.time() else entry.status.st_ctime
-    resumed = bool(earlier and earlier.seen_closed and earlier.inode == entry.status.st_ino)
-    return _Sighting(
-        entry.identity,
-        entry.status.st_ino,
-        time.monotonic(),
-        min(changed, time.time()),
-        resumed=resumed or bool(earlier and earlier.resumed),
-    )
+    sighting = _Sighting(entry.identity, entry.status, time.monotonic(), min(changed, time.time()))
+    if earlier and earlier.status.st_ino == entry.status.st_ino:
+        # Not just its times or mode, which many tools set once they have closed it.
+        grew = earlier.status.st_size != entry.status.st_size
+        sighting.resumed = earlier.resumed or (earlier.seen_closed and grew)
+    return sighting
 
 
 def _refusal(entry: Entry, config: Config) -> Fault | None:

@@ -13,11 +13,14 @@ from daemon.core.channels import Arrival, Host, Survey
 from daemon.core.duties import Alarm
 from daemon.intake.folders import Folders
 from daemon.intake.receiving import commit_arrival
+from daemon.intake.set_aside import SetAside
+from daemon.intake.suspects import marked_for_judging
 from daemon.intake.taking import take
 from daemon.ledger.books import Books
 from daemon.ledger.receipts import Receipt
 from daemon.process.alarms import Alarms
 from daemon.process.logs import log
+from daemon.process.troubles import cause_of
 from daemon.subjects import CHANNELS
 from market.faults import quoted
 
@@ -53,6 +56,7 @@ class Intake:
         self._worker = ThreadPoolExecutor(1)
         # Fresh arrivals that looked unfinished, and are not read again until they are stale.
         self._doubted: set[str] = set()
+        self._set_aside = SetAside(books.ledger.receipts, host.clock.now())
 
     def close(self) -> None:
         self._worker.shutdown()
@@ -76,7 +80,7 @@ class Intake:
             if not arrival.origin.folder and time.monotonic() - looked > SECONDS_BETWEEN_LOOKS:
                 self._take_small_party_files(config)
                 looked = time.monotonic()
-        self._alarms.set("inbox", survey.alarms)
+        self._alarms.set("inbox", survey.alarms + self._set_aside.alarms(self._host.clock.now()))
         return Pending(took_any, survey.pending_since, survey.look_again_in)
 
     def meanwhile(self, config: Config, work: Callable[[], T]) -> T:
@@ -90,7 +94,7 @@ class Intake:
         return future.result()
 
     def _take_small_party_files(self, config: Config) -> None:
-        """Their data never replaces the operator's, so they may overtake it."""
+        """They may overtake the operator's files, so that a long load costs no party its answer."""
         if self._host.clock.stands_still:
             return  # A simulated instant gives the same receipt numbers however long it takes.
         survey, held = self._channels[0].survey(config), {""}
@@ -132,7 +136,7 @@ class Intake:
                 survey.wait_for(origin.received_at, config.intake.quiet_seconds)
                 return took, False
             where = quoted(f"{origin.folder}/{origin.name}".lstrip("/"))
-            message = f"{where} stays in the inbox, and will be tried again: {error.strerror}."
+            message = f"{where} stays in the inbox, and will be tried again: {cause_of(error)}."
             survey.alarms.append(Alarm("file_stuck", message))
             # A file that we may not read is its sender's mistake, and must not cost them the gate.
             return took, not self._is_taken(arrival) and not isinstance(error, PermissionError)
@@ -147,7 +151,10 @@ class Intake:
         if taken is None:
             self._doubted.add(arrival.identity)
             return False
-        for receipt in commit_arrival(books, config, arrival.identity, *taken):
+        with marked_for_judging(books.site, taken.sha256):
+            receipts = commit_arrival(books, config, arrival.identity, *taken)
+        for receipt in receipts:
+            self._set_aside.note(receipt)
             _log_receipt(receipt)
         return True
 

@@ -13,8 +13,8 @@ TEMPORARY_NAME = re.compile(
     r"^[.~]|(\.(filepart|part|partial|tmp|temp|crdownload|swp)|~)$|^(thumbs\.db|desktop\.ini)$",
     re.IGNORECASE,
 )
-# Where a file waits for an instant on its way out of the inbox: see `daemon.intake.removal`.
-CLAIMS = ".tieline"
+# How a file is named for an instant on its way out of the inbox: see `daemon.intake.removal`.
+CLAIM = ".tieline-"
 
 
 class Entry(NamedTuple):
@@ -41,8 +41,8 @@ class Entry(NamedTuple):
 class Listing(NamedTuple):
     entries: list[Entry]
     folders: set[str]
-    # Folders in which a removal was cut short.
-    interrupted: list[Path]
+    # Files whose removal was cut short.
+    claims: list[Path]
     alarms: list[Alarm]
 
 
@@ -55,19 +55,25 @@ def list_inbox(inbox: Path) -> Listing:
 def _list_folder(path: Path, folder: str, listing: Listing) -> None:
     try:
         found = list(os.scandir(path))
+    except FileNotFoundError:
+        return
     except OSError as error:
         message = f"{quoted(f'inbox/{folder}')} cannot be read: {error.strerror}."
         listing.alarms.append(Alarm("inbox_unreadable", message))
         return
     listing.folders.add(folder)
     for item in found:
-        if item.name == CLAIMS:
-            listing.interrupted.append(path)
+        if item.name.startswith(CLAIM):
+            listing.claims.append(Path(item.path))
         if TEMPORARY_NAME.search(item.name) or item.name == "lost+found":
             continue
         try:
             status = item.stat(follow_symlinks=False)
         except FileNotFoundError:
+            continue
+        except OSError as error:
+            message = f"{quoted(f'inbox/{folder}/{item.name}')} cannot be read: {error.strerror}."
+            listing.alarms.append(Alarm("inbox_unreadable", message))
             continue
         if not stat.S_ISDIR(status.st_mode):
             listing.entries.append(Entry(folder, Path(item.path), status))

@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from daemon.config.config import Config
@@ -12,8 +12,10 @@ from daemon.intake.senders import standing_of
 from daemon.ledger.archive import Copy, digest_of
 from daemon.ledger.receipts import Origin
 from daemon.process.logs import log
+from daemon.process.troubles import raise_unless_a_crash
 from daemon.site import OPERATOR, Site
 from formats.envelopes.unpacking import Envelope, unpack
+from formats.limits import Limits
 from market.faults import Fault, FaultError, quoted
 
 CRASHED = Fault(
@@ -66,9 +68,13 @@ def _items(
     if copy is None or origin.refusal:
         return [_refused_whole(origin, copy, config, origin.refusal or CRASHED)]
     try:
-        envelope = unpack(copy.path, scratch, config.limits)
+        envelope = unpack(copy.path, scratch, _limits_for(origin, config))
     except FaultError as error:
         return [_refused_whole(origin, copy, config, error.fault)]
+    except BaseException as error:
+        raise_unless_a_crash(error)
+        log().exception("reader_crashed", file=as_text(origin.name), sha256=copy.sha256)
+        return [_refused_whole(origin, copy, config, CRASHED)]
     if envelope is None:
         return [item(origin.name, copy, None, None)]
     if not envelope.enclosures:
@@ -80,6 +86,13 @@ def _items(
         about = {"file": as_text(origin.name), "sha256": copy.sha256, "from": enclosure.sender}
         items.append(Item(made.name, inner, made.senders, made.content, about))
     return items
+
+
+def _limits_for(origin: Origin, config: Config) -> Limits:
+    """Only the operator's meter files need gigabytes, so no party can have as much unpacked."""
+    limits = config.limits
+    most = min(limits.unpacked_zip_bytes, limits.table_bytes)
+    return replace(limits, unpacked_zip_bytes=most) if origin.folder else limits
 
 
 def _refused_whole(origin: Origin, copy: Copy | None, config: Config, fault: Fault) -> Item:
@@ -99,9 +112,8 @@ def _read(
             store_in=store_in,
             sha256=copy.sha256,
         )
-    except (OSError, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException:  # A panic in a native library is not an `Exception`.
+    except BaseException as error:
+        raise_unless_a_crash(error)
         log().exception("reader_crashed", file=as_text(name), sha256=copy.sha256)
         return refused(CRASHED)
 

@@ -1,6 +1,8 @@
 """Recognise a file by its content and check its format. Nothing here touches the ledger."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -57,8 +59,23 @@ def read_file(
             if size > (most := kind.size_limit(limits)):
                 message = f"The file has {size:,} bytes, and the limit for its kind is {most:,}."
                 raise FaultError("too_large", message)
-            content.submissions.append(Submission(kind, kind.read(sheet, reading)))
+            with _noting_sheet(sheet, content.findings) as findings:
+                value = kind.read(sheet, replace(reading, findings=findings))
+                content.submissions.append(Submission(kind, value))
     return content
+
+
+@contextmanager
+def _noting_sheet(sheet: Sheet, findings: Findings) -> Iterator[Findings]:
+    """In a workbook of several sheets, a line number alone does not say where a fault is."""
+    own = Findings()
+    with own.at(None):
+        yield own
+    where = f"Sheet {quoted(sheet.title)}: " if len(sheet.siblings) > 1 else ""
+    for note, noted in ((findings.fault, own.faults), (findings.warn, own.warnings)):
+        for code, message, line in noted:
+            # A reader that takes several sheets together names them itself.
+            note(code, message if message.startswith("Sheet '") else where + message, line)
 
 
 def _recognised(path: Path, name: str, reading: Reading) -> list[tuple[Sheet, Kind[Any]]]:
@@ -79,7 +96,8 @@ def _recognised(path: Path, name: str, reading: Reading) -> list[tuple[Sheet, Ki
         raise _unrecognised(sheets)
     for sheet, sheet_kind in found:
         if sheet_kind is None and sheet.head:
-            findings.warn("sheet_passed_over", f"Sheet {quoted(sheet.title)} is no form or table.")
+            message = f"Sheet {quoted(sheet.title)} is not a form or table of its own."
+            findings.warn("sheet_passed_over", message)
     return known
 
 

@@ -2,17 +2,18 @@
 
 import hashlib
 import json
-import sqlite3
 from datetime import datetime
 from typing import Any
 
 from daemon.config.config import Config
 from daemon.intake.judging import Verdict, judge
 from daemon.intake.opening import CRASHED, Item
+from daemon.intake.superseding import yield_to_later
 from daemon.ledger.books import Books
 from daemon.ledger.issues import Series
 from daemon.ledger.receipts import Origin, Receipt
 from daemon.process.logs import log
+from daemon.process.troubles import raise_unless_a_crash
 from formats.acknowledgement import acknowledgement_bytes, acknowledgement_name, described
 from market.calendar.periods import local
 from market.faults import Fault, Findings
@@ -31,7 +32,7 @@ def commit_arrival(
     with ledger.transaction():
         step = ledger.steps.add(origin.received_at, "arrival", detail)
         ledger.steps.note_arrival(identity, step)
-        return [_receive(books, config, step, origin.received_at, item) for item in items]
+        return [_receive(books, config, step, origin, item) for item in items]
 
 
 def origin_of(detail: dict[str, Any]) -> Origin:
@@ -41,14 +42,16 @@ def origin_of(detail: dict[str, Any]) -> Origin:
     return Origin(detail["channel"], detail["folder"], detail["name"], received_at, refusal)
 
 
-def _receive(books: Books, config: Config, step: int, at: datetime, item: Item) -> Receipt:
-    ledger, sha256 = books.ledger, item.copy.sha256 if item.copy else None
+def _receive(books: Books, config: Config, step: int, origin: Origin, item: Item) -> Receipt:
+    ledger, sha256, at = books.ledger, item.copy.sha256 if item.copy else None, origin.received_at
     try:
-        verdict = judge(item.content, sha256, item.senders, at, books.view(config, at))
+        view = books.view(config, at)
+        verdict = judge(item.content, sha256, item.senders, at, view)
+        if origin.channel == "mailbox":
+            yield_to_later(verdict, item.content, at, view)
         records = [(record, record.topic.encode(record.value)) for record in verdict.records]
-    except (OSError, sqlite3.Error):
-        raise
-    except Exception:
+    except BaseException as error:
+        raise_unless_a_crash(error)
         log().exception("reader_crashed", file=item.name, sha256=sha256)
         verdict, records = Verdict("rejected", item.senders[0], Findings([CRASHED])), []
     receipt = receipt_for(item, verdict, ledger.receipts.next_number(), step, at)

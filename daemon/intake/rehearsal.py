@@ -1,6 +1,7 @@
 """What the daemon would make of a file, with nothing stored."""
 
 import tempfile
+from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -26,9 +27,15 @@ def rehearse(path: Path, site: Site, config: Config, folder: str) -> list[Receip
     if config.site.mode == "simulation":
         # No deadline has passed in a simulation that has not begun.
         now = books.ledger.clock() or day_start(EARLIEST_DAY)
-    view = books.view(config, now)
     origin = Origin("folder", folder, path.name, now)
-    with opened(origin, Copy(path, digest_of(path)), config, None) as items:
+    with closing(books.ledger):
+        return judge_unstored(books, config, origin, Copy(path, digest_of(path)))
+
+
+def judge_unstored(books: Books, config: Config, origin: Origin, copy: Copy) -> list[Receipt]:
+    now = origin.received_at
+    view = books.view(config, now)
+    with opened(origin, copy, config, None) as items:
         verdicts = [
             judge(item.content, item.copy.sha256 if item.copy else None, item.senders, now, view)
             for item in items

@@ -4,6 +4,7 @@ import fcntl
 import os
 import signal
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,7 +13,23 @@ SAFE_READ = os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK
 NETWORK_FILE_SYSTEMS = ("nfs", "cifs", "smb", "fuse", "9p")
 
 
-def is_being_written(path: Path) -> bool:
+Inodes = set[tuple[int, int]]
+
+
+def visibly_written() -> Inodes:
+    """The device and inode of each file that a process within our sight has open for writing."""
+    found = set()
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            for link in (process / "fd").iterdir():
+                with suppress(OSError):
+                    # The link's own mode says how the file was opened.
+                    if link.lstat().st_mode & 0o200:
+                        found.add(_inode(link.stat()))
+    return found
+
+
+def is_being_written(path: Path, written: Callable[[], Inodes] = visibly_written) -> bool:
     """Only Linux can tell, and only of writers on this machine. Elsewhere the waits must do."""
     if sys.platform != "linux":
         return False
@@ -28,10 +45,10 @@ def is_being_written(path: Path) -> bool:
     except BlockingIOError:
         # A network share refuses every lease that its server has not delegated.
         status = os.fstat(descriptor)
-        return not _on_network_share(status) or _has_visible_writer(status)
+        return not _on_network_share(status) or _inode(status) in written()
     except OSError:
         # Leases are for a file's owner, or a process with CAP_LEASE.
-        return _has_visible_writer(os.fstat(descriptor))
+        return _inode(os.fstat(descriptor)) in written()
     finally:
         os.close(descriptor)
     return False
@@ -44,12 +61,5 @@ def _on_network_share(file: os.stat_result) -> bool:
     return any(kind.startswith(NETWORK_FILE_SYSTEMS) for kind in types)
 
 
-def _has_visible_writer(file: os.stat_result) -> bool:
-    for process in Path("/proc").glob("[0-9]*"):
-        with suppress(OSError):
-            for link in (process / "fd").iterdir():
-                with suppress(OSError):
-                    # The link's own mode says how the file was opened.
-                    if link.lstat().st_mode & 0o200 and os.path.samestat(link.stat(), file):
-                        return True
-    return False
+def _inode(file: os.stat_result) -> tuple[int, int]:
+    return file.st_dev, file.st_ino

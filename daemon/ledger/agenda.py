@@ -8,6 +8,8 @@ from typing import NamedTuple
 from daemon.ledger.schema import from_seconds, to_seconds
 
 AT_ONCE = 0
+# Also due at once, but with no deadline ahead: a finished day, after a change of configuration.
+FOR_REVIEW = 1
 
 
 class Task(NamedTuple):
@@ -28,7 +30,8 @@ class Agenda:
         )
 
     def outdate_all(self) -> None:
-        self._db.execute("UPDATE agenda SET due_at = ?", (AT_ONCE,))
+        query = "UPDATE agenda SET due_at = iif(ifnull(due_at, :review) = :review, :review, :now)"
+        self._db.execute(query, {"review": FOR_REVIEW, "now": AT_ONCE})
 
     def outdate_duty(self, duty: str) -> None:
         self._db.execute("UPDATE agenda SET due_at = ? WHERE duty = ?", (AT_ONCE, duty))
@@ -40,19 +43,19 @@ class Agenda:
             (AT_ONCE, topic, scope),
         )
 
-    def due(self, by: datetime) -> Iterator[Task]:
+    def due(self, by: datetime, limit: int = -1) -> Iterator[Task]:
         """In the order of their stages, and within one those with a deadline first."""
         rows = self._db.execute(
             "SELECT duty, scope FROM agenda INDEXED BY agenda_by_time WHERE due_at <= ?"
-            " ORDER BY stage, due_at = ?, scope, duty",
-            (to_seconds(by), AT_ONCE),
+            " ORDER BY stage, due_at = ?, due_at = ?, scope, duty LIMIT ?",
+            (to_seconds(by), FOR_REVIEW, AT_ONCE, limit),
         ).fetchall()
         return map(Task._make, rows)
 
     def has_deadline(self, task: Task, by: datetime) -> bool:
         query = "SELECT due_at FROM agenda WHERE duty = ? AND scope = ?"
         due_at: int = self._db.execute(query, task).fetchone()[0]
-        return AT_ONCE < due_at <= to_seconds(by)
+        return FOR_REVIEW < due_at <= to_seconds(by)
 
     def next_due(self, after: datetime) -> datetime | None:
         query = "SELECT min(due_at) FROM agenda WHERE due_at > ?"

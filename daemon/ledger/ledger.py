@@ -66,7 +66,9 @@ class Ledger:
 
     def clock(self) -> datetime | None:
         """The latest time that the site's clock has shown."""
-        row = self.db.execute("SELECT at FROM clock").fetchone()
+        # A kill can come between a step and the next saving of the clock.
+        last_step = "SELECT at FROM steps ORDER BY id DESC LIMIT 1"
+        row = self.db.execute(f"SELECT max(at, ifnull(({last_step}), at)) FROM clock").fetchone()
         return from_seconds(row[0]) if row else None
 
     def advance_clock(self, moment: datetime) -> None:

@@ -67,6 +67,10 @@ class Receipts:
     def of_step(self, step: int) -> list[Receipt]:
         return self._select("step = ? ORDER BY number", [step])
 
+    def received_after(self, moment: datetime) -> list[Receipt]:
+        found = self._select("received_at > ?", [to_seconds(moment)])
+        return sorted(found, key=lambda receipt: receipt.number)
+
     def with_bytes(self, sha256: str) -> list[Receipt]:
         return self._select("sha256 = ?", [sha256])
 

@@ -66,9 +66,19 @@ class Records:
         return [key for (key,) in rows]
 
     def scopes(self, topic: str, step: int) -> list[str]:
+        """It leaps from scope to scope, where DISTINCT would read every record."""
         rows = self._db.execute(
-            "SELECT DISTINCT scope FROM records WHERE topic = ? AND step <= ? ORDER BY scope",
-            (topic, step),
+            """
+            WITH RECURSIVE found (name) AS (
+                SELECT min(scope) FROM records WHERE topic = :topic
+                UNION ALL
+                SELECT (SELECT min(scope) FROM records WHERE topic = :topic AND scope > name)
+                FROM found WHERE name IS NOT NULL
+            )
+            SELECT name FROM found WHERE EXISTS
+                (SELECT 1 FROM records WHERE topic = :topic AND scope = name AND step <= :step)
+            """,
+            {"topic": topic, "step": step},
         )
         return [scope for (scope,) in rows]
 

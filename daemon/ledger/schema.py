@@ -38,6 +38,7 @@ MIGRATIONS = (
     );
     CREATE INDEX receipts_by_sha256 ON receipts (sha256);
     CREATE INDEX receipts_by_step ON receipts (step);
+    CREATE INDEX receipts_by_time ON receipts (received_at);
     CREATE INDEX receipts_by_day ON receipts (day);
 
     CREATE TABLE records (

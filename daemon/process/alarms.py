@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from collections.abc import Set as AbstractSet
 from datetime import datetime
 
 from daemon.core.duties import Alarm
@@ -34,6 +35,9 @@ class Alarms:
             self._standing[owner] = after
         if after != before:
             self._unsaved.add(owner)
+
+    def codes(self) -> AbstractSet[str]:
+        return {alarm.code for alarms in self._standing.values() for alarm in alarms}
 
     def write(self, owner: str) -> None:
         """Store one owner's alarms, within the caller's transaction."""

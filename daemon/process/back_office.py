@@ -3,6 +3,7 @@
 import sqlite3
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 
 from daemon.core.channels import Host
@@ -10,16 +11,20 @@ from daemon.core.duties import Alarm, Stage
 from daemon.intake.intake import Intake
 from daemon.ledger.agenda import Task
 from daemon.ledger.books import Books
-from daemon.process.alarms import Alarms, log_fields
-from daemon.process.issuing import commit_outcome
+from daemon.process.alarms import Alarms
+from daemon.process.doing import Doer
 from daemon.process.logs import log
 from daemon.process.outbox import publish
 from daemon.process.reloading import LiveConfig
+from daemon.process.troubles import cause_of
 from daemon.subjects import DUTIES
 
 # How long a file that is still arriving may hold up the duties that it could bear on.
 LONGEST_HOLD_SECONDS = 30
-SECONDS_BEFORE_RETRY = 5
+# The alarms that mean that some work is left undone.
+UNFINISHED = frozenset(
+    {"paused", "file_stuck", "inbox_unreadable", "outbox_unwritable", "duty_failed"}
+)
 
 
 class BackOffice:
@@ -32,9 +37,12 @@ class BackOffice:
         self._stopping = stopping
         self._alarms = Alarms(books.ledger, host.clock)
         self._intake = Intake(books, host, self._alarms, self._publish, stopping)
-        self._failed: dict[Task, float] = {}
+        self._doer = Doer(books, host, self._alarms, self._intake.meanwhile)
         self._held_since: float | None = None
-        self.healthy = True
+
+    @property
+    def healthy(self) -> bool:
+        return not self._alarms.codes() & UNFINISHED
 
     def close(self) -> None:
         self._intake.close()
@@ -50,13 +58,16 @@ class BackOffice:
             look_again_in = self._work()
             self._alarms.set("surroundings", [])
             self._alarms.save()
-        except (OSError, sqlite3.Error) as error:
-            cause = error.strerror if isinstance(error, OSError) else f"ledger: {error}"
-            message = f"Work has paused, and will resume by itself ({cause})."
+        except Exception as error:
+            expected = isinstance(error, OSError | sqlite3.Error)
+            if not expected and "paused" not in self._alarms.codes():
+                log().exception("pass_failed")
+            message = f"Work has paused, and will resume by itself ({cause_of(error)})."
             self._alarms.set("surroundings", [Alarm("paused", message)])
-            self.healthy = False
+            if not isinstance(error, sqlite3.Error):
+                with suppress(sqlite3.Error):
+                    self._alarms.save()
             return None
-        self.healthy = True
         return look_again_in
 
     def _work(self) -> float | None:
@@ -68,6 +79,7 @@ class BackOffice:
             if self._config.is_new:
                 self._books.adopt(self._config.current, self._host.clock.now())
                 self._config.is_new = False
+                self._doer.forget_failures()
             now = self._host.clock.now()
             pending = self._intake.take_waiting(self._config.current)
             if pending.took_any:
@@ -75,15 +87,15 @@ class BackOffice:
             task = self._next_task(now, pending.since)
             if task is None or self._stopping():
                 return pending.look_again_in
-            self._run(task)
+            if step := self._doer.do(task, self._config.current):
+                self._publish()
+                self._log_issues(step)
         return None
 
     def _next_task(self, now: datetime, pending_since: datetime | None) -> Task | None:
         """Duties wait for an empty inbox, but a deadline only for files that may have met it."""
-        by = now - self._host.clock.grace
-        retry = time.monotonic() - SECONDS_BEFORE_RETRY
         agenda = self._books.ledger.agenda
-        task = next((t for t in agenda.due(by) if self._failed.get(t, retry) <= retry), None)
+        task = self._doer.next_due(now - self._host.clock.grace)
         if task is None or pending_since is None:
             self._held_since = None
             return task
@@ -92,34 +104,6 @@ class BackOffice:
             return task
         self._held_since = self._held_since or time.monotonic()
         return task if time.monotonic() - self._held_since > LONGEST_HOLD_SECONDS else None
-
-    def _run(self, task: Task) -> None:
-        duty, books, config = DUTIES[task.duty], self._books, self._config.current
-        owner = f"{task.duty} {task.scope}"
-        # A duty never sees time run backwards, whatever is done to the machine's clock.
-        now = max(self._host.clock.now(), books.ledger.agenda.last_ran(task))
-        try:
-            if long_work := duty.prepare(books.view(config, now), task.scope):
-                self._intake.meanwhile(config, long_work)
-            view = books.view(config, now)
-            outcome = duty.run(view, task.scope)
-            self._alarms.set(owner, outcome.alarms)
-            step = commit_outcome(books, task, view, outcome, lambda: self._alarms.write(owner))
-        except sqlite3.OperationalError:
-            raise
-        except Exception as error:
-            if task not in self._failed:
-                log().exception("duty_failed", duty=task.duty, scope=task.scope)
-            self._failed[task] = float("inf") if self._host.once else time.monotonic()
-            message = f"The {task.duty} duty for {task.scope} failed, and will be tried again: "
-            self._alarms.set(owner, [Alarm("duty_failed", message + repr(error))])
-            return
-        self._failed.pop(task, None)
-        if step:
-            for warning in outcome.warnings:
-                log().warning("warning", **log_fields(warning))
-            self._publish()
-            self._log_issues(step)
 
     def _log_issues(self, step: int) -> None:
         for issue in self._books.ledger.issues.of_step(step):

@@ -6,6 +6,7 @@ from pathlib import Path
 from daemon.config.config import Config, config_files
 from daemon.core.duties import Alarm
 from daemon.intake.writers import is_being_written
+from daemon.ledger.archive import digest_of
 from daemon.ledger.books import Books
 from daemon.process.logs import log
 from daemon.site import SiteError
@@ -20,28 +21,37 @@ class LiveConfig:
         self.alarms: list[Alarm] = []
         # Whether `current` has yet to be entered in the ledger.
         self.is_new = True
+        self._changing_since: float | None = None
 
     def refresh(self) -> bool:
-        """Take up a change once its files are at rest. Says whether one is still being made."""
+        """Take up a change once its files are at rest. Says whether work should wait for one."""
+        seen, self._seen = self._seen, {}
         try:
             stamps = self._stamps()
-            if stamps == self._seen:
-                return False
-            if self._still_being_written(stamps):
-                return True
-            self._seen = stamps
-            loaded = self._load()
-            if loaded.site.mode != self.current.site.mode:
-                raise SiteError("config/tieline.toml: site.mode changes only at a restart.")
-        except (SiteError, OSError) as error:
+            if stamps != seen and self._still_being_written(stamps):
+                self._seen = seen
+                self._changing_since = self._changing_since or time.monotonic()
+                # An editor that keeps a file open must not stop the market.
+                return (
+                    time.monotonic() - self._changing_since < self.current.intake.patience_seconds
+                )
+            self._seen, self._changing_since = stamps, None
+            if stamps != seen:
+                self._reload()
+        except Exception as error:
             if isinstance(error, OSError):
                 self._seen = {}
-            message = f"{error} The last good configuration stays in force."
+            cause = error if isinstance(error, SiteError | OSError) else f"config/: {error!r}."
+            message = f"{cause} The last good configuration stays in force."
             self.alarms = [Alarm("config_invalid", message)]
-        else:
-            self.current, self.alarms, self.is_new = loaded, [], True
-            log().info("config_loaded")
         return False
+
+    def _reload(self) -> None:
+        loaded = self._load()
+        if loaded.site.mode != self.current.site.mode:
+            raise SiteError("config/tieline.toml: site.mode changes only at a restart.")
+        self.current, self.alarms, self.is_new = loaded, [], True
+        log().info("config_loaded")
 
     def _stamps(self) -> dict[Path, tuple[int, int, int]]:
         stats = {path: path.stat() for path in config_files(self._books.site).values()}
@@ -56,13 +66,13 @@ class LiveConfig:
         """Read from archived copies, so that a part read later cannot see a later edit."""
         archive, digests = self._books.archive, {}
         for name, path in config_files(self._books.site).items():
-            with path.open("rb") as stream:
-                copy = archive.copy(stream)
-            if archive.path(copy.sha256).exists():
-                copy.path.unlink()
-            else:
+            # Most are there already, and then a full disk does not stop the daemon from starting.
+            digests[name] = digest_of(path)
+            if not archive.path(digests[name]).exists():
+                with path.open("rb") as stream:
+                    copy = archive.copy(stream)
                 archive.keep(copy)
-            digests[name] = copy.sha256
+                digests[name] = copy.sha256
         config = self._books.archived_config(digests)
         config.check(PARTS)
         return config

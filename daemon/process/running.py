@@ -17,33 +17,32 @@ from daemon.process.back_office import BackOffice
 from daemon.process.clock import Clock, site_clock
 from daemon.process.lock import site_lock
 from daemon.process.reloading import LiveConfig
-from daemon.process.waking import Bell, Deadlines, FolderEvents, on_stop_signal
+from daemon.process.waking import Deadlines, FolderEvents, Stop, stop_on_signals
 from daemon.site import Site
 
 # A burst of folder events is met by one pass.
 SECONDS_BETWEEN_PASSES = 0.02
+SECONDS_BETWEEN_POLLS = 1
 
 
 class Daemon:
-    def __init__(self, books: Books, now: datetime | None, *, once: bool) -> None:
+    def __init__(self, books: Books, now: datetime | None, stop: Stop, *, once: bool) -> None:
         self._books = books
         self._config = LiveConfig(books)
         mode = self._config.current.site.mode
         self.clock: Clock = site_clock(mode, now, books.ledger.clock(), once=once)
-        self._bell = Bell()
-        self._stopping = False
+        self._stop, self._bell = stop, stop.bell
         host = Host(books.site, self.clock, self._bell.ring, once)
-        self._office = BackOffice(books, self._config, host, lambda: self._stopping)
+        self._office = BackOffice(books, self._config, host, lambda: stop.asked)
 
     def stop(self) -> None:
         """Stop after the file or duty in hand."""
-        self._stopping = True
-        self._bell.ring()
+        self._stop.ask()
 
     def run_once(self) -> bool:
         """Says whether the surroundings let it finish."""
         self._keep_time()
-        while (seconds := self._office.run_pass()) is not None and not self._stopping:
+        while (seconds := self._office.run_pass()) is not None and not self._stop.asked:
             self._bell.wait(seconds)
         return self._office.healthy
 
@@ -53,15 +52,19 @@ class Daemon:
             closing(FolderEvents([site.inbox, site.config], self._bell)) as folders,
             closing(Deadlines(self._bell)) as deadlines,
         ):
-            while not self._stopping:
-                settings = self._config.current.intake
-                folders.watch(polling=settings.polling)
+            while not self._stop.asked:
                 self._keep_time()
                 seconds = self._office.run_pass()
                 with suppress(sqlite3.Error):
                     if deadline := self._office.next_deadline():
                         deadlines.ring_at(deadline)
-                self._bell.wait(min(seconds or settings.rescan_seconds, settings.rescan_seconds))
+                settings = self._config.current.intake
+                if settings.polling:
+                    folders.close()
+                else:
+                    folders.watch()
+                poll = None if folders.is_watching else SECONDS_BETWEEN_POLLS
+                self._bell.wait(min(filter(None, (seconds, poll, settings.rescan_seconds))))
                 time.sleep(SECONDS_BETWEEN_PASSES)
 
     def _keep_time(self) -> None:
@@ -76,24 +79,29 @@ class Daemon:
 
 @contextmanager
 def started(
-    site: Site, now: datetime | None, *, once: bool, log_to: TextIO | None = None
+    site: Site,
+    now: datetime | None,
+    *,
+    once: bool,
+    log_to: TextIO | None = None,
+    stop: Stop | None = None,
 ) -> Iterator[Daemon]:
     config_files(site)
     with ExitStack() as stack:
         stack.enter_context(site_lock(site))
         ledger = stack.enter_context(closing(Ledger.for_writing(site)))
         shutil.rmtree(site.scratch, ignore_errors=True)
-        site.scratch.mkdir()
+        site.scratch.mkdir(exist_ok=True)
         logs.configure(Clock(now, stands_still=True).now, log_to)
-        daemon = stack.enter_context(closing(Daemon(Books(site, ledger), now, once=once)))
+        daemon = Daemon(Books(site, ledger), now, stop or Stop(), once=once)
+        stack.callback(daemon.close)
         logs.configure(daemon.clock.now, log_to)
         yield daemon
 
 
 def run(site: Site, now: datetime | None, *, once: bool) -> bool:
     """The daemon as a process. Says whether it finished its work."""
-    with started(site, now, once=once) as daemon:
-        on_stop_signal(daemon.stop)
+    with stop_on_signals() as stop, started(site, now, once=once, stop=stop) as daemon:
         logs.log().info("daemon_started", site=str(site.root), once=once)
         finished = True
         if once:

@@ -4,8 +4,8 @@ import logging
 import os
 import select
 import signal
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -13,7 +13,6 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from watchdog import events
 from watchdog.observers import Observer
 from watchdog.observers.api import BaseObserver
-from watchdog.observers.polling import PollingObserver
 
 from daemon.process.logs import log
 
@@ -50,9 +49,29 @@ class Bell:
         os.close(self._write)
 
 
-def on_stop_signal(stop: Callable[[], None]) -> None:
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda *_: stop())
+class Stop:
+    """A request to stop after the file or duty in hand."""
+
+    def __init__(self) -> None:
+        self.bell = Bell()
+        self.asked = False
+
+    def ask(self) -> None:
+        self.asked = True
+        self.bell.ring()
+
+
+@contextmanager
+def stop_on_signals() -> Iterator[Stop]:
+    stop = Stop()
+    signals = (signal.SIGTERM, signal.SIGINT)
+    before = {number: signal.signal(number, lambda *_: stop.ask()) for number in signals}
+    try:
+        yield stop
+    finally:
+        # Once stopping, a second signal must not cut the last of it short.
+        for number, handler in before.items() if not stop.asked else ():
+            signal.signal(number, handler)
 
 
 class FolderEvents(events.FileSystemEventHandler):
@@ -65,24 +84,29 @@ class FolderEvents(events.FileSystemEventHandler):
     def on_any_event(self, event: events.FileSystemEvent) -> None:
         self._bell.ring()
 
-    def watch(self, *, polling: bool) -> None:
+    def watch(self) -> None:
         """Start, or start again if a folder was replaced: its events stop without a word."""
         try:
-            wanted = (polling, [folder.stat().st_ino for folder in self._folders])
+            wanted = [(each.st_dev, each.st_ino) for each in map(Path.stat, self._folders)]
             alive = self._observer and all(each.is_alive() for each in self._observer.emitters)
             if wanted == self._watching and alive:
                 return
             self.close()
-            observer = PollingObserver() if polling else Observer()
+            self._observer = Observer()
             for folder in self._folders:
-                changes = None if polling else _CHANGES
-                observer.schedule(self, str(folder), recursive=True, event_filter=changes)
-            observer.start()
-            self._observer, self._watching = observer, wanted
+                self._observer.schedule(self, str(folder), recursive=True, event_filter=_CHANGES)
+            self._observer.start()
+            self._watching = wanted
+            self._bell.ring()  # For whatever came while nothing was watching.
         except OSError as error:
+            self.close()
             if self._watching != str(error):
                 log().warning("watching_failed", error=str(error), relying_on="rescans")
             self._watching = str(error)
+
+    @property
+    def is_watching(self) -> bool:
+        return self._observer is not None
 
     def close(self) -> None:
         if self._observer:
