@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple
 
 from market.exact import whole_kwh
@@ -68,31 +69,40 @@ class Stages:
     def _trades(self, final: Trades) -> Iterator[Trade]:
         for pair, (north, south) in self.stated.trades.items():
             if north.north_south or south.north_south:
-                yield self._trade(pair, "NS", north.north_south, south.north_south, final)
+                yield self._trade(
+                    pair, "NS", north.north_south, south.north_south, south.flag, final
+                )
             if north.south_north or south.south_north:
-                yield self._trade(pair, "SN", north.south_north, south.south_north, final)
+                yield self._trade(
+                    pair, "SN", north.south_north, south.south_north, south.flag, final
+                )
 
-    def _trade(self, pair: Pair, flow: Flow, north: int, south: int, final: Trades) -> Trade:
+    def _trade(
+        self, pair: Pair, flow: Flow, north: int, south: int, flag: str, final: Trades
+    ) -> Trade:
         validated = self.validated.trades[flow].get(pair, 0)
-        first, allocated = self.first[flow].get(pair, 0), final[flow].get(pair, 0)
-        reason: str = self.validated.refusals.get(pair, "")
-        if allocated < validated:
-            reason = "+".join(self._cuts(pair, flow, validated, first, allocated))
-        flag = self.stated.trades[pair].southern.flag
-        return Trade(*pair, flow, north, south, validated, first, allocated, reason, flag)
-
-    def _cuts(
-        self, pair: Pair, flow: Flow, validated: int, first: int, allocated: int
-    ) -> Iterator[str]:
-        within_day = self.within_day[flow].get(pair, 0)
+        first, within_day = self.first[flow].get(pair, 0), self.within_day[flow].get(pair, 0)
+        allocated = final[flow].get(pair, 0)
+        causes: list[str] = []
+        if not validated:
+            causes.append(self.validated.refusals[pair])
         if first < validated:
-            party = exporter(pair, flow)
-            short = (t for t in self.tiers if t.shares.get(party, 0) < t.claims.get(party, 0))
-            yield f"rationed_{next(short).name}" if self.tiers else "outage"
+            causes.append(self._rationed_in[exporter(pair, flow)] if self.tiers else "outage")
         if within_day < first:
-            yield "within_day" if self.ntc.lowest.in_service else "outage"
+            causes.append("within_day" if self.ntc.lowest.in_service else "outage")
         if allocated < within_day:
-            yield "transit"
+            causes.append("transit")
+        return Trade(*pair, flow, north, south, validated, first, allocated, "+".join(causes), flag)
+
+    @cached_property
+    def _rationed_in(self) -> dict[str, str]:
+        """The first tier in which each party's claim was not met."""
+        return {
+            party: f"rationed_{tier.name}"
+            for tier in reversed(self.tiers)
+            for party, claim in tier.claims.items()
+            if tier.shares.get(party, 0) < claim
+        }
 
 
 def allocate_day(

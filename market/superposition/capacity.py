@@ -2,20 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from typing import NamedTuple
+from functools import cached_property
 
 from market.superposition.nominations import Assignment, Flow, NtcPosting
 from market.trading.register import Entitlement, Route
 from market.working import Filed
 
 
-class PeriodNtc(NamedTuple):
+@dataclass(frozen=True)
+class PeriodNtc:
     at_gate: Filed[NtcPosting]
     changes: list[Filed[NtcPosting]]
 
-    @property
+    @cached_property
     def lowest(self) -> NtcPosting:
         """A rise restores nothing, so the lowest since the gate is what counts."""
         postings = [each.value for each in (self.at_gate, *self.changes)]

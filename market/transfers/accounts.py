@@ -93,8 +93,9 @@ def by_leg(forms: Iterable[TransferForm], on: Interconnector) -> dict[Leg, list[
     return dict(found)
 
 
-def summed(parts: Iterable[Mapping[str, int]]) -> Iterator[tuple[str, int]]:
-    totals: Counter[str] = Counter()
+def summed(parts: Iterable[Mapping[str, int]]) -> Parts:
+    totals: Parts = defaultdict(int)
     for each in parts:
-        totals.update(each)
-    return iter((+totals).items())
+        for account, kwh in each.items():
+            totals[account] += kwh
+    return totals

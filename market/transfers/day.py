@@ -104,7 +104,7 @@ class TransferDay:
         if stages is None:
             return PeriodTransfers(None, lines, parts, sources)
         for leg, parts_by_southern in deemed.items():
-            parts[leg] = dict(summed(parts_by_southern.values()))
+            parts[leg] = summed(parts_by_southern.values())
             sources[leg] = self._deemed_sources(leg, stages, parts_by_southern)
         return PeriodTransfers(as_trades(deemed), lines, parts, sources)
 
