@@ -1,7 +1,7 @@
 """The accounts that a transfer is for: suppliers, units, VIPP holders, or a transit."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
