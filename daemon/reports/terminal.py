@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.padding import Padding
 from rich.table import Column, Table
 from rich.text import Text
@@ -41,7 +41,10 @@ class Screen:
         table = Table.grid(*columns, padding=(0, 2))
         for row in cells:
             table.add_row(*row)
-        for line in self._console.render_lines(Padding(table, (0, 0, 0, 2)), pad=False):
+        self.indented(table)
+
+    def indented(self, block: RenderableType) -> None:
+        for line in self._console.render_lines(Padding(block, (0, 0, 0, 2)), pad=False):
             shown = Text.assemble(*((each.text, each.style or "") for each in line))
             shown.rstrip()
             self.line(shown)

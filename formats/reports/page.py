@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from decimal import Decimal
-from fractions import Fraction
 from functools import cache
 from importlib.resources import files
 
@@ -13,9 +11,9 @@ from markupsafe import Markup
 from formats.reports import money
 from formats.reports.figures import DayFigures
 from formats.reports.flows import CAUSES, ROUTES, Flows
+from formats.reports.words import mwh, pounds
 from market.calendar.periods import periods
 from market.calendar.words import time_words
-from market.exact import KWH_PER_MWH, rounded
 
 TIERS = {"matched": "1. Matched", "long_term": "2. Long-term", "remaining": "3. Remaining"}
 
@@ -41,14 +39,6 @@ def page(
     return _template().render(values | about).encode()
 
 
-def _mwh(kwh: int | Decimal, places: int = 3) -> str:
-    return f"{rounded(Fraction(kwh) / KWH_PER_MWH, places):,}".replace("-", "−")
-
-
-def _pounds(amount: Decimal) -> str:
-    return f"{'−' if amount < 0 else ''}£{abs(amount):,.2f}"
-
-
 @cache
 def _template() -> Template:
     environment = Environment(
@@ -58,7 +48,7 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"mwh": _mwh, "pounds": _pounds}
+    environment.filters |= {"mwh": mwh, "pounds": pounds}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     # uPlot's first line is its address. Its licence asks for the notice itself in every copy.
     uplot = _asset("uplot/uPlot.iife.min.js").partition("\n")[2]

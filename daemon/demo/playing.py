@@ -1,0 +1,47 @@
+"""Make the demo's site, drop files in its inbox, run the daemon, and read its outbox."""
+
+import csv
+from collections.abc import Iterable
+from datetime import datetime
+from importlib.resources import files
+from pathlib import Path
+
+from daemon.demo.files import File
+from daemon.demo.volumes import DAY
+from daemon.process.running import started
+from daemon.site import OPERATOR, Site, SiteError
+
+
+class Player:
+    def __init__(self, site: Site) -> None:
+        if site.root.exists() and (not site.root.is_dir() or any(site.root.iterdir())):
+            raise SiteError(f"{site.root} is not an empty folder. Name a new one for the demo.")
+        self.site = site
+        site.config.mkdir(parents=True)
+        for each in files(__package__).joinpath("config").iterdir():
+            (site.config / each.name).write_bytes(each.read_bytes())
+
+    def run(self, now: datetime, arriving: Iterable[File] = ()) -> None:
+        """Just what `tieline run --once --now` does, with its log kept in the site."""
+        for file in arriving:
+            path = self.site.inbox / file.path
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(file.content)
+        with (
+            (self.site.root / "daemon.log").open("a", encoding="utf-8") as log,
+            started(self.site, now, once=True, log_to=log) as daemon,
+        ):
+            daemon.run_once()
+
+    def issued(self, kind: str, party: str = "*") -> list[Path]:
+        """The Trading Day's files of a kind, by version and then by party."""
+        found = self.site.outbox.glob(f"{party}/{kind}_*_{DAY:%Y%m%d}.*")
+        return sorted(found, key=lambda path: path.name)
+
+    def latest(self, kind: str, party: str = OPERATOR) -> Path:
+        if not (found := self.issued(kind, party)):
+            raise SiteError(f"No {kind} was issued. {self.site.root / 'daemon.log'} says why.")
+        return found[-1]
+
+    def rows(self, kind: str, party: str = OPERATOR) -> list[dict[str, str]]:
+        return list(csv.DictReader(self.latest(kind, party).read_text("utf-8").splitlines()))

@@ -1,0 +1,152 @@
+"""The demo's story. Each figure that it tells is read from a file that the daemon issued."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, time
+from decimal import Decimal
+
+from rich.text import Text
+
+from daemon.demo import files
+from daemon.demo.playing import Player
+from daemon.demo.volumes import DAY, TRADES
+from daemon.explaining.finding import find
+from daemon.explaining.text import as_tree
+from daemon.explaining.tree import Explainer
+from daemon.ledger.books import Books
+from daemon.reports.day.accounts import MAKEUP, SPILL
+from daemon.reports.terminal import Screen, short_time, text
+from formats.reports.flows import CAUSES
+from formats.reports.words import mwh, pounds
+from market.calendar.periods import days, instant, local, periods
+from market.calendar.words import period_words
+
+Rows = Sequence[dict[str, str]]
+
+SLIP_PERIOD = 23
+CUT_PERIODS = range(9, 15)
+MISREAD = ("CITY-2", 24)
+SETTLED = ("BANN", "CITY", "GLEN", "MOOR")
+
+
+def _at(month: int, day: int, hour: int, minute: int = 0) -> datetime:
+    return instant(date(DAY.year, month, day), time(hour, minute))
+
+
+def _sum(rows: Iterable[dict[str, str]], column: str) -> Decimal:
+    return sum((Decimal(row[column]) for row in rows), Decimal(0))
+
+
+def _lost(trades: Rows, before: str, after: str) -> tuple[str, str]:
+    """The energy that was lost between two columns of TRADES, and the periods that lost it."""
+    cut = [row for row in trades if row[before] != row[after]]
+    return mwh(_sum(cut, before) - _sum(cut, after)), period_words(int(r["period"]) for r in cut)
+
+
+class Story:
+    def __init__(self, player: Player) -> None:
+        self._player = player
+        self._screen = Screen()
+
+    def tell(self) -> None:
+        title = f"Trading Day {DAY:%A %d %B %Y}, in an invented market, through the real daemon"
+        self._screen.line(text(title, "bold"))
+        self._mismatch()
+        self._allocation()
+        self._cut()
+        self._statements()
+        self._correction()
+        self._screen.line()
+        self._screen.line("Look around:  tieline status --site ", str(self._player.site.root))
+        self._screen.line("The report:   ", text(self._player.latest("REPORT"), "bold"))
+
+    def _scene(self, at: datetime, title: str, arriving: Iterable[files.File] = ()) -> None:
+        self._player.run(at, arriving)
+        self._screen.line()
+        self._screen.line(text(short_time(at), "cyan"), "  ", text(title, "bold"))
+
+    def _say(self, *parts: str | Text) -> None:
+        self._screen.line("  ", *parts)
+
+    def _mismatch(self) -> None:
+        player, at, slipped = self._player, _at(11, 28, 10), list(TRADES[0].north_south)
+        posted = {(d, p.number): 150 for d in days(DAY, date(2005, 12, 9)) for p in periods(d)}
+        player.run(_at(11, 25, 9), [files.ntc("ntc.csv", posted)])
+        slipped[SLIP_PERIOD - 1] //= 10
+        typed = [TRADES[0]._replace(north_south=slipped), *TRADES[1:]]
+        parties = sorted({party for each in TRADES for party in (each.northern, each.southern)})
+        sent = [files.ians(p, 1, typed if p == "TARA" else TRADES, local(at)) for p in parties]
+        self._scene(at, "A mismatch is caught two hours before the gate", sent)
+        for row in player.rows("MISMATCH", "TARA"):
+            self._say(
+                f"For period {row['period']}, {row['counterparty']} filed {row['their_mwh']} MWh ",
+                f"and TARA {row['your_mwh']}. Left like that, the trade would be zero.",
+            )
+        told = " and ".join(path.parent.name for path in player.issued("MISMATCH"))
+        at = _at(11, 28, 10, 20)
+        player.run(at, [files.ians("TARA", 2, TRADES, local(at))])
+        left = len(player.rows("MISMATCH", "TARA"))
+        self._say(f"{told} are told at once. TARA files again; differences left: {left}.")
+
+    def _allocation(self) -> None:
+        self._scene(_at(11, 28, 16), "The allocation rations the evening peak")
+        trades = self._player.rows("TRADES")
+        energy, when = _lost(trades, "validated_kwh", "allocated_kwh")
+        why = " and ".join(sorted({CAUSES[row["reason"]] for row in trades if row["reason"]}))
+        self._say(f"{energy} MWh do not fit under the NTC in {when}. {why}.")
+
+    def _cut(self) -> None:
+        player = self._player
+        player.run(_at(11, 29, 10, 30), files.forms())
+        player.run(_at(11, 29, 11))
+        cut = files.ntc("ntc cut.csv", {(DAY, period): 60 for period in CUT_PERIODS})
+        self._scene(_at(11, 30, 8, 40), "A fault lowers the NTC within the day", [cut])
+        trades = player.rows("TRADES")
+        energy, when = _lost(trades, "first_allocated_kwh", "allocated_kwh")
+        self._say(f"{energy} MWh are cut pro rata in {when}. The day's allocation is now:")
+        columns = ("validated_kwh", "first_allocated_kwh", "allocated_kwh")
+        table = [_headings("MWh", "Nominated", "At 16:00", "Allocated")]
+        for north, south, north_south, _ in TRADES:
+            own = [
+                r for r in trades if (r["northern_party"], r["southern_party"]) == (north, south)
+            ]
+            route = f"{north} to {south}" if any(north_south) else f"{south} to {north}"
+            table.append([text(route), *(text(mwh(_sum(own, column))) for column in columns)])
+        self._screen.rows(table, right=(1, 2, 3))
+
+    def _statements(self) -> None:
+        player = self._player
+        arriving = files.outturn(player.rows("SCHEDULE"), MISREAD)
+        self._scene(_at(12, 1, 9), "Metering arrives, and each party gets its statement", arriving)
+        table = [_headings("", "Short, MWh", "Spilled, MWh", "Owed to NIE", "Statement")]
+        for party in SETTLED:
+            lines = player.rows("DAILY", party)
+            short, spilled = (
+                mwh(_sum((line for line in lines if line["charge"] in codes), "kwh"))
+                for codes in (MAKEUP, SPILL)
+            )
+            owed, name = pounds(_sum(lines, "amount_gbp")), player.latest("DAILY", party).name
+            table.append([text(cell) for cell in (party, short, spilled, owed, name)])
+        self._screen.rows(table, right=(1, 2, 3))
+
+    def _correction(self) -> None:
+        player, before = self._player, _sum(self._player.rows("DAILY", "CITY"), "amount_gbp")
+        corrected = files.metering("correction.csv", {MISREAD: files.demand()[MISREAD]})
+        self._scene(
+            _at(12, 2, 11), "One reading had a digit too many, and is corrected", [corrected]
+        )
+        after, name = (
+            _sum(player.rows("DAILY", "CITY"), "amount_gbp"),
+            player.latest("DAILY", "CITY"),
+        )
+        self._say(f"CITY owes {pounds(after)}, not {pounds(before)}. Any line can be explained:")
+        self._say(text(f"$ tieline explain {name.name} --period {MISREAD[1]} --depth 1", "dim"))
+        books = Books.for_reading(player.site)
+        found = find(books, name.name)
+        for working in found.matching(None, MISREAD[1], ()):
+            node = Explainer(found.view, found.issue.scope).node(working.figure())
+            self._screen.indented(as_tree(node, 1))
+        books.ledger.close()
+
+
+def _headings(*words: str) -> list[Text]:
+    return [text(each, "dim") for each in words]
