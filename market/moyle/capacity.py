@@ -12,7 +12,7 @@ from market.exact import share, whole_kwh
 from market.moyle.rules import MoyleRules
 from market.trading.forms import Direction
 from market.trading.register import Entitlement, Route
-from market.working import ZERO, Figure, Filed, given, greater, parameter, total
+from market.working import ZERO, Figure, Filed, given, greater, lesser, parameter, total
 
 ROUTES: dict[Direction, Route] = {"import": "MOYLE_IMPORT", "export": "MOYLE_EXPORT"}
 RULES = "Moyle, Capacity Allocation Calculation"
@@ -50,9 +50,9 @@ class MoyleDay:
 
     def profile(self, period: Period) -> Figure:
         rules = self.rules
-        if self.day.month not in rules.moyle_summer_months:
-            return rules.figure("moyle_full_mw")
         steps = rules.moyle_summer_profile
+        if self.day.month not in rules.moyle_summer_months or not steps:
+            return rules.figure("moyle_full_mw")
         begun = [start for start in steps if start <= period.wall_clock.time()]
         return rules.figure("moyle_summer_profile", steps[max(begun or steps)])
 
@@ -90,16 +90,15 @@ class MoyleDay:
     def _scale(self, period: Period) -> Figure:
         reserved = self.rules.figure("moyle_priority_mw")
         full = self.rules.figure("moyle_full_mw")
-        scale = greater(self.profile(period) - reserved, 0) / (full - reserved)
+        left = greater(self.profile(period) - reserved, 0)
+        scale = lesser(left / (full - reserved), 1) if full > reserved else ZERO
         return scale.named("Share of a Unit's full capacity", "", "Moyle, Capacity Units")
 
     def _held(self, direction: Direction, *, priority: bool) -> dict[str, Figure]:
         held = defaultdict(list)
         for each in self.entitlements:
-            if (each.route, each.priority) == (
-                ROUTES[direction],
-                priority,
-            ) and self.day in each.span:
+            is_wanted = each.route == ROUTES[direction] and each.priority == priority
+            if is_wanted and self.day in each.span:
                 name = "Priority reservation" if priority else f"{each.party}'s holding"
                 held[each.party].append(parameter(name, each.mw, "MW", "ISC 12.1", each.span.first))
         return {party: mw for party, parts in held.items() if (mw := total(parts)) > 0}

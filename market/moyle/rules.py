@@ -1,4 +1,4 @@
-"""Moyle's published capacity (Invitation to Bid, Appendix 1)."""
+"""Moyle's published capacity and notice (Invitation to Bid 5.4, Appendix 1)."""
 
 from dataclasses import dataclass
 from datetime import date, time
@@ -29,4 +29,7 @@ class MoyleRules(RuleSet):
     )
     moyle_ramp_mw_per_minute: Decimal = provision(
         Decimal(0), "Ramp rate, or 0 for no limit", "Moyle, Energy Allocations", "MW/minute"
+    )
+    moyle_assignment_notice_days: int = provision(
+        3, "Notice of an assignment", "Moyle 5.4", "Business Days"
     )

@@ -1,0 +1,1 @@
+"""Moyle's long-term capacity: its auctions, its assignment and its monthly charge."""

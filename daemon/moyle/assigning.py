@@ -1,0 +1,148 @@
+"""Take in an assignment's two signatures, then Moyle's consent, which gives it effect (5.4)."""
+
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
+from typing import Any
+
+from daemon.core.kinds import Admission, Kind, format_reader
+from daemon.core.records import Record
+from daemon.core.view import View
+from daemon.interconnectors.topics import HOLDINGS
+from daemon.moyle.topics import CONSENTS, SIGNATURES, holding_records
+from formats.moyle import assignment as tables
+from market.calendar.periods import local, month_end
+from market.calendar.words import day_words, time_words
+from market.dated import Span
+from market.exact import plain
+from market.faults import FaultError
+from market.moyle.assignments import Assignment, Consent, Signature, months, shortfall
+from market.moyle.rules import MoyleRules
+from market.trading.names import Names
+from market.trading.register import Entitlement
+
+
+def unsigned(view: View, assignment: Assignment) -> list[str]:
+    """Whose signature is still to come."""
+    signed = view.keys(SIGNATURES, assignment.span.first)
+    sides = (assignment.holder, assignment.assignee)
+    return [party for party in sides if f"{assignment.key}/{party}" not in signed]
+
+
+def _admit_signatures(signatures: list[Signature], admission: Admission) -> Iterator[Record]:
+    signer = admission.party
+    for written, _, line in signatures:
+        with admission.findings.at(line):
+            if not (terms := _with_ids(written, line, admission)):
+                continue
+            if signer not in (terms.holder, terms.assignee):
+                raise FaultError(
+                    "wrong_sender", f"{signer} is neither the holder nor the assignee."
+                )
+            _require_undecided(terms, admission)
+            _require_in_time(terms, admission)
+            # The assignee is not told what the holder has.
+            if signer == terms.holder and (message := _too_little(admission.view, terms, [])):
+                admission.findings.warn("above_holding", message, line)
+            signature = Signature(terms, signer, line)
+            yield SIGNATURES.record(terms.span.first, f"{terms.key}/{signer}", signature)
+
+
+def _admit_consents(consents: list[Consent], admission: Admission) -> Iterator[Record]:
+    in_this_file: list[Entitlement] = []
+    for written in consents:
+        with admission.findings.at(written.line):
+            if not (terms := _with_ids(written.assignment, written.line, admission)):
+                continue
+            consent = written._replace(assignment=terms)
+            _require_undecided(terms, admission)
+            if missing := unsigned(admission.view, terms):
+                message = f"{terms.words} has not been signed by {' or '.join(missing)}"
+                raise FaultError("unsigned", f"{message} on exactly these terms (Moyle 5.4).")
+            if consent.granted:
+                _require_notice(consent, admission)
+                _require_in_time(terms, admission)
+                if too_little := _too_little(admission.view, terms, in_this_file):
+                    raise FaultError("above_holding", too_little)
+                in_this_file += terms.entitlements
+                yield from holding_records(f"assignment/{terms.key}", terms.entitlements)
+            yield CONSENTS.record(terms.span.first, terms.key, consent)
+
+
+def _with_ids(written: Assignment, line: int, admission: Admission) -> Assignment | None:
+    """The assignee must be able to nominate, from the first day to the last."""
+    register, span = admission.view.config.register, written.span
+    names = Names(register, span.first, admission.findings)
+    holder = names.party(written.holder, line)
+    assignee = names.in_role(written.assignee, "capacity_holder", line)
+    if not (
+        holder and assignee and Names(register, span.last, names.findings).party(assignee, line)
+    ):
+        return None
+    if holder == assignee:
+        raise FaultError("repeated", f"{holder} is both the holder and the assignee.")
+    return written._replace(holder=holder, assignee=assignee)
+
+
+def _require_undecided(terms: Assignment, admission: Admission) -> None:
+    earlier = admission.view.record(CONSENTS, terms.span.first, terms.key)
+    if earlier and earlier.value.granted:
+        message = (
+            f"{terms.words} has had consent, and stands. To undo it, assign the capacity back. "
+            "To assign as much again, give the new assignment a reference of its own."
+        )
+        raise FaultError("binding", message)
+
+
+def _require_in_time(terms: Assignment, admission: Admission) -> None:
+    """After Gate Closure the capacity may have been used."""
+    gate = admission.view.config.timetable(terms.span.first).gate_closure
+    if admission.received_at > gate:
+        message = f"Gate Closure for {day_words(terms.span.first)} was at {time_words(gate)}."
+        raise FaultError("late", f"{message} Start the assignment on a later day.")
+
+
+def _require_notice(consent: Consent, admission: Admission) -> None:
+    config, first = admission.view.config, consent.assignment.span.first
+    if consent.given_on > local(admission.received_at).date():
+        raise FaultError("bad_date", f"answered_on is {day_words(consent.given_on)}, yet to come.")
+    days = config.rules(MoyleRules(), first).moyle_assignment_notice_days
+    earliest = config.calendars.northern_ireland.after(consent.given_on, days)
+    if first < earliest and not consent.short_notice:
+        message = (
+            f"With consent on {day_words(consent.given_on)}, an assignment cannot start before "
+            f"{day_words(earliest)}, {days} Business Days later (Moyle 5.4). If Moyle has agreed "
+            "otherwise, put Y under short_notice."
+        )
+        raise FaultError("short_notice", message)
+
+
+def _too_little(view: View, terms: Assignment, more: Sequence[Entitlement]) -> str | None:
+    for month in months(terms.span):
+        acquired = view.records(HOLDINGS, f"{month:%Y-%m}").values()
+        held = [*view.config.register.entitlements, *more, *(e for f in acquired for e in f.value)]
+        days = Span(max(month, terms.span.first), min(month_end(month), terms.span.last))
+        if short := shortfall(terms._replace(span=days), held):
+            return (
+                f"On {day_words(short[0])} {terms.holder} has {plain(short[1])} MW of Moyle "
+                f"{terms.direction} that it can assign, and this assigns {plain(terms.mw)} MW."
+            )
+    return None
+
+
+KINDS: tuple[Kind[Any], ...] = (
+    Kind(
+        name="moyle_assignment",
+        recognise=tables.SIGNED.recognise,
+        read=format_reader(tables.read_signatures),
+        admit=_admit_signatures,
+        author=lambda signatures: signatures[0].signed_by,
+        size_limit=attrgetter("form_bytes"),
+    ),
+    Kind(
+        name="moyle_consent",
+        recognise=tables.CONSENT.recognise,
+        read=format_reader(tables.read_consents),
+        admit=_admit_consents,
+        size_limit=attrgetter("form_bytes"),
+    ),
+)

@@ -1,0 +1,85 @@
+"""Open each iteration's bids when it has closed, and tell everyone what they may know."""
+
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+
+from daemon.core.duties import Alarm, Document, Duty, Outcome, Stage
+from daemon.core.view import View
+from daemon.moyle.documents import documents
+from daemon.moyle.settings import FILE, MOYLE
+from daemon.moyle.topics import BIDS, ROUNDS, holding_records, rounds_of
+from daemon.site import OPERATOR
+from formats.moyle import results
+from market.moyle.auction.rounds import Round, next_round, purchases
+from market.moyle.auction.terms import Auction
+
+# A form received on the very second of the close is in time.
+ONE_SECOND = timedelta(seconds=1)
+
+
+def _run(view: View, name: str) -> Outcome:
+    auction, rounds = view.config[MOYLE].auctions.get(name), rounds_of(view, name)
+    outcome = Outcome()
+    while auction and not _is_over(auction, rounds):
+        iteration = auction.iterations[len(rounds)]
+        if view.now <= iteration.closes:
+            outcome.again_at.append(iteration.closes + ONE_SECOND)
+            break
+        forms = [f for f in view.records(BIDS, name).values() if f.value.letter == iteration.letter]
+        names = {id_: party.name for id_, party in sorted(view.config.register.parties.items())}
+        rounds.append(next_round(auction, rounds, forms, names))
+        outcome.records.append(ROUNDS.record(name, iteration.letter, rounds[-1]))
+    outcome.records += holding_records(
+        f"auction/{name}", [p.entitlement for p in purchases(rounds)]
+    )
+    for cleared in rounds:
+        outcome.documents += _results(cleared)
+    if rounds and _is_over(auction, rounds):
+        everyone = [*rounds[-1].parties, OPERATOR]
+        outcome.documents += documents("HOLDINGS", everyone, name, results.holdings(rounds))
+    outcome.alarms += _alarms(name, auction, rounds)
+    return outcome
+
+
+def _is_over(auction: Auction | None, rounds: Sequence[Round]) -> bool:
+    if rounds and rounds[-1].offered_next is None:
+        return True
+    return auction is not None and (auction.cancelled or len(rounds) >= len(auction.iterations))
+
+
+def _results(cleared: Round) -> Iterator[Document]:
+    scope = f"{cleared.auction}-{cleared.iteration.letter}"
+    bought = purchases([cleared])
+    for bidder in sorted({each.bidder for each in cleared.decisions}):
+        own = (each for each in cleared.decisions if each.bidder == bidder)
+        yield from documents(
+            "BIDS", [bidder], scope, results.bids(cleared, own, for_operator=False)
+        )
+        won = (each for each in bought if each.buyer == bidder)
+        yield from documents("CONFIRMATION", [bidder], scope, results.confirmation(won))
+    every = results.bids(cleared, cleared.decisions, for_operator=True)
+    yield from documents("BIDS", [OPERATOR], scope, every)
+    yield from documents("AVERAGES", [*cleared.parties, OPERATOR], scope, results.averages(cleared))
+
+
+def _alarms(name: str, auction: Auction | None, rounds: Sequence[Round]) -> Iterator[Alarm]:
+    if auction is None:
+        if not _is_over(auction, rounds):
+            message = (
+                f"Auction {name} is unfinished, but is no longer in config/{FILE}. Put it back, "
+                "with `cancelled = true` if it is not to go on (Moyle 8.4)."
+            )
+            yield Alarm("auction_missing", message)
+        return
+    for cleared in rounds:
+        letter = cleared.iteration.letter
+        now = (auction.starts, auction.unit_mw, auction.iteration(letter))
+        if now != (cleared.starts, cleared.unit_mw, cleared.iteration):
+            message = (
+                f"config/{FILE} has changed the start, Unit, close or offer of iteration {letter} "
+                f"of auction {name}. Its result stands as cleared (Moyle 6.10). Undo the change."
+            )
+            yield Alarm("auction_changed", message)
+
+
+DUTY = Duty(name="moyle_auction", stage=Stage.CAPACITY, run=_run, started_by=[BIDS])

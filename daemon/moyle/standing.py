@@ -1,0 +1,45 @@
+"""Tell both sides, and the operator, how each assignment stands."""
+
+from collections import defaultdict
+from datetime import date, timedelta
+
+from daemon.core.duties import Alarm, Duty, Outcome, Stage
+from daemon.core.view import View
+from daemon.moyle.assigning import unsigned
+from daemon.moyle.documents import documents
+from daemon.moyle.topics import CONSENTS, SIGNATURES
+from daemon.site import OPERATOR
+from formats.moyle.results import assignment_line
+from market.working import given
+
+
+def _run(view: View, scope: str) -> Outcome:
+    day = date.fromisoformat(scope)
+    gate = view.config.timetable(day).gate_closure
+    outcome = Outcome(again_at=[gate + timedelta(seconds=1)])
+    signatures = view.records(SIGNATURES, day).values()
+    lines = defaultdict(list)
+    for key, terms in {
+        each.value.assignment.key: each.value.assignment for each in signatures
+    }.items():
+        sources = [f.source(f.value.line) for f in signatures if f.value.assignment.key == key]
+        if consent := view.record(CONSENTS, day, key):
+            status = "consented" if consent.value.granted else "refused"
+            sources.append(consent.source(consent.value.line))
+        elif view.now > gate:
+            status = "lapsed"
+        elif missing := unsigned(view, terms):
+            status = "awaiting_holder" if terms.holder in missing else "awaiting_assignee"
+        else:
+            status = "awaiting_consent"
+            message = f"{terms.words} is signed, and awaits Moyle's consent (Moyle 5.4)."
+            outcome.alarms.append(Alarm("consent_awaited", message, terms.holder, day))
+        mw = given("Capacity to assign", terms.mw, "MW", *sources)
+        for party in (terms.holder, terms.assignee, OPERATOR):
+            lines[party].append(assignment_line(terms, status, mw))
+    for party, own in sorted(lines.items()):
+        outcome.documents += documents("ASSIGNMENTS", [party], day, own)
+    return outcome
+
+
+DUTY = Duty(name="moyle_assignments", stage=Stage.CAPACITY, run=_run, started_by=[SIGNATURES])

@@ -1,0 +1,131 @@
+"""The lines of auction results, assignments and monthly charges, each with its figure."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from formats.output import Cell
+from market.exact import pennies, plain, rounded
+from market.moyle.assignments import Assignment
+from market.moyle.auction import working
+from market.moyle.auction.bids import REASONS, Decision
+from market.moyle.auction.rounds import Purchase, Round, purchases
+from market.moyle.auction.terms import PRODUCTS
+from market.moyle.charges import Charge
+from market.working import Figure, given, total
+
+PRICE = "price_gbp_per_mw_month"
+
+
+class Line(NamedTuple):
+    cells: dict[str, Cell]
+    figure: Figure
+    # By which a user may pick it.
+    words: tuple[str, ...]
+
+
+def bids(cleared: Round, decisions: Iterable[Decision], *, for_operator: bool) -> Iterator[Line]:
+    """7.1"""
+    for each in decisions:
+        cells = _round(cleared) | {
+            "bidder": each.bidder,
+            "product": each.bid.product,
+            "capacity_unit": each.bid.capacity_unit,
+            PRICE: pennies(each.bid.price),
+            "outcome": "accepted" if each.accepted else "rejected",
+            "discretionary": each.reason == "discretionary",
+            "code": each.reason,
+            "reason": REASONS[each.reason],
+        }
+        figure = working.units_won(cleared, each, for_operator=for_operator)
+        yield Line(cells, figure, (each.bidder, each.bid.product, each.reason))
+
+
+def confirmation(bought: Iterable[Purchase]) -> Iterator[Line]:
+    """7.2"""
+    for each in bought:
+        charge = working.charge_as_bid(each)
+        cells: dict[str, Cell] = _round(each.round) | {
+            "holder": each.buyer,
+            "product": each.product,
+            "from": each.term.first,
+            "to": each.term.last,
+            "units": each.units,
+            "mw": plain(each.mw),
+            PRICE: pennies(each.price),
+            "indexed": PRODUCTS[each.product].years > 1,
+            "monthly_gbp": pennies(charge.value),
+        }
+        yield Line(cells, charge, (each.product,))
+
+
+def averages(cleared: Round) -> Iterator[Line]:
+    """7.3"""
+    for product, units in cleared.offered.items():
+        sold, average = len(cleared.sold(product)), working.average_price(cleared, product)
+        cells = _round(cleared) | {
+            "product": product,
+            "units_offered": units,
+            "units_sold": sold,
+            f"average_{PRICE}": pennies(average.value) if sold else None,
+            "units_offered_next": cleared.offered_next[product] if cleared.offered_next else 0,
+        }
+        yield Line(cells, average, (product,))
+
+
+def holdings(rounds: Sequence[Round]) -> Iterator[Line]:
+    """7.3"""
+    bought = {(each.buyer, each.product): each for each in purchases(rounds)}
+    for (buyer, product), each in sorted(bought.items(), key=lambda item: item[0]):
+        mw = working.published_mw(rounds, buyer, product)
+        cells: dict[str, Cell] = {
+            "auction": each.round.auction,
+            "holder": buyer,
+            "name": each.round.parties.get(buyer),
+            "product": product,
+            "from": each.term.first,
+            "to": each.term.last,
+            "mw": plain(mw.value),
+        }
+        yield Line(cells, mw, (buyer, product))
+
+
+def assignment_line(terms: Assignment, status: str, mw: Figure) -> Line:
+    """5.4"""
+    cells: dict[str, Cell] = {
+        "holder": terms.holder,
+        "assignee": terms.assignee,
+        "direction": terms.direction,
+        "moyle_mw": plain(terms.mw),
+        "from": terms.span.first,
+        "to": terms.span.last,
+        "reference": terms.reference,
+        "status": status,
+    }
+    return Line(cells, mw, (terms.holder, terms.assignee, terms.direction))
+
+
+def charges(month: str, charged: Iterable[Charge]) -> Iterator[Line]:
+    """A total follows the lines, and is their sum as they are rounded."""
+    blank: dict[str, Cell] = {"month": month} | dict.fromkeys(
+        ("party", "charge", "item", "auction", "iteration", "mw", PRICE, "index_factor")
+    )
+    amounts: list[Figure] = []
+    cells: dict[str, Cell]
+    for party, pounds, basis, factor in charged:
+        if isinstance(basis, Purchase):
+            charge, item = "capacity", str(basis.product)
+            cells = _round(basis.round) | {"mw": plain(basis.mw), PRICE: pennies(basis.price)}
+            cells["index_factor"] = rounded(factor, 6) if factor else None
+        else:
+            charge, item, cells = "pass_through", f"{basis.name} ({basis.direction})", {}
+        amount = pennies(pounds.value)
+        cells |= {"party": party, "charge": charge, "item": item, "amount_gbp": amount}
+        amounts.append(given(f"Line {len(amounts) + 2}", amount, "£"))
+        yield Line(blank | cells, pounds, (party, charge, item))
+    whole = total(amounts).named("Total before VAT", "£", "Moyle 4.2")
+    cells = {"charge": "total", "item": "Before VAT", "amount_gbp": pennies(whole.value)}
+    yield Line(blank | cells, whole, ("total",))
+
+
+def _round(cleared: Round) -> dict[str, Cell]:
+    return {"auction": cleared.auction, "iteration": cleared.iteration.letter}

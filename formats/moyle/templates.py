@@ -1,0 +1,56 @@
+"""Blank Bid Forms, assignments and consents."""
+
+from decimal import Decimal
+from math import floor
+
+from formats.moyle.assignment import CONSENT, SIGNED
+from formats.moyle.bid_form import AUCTION, BIDDER, ORDINALS
+from formats.moyle.bid_table import CAPACITY_UNIT
+from formats.output import Cell
+from formats.templates.layout import Blank, Layout, Line, Request, one_of, table_layout
+from market.calendar.words import time_words
+from market.moyle.auction.terms import PRICE, PRODUCTS, Auction, Letter
+from market.moyle.capacity import ROUTES
+
+# As many as Forms A and B print.
+ROWS = 33
+
+
+def bid_form(letter: Letter, auction: Auction | None, request: Request) -> Layout:
+    """Forms B and C are printed with no export column, although unsold exports return in both."""
+    products = [each for each in PRODUCTS.values() if letter != "C" or each.years == 1]
+    stem = f"bid-form-{letter.lower()}-{request.party}"
+    layout = Layout(stem, f"Bid Form {letter}", [28] + [24] * len(products))
+    layout.lines.append(Line((f"Bid Form {letter} - {ORDINALS[letter]} Iteration",), "title"))
+    layout.add(BIDDER, request.party)
+    layout.add(AUCTION, auction.name if auction else Blank())
+    if auction and (iteration := auction.iteration(letter)):
+        least = Decimal(floor(auction.reserve.figure().value * 100) + 1).scaleb(-2)
+        layout.add("Closes", time_words(iteration.closes))
+        layout.add("Lowest valid price", least)
+    layout.add(
+        "Each price is a binding bid for one Unit. The form cannot be replaced or withdrawn."
+    )
+    layout.add()
+    layout.lines.append(Line((CAPACITY_UNIT, *(each.title for each in products)), "heading"))
+    layout.lines.append(Line(("", *[f"Price ({PRICE})"] * len(products)), "heading"))
+    for number in range(1, ROWS + 1):
+        layout.add(number, *[Blank("decimal")] * len(products))
+    return layout
+
+
+def assignment(request: Request) -> Layout:
+    row = (*_terms(request), request.party, Blank())
+    stem = f"moyle-assignment-{request.party}"
+    return table_layout(stem, (*SIGNED.required, *SIGNED.optional), [row])
+
+
+def consent(request: Request) -> Layout:
+    flags = (Blank(choices=("Y", "N"), value=value) for value in "YN")
+    row = (*_terms(request), Blank(), Blank(), *flags)
+    stem = f"moyle-consent-{request.day}"
+    return table_layout(stem, (*CONSENT.required, *CONSENT.optional), [row])
+
+
+def _terms(request: Request) -> tuple[Cell | Blank, ...]:
+    return Blank(), Blank(), one_of(list(ROUTES)), Blank("decimal"), request.day, Blank()

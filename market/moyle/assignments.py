@@ -1,0 +1,85 @@
+"""Assignment of capacity (Invitation to Bid 5.4)."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from market.calendar.periods import ONE_DAY, month_start
+from market.calendar.words import day_words
+from market.dated import Span
+from market.exact import plain
+from market.moyle.capacity import ROUTES
+from market.trading.forms import Direction
+from market.trading.register import Entitlement
+
+
+class Assignment(NamedTuple):
+    """The terms, which the holder, the assignee and Moyle must each state alike."""
+
+    holder: str
+    assignee: str
+    direction: Direction
+    mw: Decimal
+    span: Span
+    # Tells apart two assignments on the same terms.
+    reference: str = ""
+
+    @property
+    def key(self) -> str:
+        terms = (self.holder, self.assignee, self.direction, plain(self.mw), self.span.first)
+        return "/".join(map(str, (*terms, self.span.last, self.reference)))
+
+    @property
+    def words(self) -> str:
+        return (
+            f"{self.holder}'s assignment to {self.assignee} of {plain(self.mw)} MW of Moyle "
+            f"{self.direction} from {day_words(self.span.first)} to {day_words(self.span.last)}"
+        )
+
+    @property
+    def entitlements(self) -> tuple[Entitlement, Entitlement]:
+        route = ROUTES[self.direction]
+        return (
+            Entitlement(self.holder, route, -self.mw, self.span),
+            Entitlement(self.assignee, route, self.mw, self.span),
+        )
+
+
+class Signature(NamedTuple):
+    assignment: Assignment
+    signed_by: str
+    line: int
+
+
+class Consent(NamedTuple):
+    """Moyle's answer."""
+
+    assignment: Assignment
+    given_on: date
+    granted: bool
+    # Whether Moyle has agreed to less than the usual notice.
+    short_notice: bool
+    line: int
+
+
+def shortfall(assignment: Assignment, held: Iterable[Entitlement]) -> tuple[date, Decimal] | None:
+    """The first day on which the holder has too little to assign, and what it has then."""
+    theirs = (assignment.holder, ROUTES[assignment.direction], False)
+    own = [each for each in held if (each.party, each.route, each.priority) == theirs]
+    span = assignment.span
+    changes = {span.first, *(each.span.first for each in own)}
+    changes |= {each.span.last + ONE_DAY for each in own if each.span.last < span.last}
+    for day in sorted(day for day in changes if day in span):
+        mw = sum((each.mw for each in own if day in each.span), Decimal(0))
+        if mw < assignment.mw:
+            return day, mw
+    return None
+
+
+def months(span: Span) -> Iterator[date]:
+    """The first day of each month that the span touches."""
+    month = month_start(span.first)
+    while month <= span.last:
+        yield month
+        month = month_start(month, 1)

@@ -1,0 +1,1 @@
+"""The capacity auction: its terms, its clearing and what each winner has bought."""

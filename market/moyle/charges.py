@@ -1,0 +1,69 @@
+"""What a month of Moyle capacity costs, before VAT (Invitation to Bid 4, Appendix 1)."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from math import lcm
+from typing import Literal, NamedTuple
+
+from market.exact import share
+from market.moyle.auction.rounds import Purchase
+from market.moyle.auction.terms import Rpi
+from market.moyle.auction.working import charge_as_bid
+from market.trading.forms import Direction
+from market.working import Figure, given, parameter, total, whole_share
+
+INDEXING = "Moyle, Two and Three Year Products"
+PENCE = 100
+
+
+class PassThrough(NamedTuple):
+    """A charge that Moyle has had to pay for a month, such as TNUoS. A credit is negative."""
+
+    month: str
+    name: str
+    direction: Direction
+    pounds: Decimal
+    shared_by: Literal["use", "capacity"] = "use"
+
+
+class Charge(NamedTuple):
+    """One line of a party's month."""
+
+    party: str
+    pounds: Figure
+    basis: Purchase | PassThrough
+    index_factor: Fraction | None = None
+
+
+def index_months(purchase: Purchase, month: date) -> tuple[str, ...]:
+    """The months whose RPI lifts the price, earlier first. The first year has none."""
+    starts, base = purchase.round.starts, purchase.round.reserve.indexed_to.month
+    years = (12 * (month.year - starts.year) + month.month - starts.month) // 12
+    return (base, f"{int(base[:4]) + years}{base[4:]}") if years else ()
+
+
+def capacity_charge(purchase: Purchase, month: date, rpi: Mapping[str, Decimal]) -> Charge:
+    """It falls on the buyer, whoever the capacity has been assigned to (5.4)."""
+    pounds, factor = charge_as_bid(purchase), None
+    if months := index_months(purchase, month):
+        base, latest = (Rpi(each, rpi[each]).figure() for each in months)
+        uplift = (latest / base).named("RPI uplift", "", INDEXING)
+        pounds, factor = pounds * uplift, uplift.value
+    pounds = pounds.named("Capacity charge", "£", "Moyle 4.2")
+    return Charge(purchase.buyer, pounds, purchase, factor)
+
+
+def pass_through_shares(passed: PassThrough, weights: Mapping[str, Figure]) -> Iterator[Charge]:
+    """4.6: pro rata, in whole pence that add up to the charge."""
+    weights = {party: weight for party, weight in weights.items() if weight > 0}
+    whole = total(weights.values()).value
+    pence, sign = int(abs(passed.pounds) * PENCE), -1 if passed.pounds < 0 else 1
+    scale = pence * lcm(*(weight.value.denominator for weight in weights.values()))
+    shares = share(pence, {party: int(each.value * scale) for party, each in weights.items()})
+    amount = parameter(passed.name, passed.pounds, "£", "Moyle 4.6")
+    for party, weight in weights.items():
+        exact = amount * PENCE * weight / given("The same for all holders", whole, weight.unit)
+        pounds = whole_share(sign * shares[party], exact) / PENCE
+        yield Charge(party, pounds.named("Pass Through Charge", "£", "Moyle 4.6"), passed)
