@@ -1,5 +1,6 @@
 """The `tieline` command."""
 
+import gc
 import pkgutil
 import sqlite3
 import sys
@@ -9,6 +10,10 @@ import typer
 
 from daemon import commands
 from daemon.site import SiteError
+
+# A large allocation makes a million small records and no cycles. At Python's default of 700,
+# looking for cycles among them takes as long as the allocation itself.
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def _version(asked: bool) -> None:
@@ -37,6 +42,7 @@ def build_app(asked: str | None = None) -> typer.Typer:
 
 
 def main() -> None:
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="tieline")
     except (SiteError, OSError, sqlite3.Error) as error:
