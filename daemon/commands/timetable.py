@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from daemon.moyle.closes import closes_for
 from daemon.options import JsonOption, SiteOption, config_if_any, parse_day, print_json
 from market.calendar.business_days import Calendars
 from market.calendar.periods import local, periods
@@ -32,10 +33,17 @@ def command(
     config = config_if_any(site)
     timetable = config.timetable(day) if config else Timetable(day, TimetableRules(), Calendars())
     times = {name: local(getattr(timetable, name)) for name in DEADLINES}
+    closes = closes_for(config, day) if config else []
     if as_json:
-        stamps = {name: moment.isoformat() for name, moment in times.items()}
+        stamps: dict[str, object] = {name: moment.isoformat() for name, moment in times.items()}
+        stamps["auction_closes"] = [
+            {"auction": name, "iteration": letter, "at": local(at).isoformat()}
+            for at, name, letter in closes
+        ]
         print_json({"trading_day": day.isoformat(), "periods": len(periods(day)), **stamps})
         return
     typer.echo(f"{day:%A} {day_words(day)}: {len(periods(day))} periods")
-    for name in sorted(times, key=times.__getitem__):
-        typer.echo(f"  {times[name]:%a %d %b %Y %H:%M %Z}  {DEADLINES[name]}")
+    lines = [(moment, DEADLINES[name]) for name, moment in times.items()]
+    lines += [(local(each.at), f"{each.words} is due (Moyle 2.1)") for each in closes]
+    for moment, words in sorted(lines, key=lambda line: line[0]):
+        typer.echo(f"  {moment:%a %d %b %Y %H:%M %Z}  {words}")

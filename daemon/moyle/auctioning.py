@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
+from daemon.config.config import Config
 from daemon.core.duties import Alarm, Document, Duty, Outcome, Stage
 from daemon.core.view import View
 from daemon.moyle.documents import documents
@@ -10,7 +11,7 @@ from daemon.moyle.settings import FILE, MOYLE
 from daemon.moyle.topics import BIDS, ROUNDS, holding_records, rounds_of
 from daemon.site import OPERATOR
 from formats.moyle import results
-from market.moyle.auction.rounds import Round, next_round, purchases
+from market.moyle.auction.rounds import Round, is_over, next_round, purchases
 from market.moyle.auction.terms import Auction
 
 # A form received on the very second of the close is in time.
@@ -20,7 +21,7 @@ ONE_SECOND = timedelta(seconds=1)
 def _run(view: View, name: str) -> Outcome:
     auction, rounds = view.config[MOYLE].auctions.get(name), rounds_of(view, name)
     outcome = Outcome()
-    while auction and not _is_over(auction, rounds):
+    while auction and not is_over(auction, rounds):
         iteration = auction.iterations[len(rounds)]
         if view.now <= iteration.closes:
             outcome.again_at.append(iteration.closes + ONE_SECOND)
@@ -34,17 +35,11 @@ def _run(view: View, name: str) -> Outcome:
     )
     for cleared in rounds:
         outcome.documents += _results(cleared)
-    if rounds and _is_over(auction, rounds):
+    if rounds and is_over(auction, rounds):
         everyone = [*rounds[-1].parties, OPERATOR]
         outcome.documents += documents("HOLDINGS", everyone, name, results.holdings(rounds))
     outcome.alarms += _alarms(name, auction, rounds)
     return outcome
-
-
-def _is_over(auction: Auction | None, rounds: Sequence[Round]) -> bool:
-    if rounds and rounds[-1].offered_next is None:
-        return True
-    return auction is not None and (auction.cancelled or len(rounds) >= len(auction.iterations))
 
 
 def _results(cleared: Round) -> Iterator[Document]:
@@ -64,7 +59,7 @@ def _results(cleared: Round) -> Iterator[Document]:
 
 def _alarms(name: str, auction: Auction | None, rounds: Sequence[Round]) -> Iterator[Alarm]:
     if auction is None:
-        if not _is_over(auction, rounds):
+        if not is_over(auction, rounds):
             message = (
                 f"Auction {name} is unfinished, but is no longer in config/{FILE}. Put it back, "
                 "with `cancelled = true` if it is not to go on (Moyle 8.4)."
@@ -82,4 +77,16 @@ def _alarms(name: str, auction: Auction | None, rounds: Sequence[Round]) -> Iter
             yield Alarm("auction_changed", message)
 
 
-DUTY = Duty(name="moyle_auction", stage=Stage.CAPACITY, run=_run, started_by=[BIDS])
+def _of_this_site(config: Config) -> list[str]:
+    """These have a result even if nobody bids. One from before the site began needs a bid."""
+    first = config.site.first_trading_day
+    return [name for name, auction in config[MOYLE].auctions.items() if auction.starts >= first]
+
+
+DUTY = Duty(
+    name="moyle_auction",
+    stage=Stage.CAPACITY,
+    run=_run,
+    started_by=[BIDS],
+    configured=_of_this_site,
+)

@@ -12,6 +12,7 @@ from formats.moyle import bid_form
 from market.calendar.words import time_words
 from market.faults import FaultError
 from market.moyle.auction.bids import BidForm
+from market.moyle.auction.rounds import is_over
 from market.moyle.auction.terms import Auction
 
 
@@ -48,8 +49,7 @@ def _require_open(auction: Auction, form: BidForm, admission: Admission) -> None
     cleared = next((r.iteration for r in rounds if r.iteration.letter == form.letter), None)
     iteration = cleared or auction.iteration(form.letter)
     which = f"Iteration {form.letter} of auction {auction.name}"
-    is_over = auction.cancelled or (rounds and rounds[-1].offered_next is None)
-    if iteration is None or (is_over and not cleared):
+    if iteration is None or (is_over(auction, rounds) and not cleared):
         raise FaultError("not_held", f"{which} is not being held (Moyle 2.1, 8.4).")
     # Once the others' bids are open no form is in time, whatever the clock now says.
     if cleared or admission.received_at > iteration.closes:

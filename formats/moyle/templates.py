@@ -9,7 +9,8 @@ from formats.moyle.bid_table import CAPACITY_UNIT
 from formats.output import Cell
 from formats.templates.layout import Blank, Layout, Line, Request, one_of, table_layout
 from market.calendar.words import time_words
-from market.moyle.auction.terms import PRICE, PRODUCTS, Auction, Letter
+from market.exact import plain
+from market.moyle.auction.terms import PRICE, PRODUCTS, Auction, Letter, Product
 from market.moyle.capacity import ROUTES
 
 # As many as Forms A and B print.
@@ -18,7 +19,7 @@ ROWS = 33
 
 def bid_form(letter: Letter, auction: Auction | None, request: Request) -> Layout:
     """Forms B and C are printed with no export column, although unsold exports return in both."""
-    products = [each for each in PRODUCTS.values() if letter != "C" or each.years == 1]
+    products = [name for name, each in PRODUCTS.items() if letter != "C" or each.years == 1]
     stem = f"bid-form-{letter.lower()}-{request.party}"
     layout = Layout(stem, f"Bid Form {letter}", [28] + [24] * len(products))
     layout.lines.append(Line((f"Bid Form {letter} - {ORDINALS[letter]} Iteration",), "title"))
@@ -32,11 +33,22 @@ def bid_form(letter: Letter, auction: Auction | None, request: Request) -> Layou
         "Each price is a binding bid for one Unit. The form cannot be replaced or withdrawn."
     )
     layout.add()
-    layout.lines.append(Line((CAPACITY_UNIT, *(each.title for each in products)), "heading"))
+    headings = (PRODUCTS[each].title + _on_offer(auction, letter, each) for each in products)
+    layout.lines.append(Line((CAPACITY_UNIT, *headings), "heading"))
     layout.lines.append(Line(("", *[f"Price ({PRICE})"] * len(products)), "heading"))
     for number in range(1, ROWS + 1):
         layout.add(number, *[Blank("decimal")] * len(products))
     return layout
+
+
+def _on_offer(auction: Auction | None, letter: Letter, product: Product) -> str:
+    if not (auction and (iteration := auction.iteration(letter))):
+        return ""
+    units = iteration.new_units[product]
+    mw = f"{plain(units * auction.unit_mw)} MW"
+    if letter == "A":
+        return f" ({mw})"
+    return f" ({mw} and any unsold)" if units else " (any unsold)"
 
 
 def assignment(request: Request) -> Layout:

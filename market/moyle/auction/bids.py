@@ -29,7 +29,7 @@ REASONS: dict[Reason, str] = ACCEPTED | {
     "tied": "It tied, and is beyond the bidder's pro rata share (Moyle 6.9)",
     "below_reserve": "It does not exceed the Reserve Price (Moyle 6.7(b))",
     "above_limit": "It is beyond the most Units that the bidder may win (Moyle 3.2)",
-    "above_offer": "The bidder has as many bids ahead of it as there are Units (Moyle 6.7(b))",
+    "above_offer": "The bidder has as many bids ahead of it as there are Units (Moyle Appendix 1)",
     "not_on_offer": "No Unit of this product is on offer in this iteration (Moyle Appendix 1)",
     "disqualified": "The bidder is disqualified (Moyle 6.8, 8.3, 8.6)",
 }

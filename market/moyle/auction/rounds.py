@@ -44,6 +44,13 @@ class Round:
         return {product: units - len(self.sold(product)) for product, units in self.offered.items()}
 
 
+def is_over(auction: Auction | None, rounds: Sequence[Round]) -> bool:
+    """`auction` is None if it is no longer configured."""
+    if rounds and rounds[-1].offered_next is None:
+        return True
+    return auction is not None and (auction.cancelled or len(rounds) >= len(auction.iterations))
+
+
 def next_round(
     auction: Auction,
     earlier: Sequence[Round],
