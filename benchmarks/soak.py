@@ -1,0 +1,122 @@
+"""Play the example under random SIGKILLs, and compare its outbox with an undisturbed run's.
+
+    uv run python -m benchmarks.soak [--kills 1000] [--seed 1]
+
+In every second play a collector empties the outbox after each kill.
+"""
+
+import argparse
+import random
+import shutil
+import tempfile
+import time
+from collections import Counter
+from contextlib import closing
+from itertools import count
+from pathlib import Path
+
+from daemon.ledger.ledger import Ledger
+from daemon.site import Site
+from tests.daemon.faults.launching import KILLED, collect, exit_status, inbox_of, launch, outbox_of
+from tests.harness import EXAMPLE, Market
+
+ARRIVALS = sorted((EXAMPLE / "arrivals").iterdir())
+# Each kill is a little later on average than the last, so that a play ends however slow it is.
+WIDENING = 1.1
+
+
+def play_undisturbed(market: Market) -> dict[str, float]:
+    """Gives the seconds that each run took."""
+    seconds = {}
+    # The first launch pays for the imports, so it is not timed.
+    exit_status(launch(Market(market.root.with_name("first")), "--once"))
+    for folder in ARRIVALS:
+        shutil.copytree(folder, market.root / "inbox", dirs_exist_ok=True)
+        began = time.monotonic()
+        _require(exit_status(launch(market, "--once", "--now", folder.name)) == 0, "a run failed")
+        seconds[folder.name] = time.monotonic() - began
+    return seconds
+
+
+class Soak:
+    def __init__(self, undisturbed: Market, seed: int) -> None:
+        self._seconds = play_undisturbed(undisturbed)
+        self.expected = outbox_of(undisturbed)
+        self._draw = random.Random(seed)
+        self.kills: Counter[str] = Counter()
+
+    def play(self, market: Market, *, collector: bool) -> None:
+        collected = []
+        for folder in ARRIVALS:
+            shutil.copytree(folder, market.root / "inbox", dirs_exist_ok=True)
+            window = self._seconds[folder.name] * 0.6
+            while self._was_killed(market, folder.name, self._draw.uniform(0, window)):
+                window *= WIDENING
+                _require(outbox_of(market).items() <= self.expected.items(), "a wrong file is seen")
+                collected += collect(market) if collector else []
+        files = sorted(collected + list(outbox_of(market).items()))
+        _require(files == sorted(self.expected.items()), "a file is lost or doubled")
+        _require(set(inbox_of(market)) <= {".keep"}, "a file is left in the inbox")
+        _require(market.command("verify").status == 0, "verify finds a difference")
+
+    def _was_killed(self, market: Market, now: str, seconds: float) -> bool:
+        process = launch(market, "--once", "--now", now)
+        process.join(seconds)
+        process.kill()
+        status = exit_status(process)
+        _require(status in (0, KILLED), f"a run ended with status {status}")
+        if status == KILLED:
+            self.kills[_moment(market)] += 1
+        return status == KILLED
+
+
+def _moment(market: Market) -> str:
+    """What the process was doing, going by what it left."""
+    site = Site(market.root)
+    if marks := [path.name for path in site.state.glob("in-hand/*")]:
+        in_file = any(mark.startswith(("reading-", "judging-")) for mark in marks)
+        return "with a file in hand" if in_file else "with a duty in hand"
+    if not (market.root / "daemon.log").stat().st_size:
+        return "in start-up"
+    # A copy, so that the next start is the first to open what the kill left.
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Site(Path(folder))
+        copy.state.mkdir()
+        for path in site.state.glob("ledger.sqlite*"):
+            shutil.copy(path, copy.state)
+        with closing(Ledger.for_reading(copy)) as ledger:
+            waiting = ledger.issues.unpublished(staged=False) + ledger.issues.unpublished(
+                staged=True
+            )
+    return "between commit and publication" if waiting else "elsewhere in a pass"
+
+
+def _require(holds: bool, otherwise: str) -> None:
+    if not holds:
+        raise SystemExit(f"The soak failed: {otherwise}. Its sites are kept.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--kills", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=1)
+    asked, began = parser.parse_args(), time.monotonic()
+    folder = Path(tempfile.mkdtemp(prefix="tieline-soak-"))
+    print(f"Working in {folder}")
+    soak = Soak(Market(folder / "undisturbed"), asked.seed)
+    for number in count(1):
+        soak.play(Market(folder / "play"), collector=number % 2 == 0)
+        shutil.rmtree(folder / "play")
+        print(f"Play {number}: {soak.kills.total():,} kills so far", flush=True)
+        if soak.kills.total() >= asked.kills:
+            break
+    shutil.rmtree(folder)
+    print(
+        f"Every play gave the same {len(soak.expected)} files, in {time.monotonic() - began:.0f} s."
+    )
+    for moment, kills in soak.kills.most_common():
+        print(f"{kills:6,} kills {moment}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,24 @@
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+
+QUICK = "[intake]\nquiet_seconds = 0.05\npatience_seconds = 0.2\nrescan_seconds = 0.1"
+
+
+@pytest.fixture
+def site(market):
+    """The example's market, with short waits."""
+    market.configure("tieline.toml", QUICK)
+    return market
+
+
+@pytest.fixture
+def elsewhere(tmp_path):
+    """A folder on another file system."""
+    other = Path("/dev/shm")
+    if not os.access(other, os.W_OK) or other.stat().st_dev == tmp_path.stat().st_dev:
+        pytest.skip("needs /dev/shm as a second file system")
+    with tempfile.TemporaryDirectory(dir=other) as folder:
+        yield Path(folder)
