@@ -7,7 +7,8 @@ file that is gone was published, even if a collector has taken it since.
 
 import errno
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from daemon.core.duties import Alarm
@@ -16,23 +17,26 @@ from daemon.ledger.issues import Issue
 from daemon.ledger.ledger import Ledger
 from daemon.site import Site
 
+# A file system commits the syncs that reach it together as one.
+SYNCS_AT_ONCE = 16
+
 
 def publish(site: Site, ledger: Ledger) -> list[Alarm]:
     """Publish all that is waiting. One party's unwritable outbox holds up no other's."""
     troubles: dict[str, Alarm] = {}
 
-    def each(issues: list[Issue], act: Callable[[Issue], Path]) -> list[Issue]:
-        done, folders = [], set()
+    def each(issues: list[Issue], act: Callable[[Issue], set[Path]]) -> list[Issue]:
+        """`act` gives what must be synced before the ledger may be told."""
+        done, unsynced = [], set[Path]()
         for issue in issues:
             if issue.party not in troubles:
                 try:
-                    folders.add(act(issue))
+                    unsynced |= act(issue)
                     done.append(issue)
                 except OSError as error:
                     message = f"outbox/{issue.party} cannot be written: {error.strerror}."
                     troubles[issue.party] = Alarm("outbox_unwritable", message, issue.party)
-        for folder in folders:
-            sync(folder)
+        _sync_all(unsynced)
         return done
 
     def mark(issues: list[Issue], as_done: Callable[[Issue], None]) -> None:
@@ -48,42 +52,53 @@ def publish(site: Site, ledger: Ledger) -> list[Alarm]:
     return list(troubles.values())
 
 
+def _sync_all(paths: Collection[Path]) -> None:
+    with ThreadPoolExecutor(SYNCS_AT_ONCE) as pool:
+        list((pool.map if len(paths) > 2 else map)(sync, paths))
+
+
 def _staged_path(site: Site, issue: Issue) -> Path:
     return site.state / "outgoing" / str(issue.id)
 
 
-def _stage(site: Site, issue: Issue, content: bytes) -> Path:
+def _stage(site: Site, issue: Issue, content: bytes) -> set[Path]:
     staged, folder = _staged_path(site, issue), site.outbox / issue.party
     staged.parent.mkdir(exist_ok=True)
     folder.mkdir(parents=True, exist_ok=True)
     staged.unlink(missing_ok=True)
     # Born in the outbox, a file inherits the group and access list that let the party read it.
-    if not _write_unnamed(folder, content, staged):
-        _write(staged, content)
-    return staged.parent
+    if not _write_unnamed(folder, content, staged, synced=False):
+        staged.write_bytes(content)
+    return {staged, staged.parent}
 
 
-def _reveal(site: Site, issue: Issue) -> Path:
+def _reveal(site: Site, issue: Issue) -> set[Path]:
     staged, target = _staged_path(site, issue), site.outbox / issue.party / issue.name
     target.parent.mkdir(parents=True, exist_ok=True)
-    if not staged.exists():
-        return target.parent
-    try:
-        staged.replace(target)
-    except OSError as error:
-        if error.errno != errno.EXDEV:
-            raise
-        content = staged.read_bytes()
-        if not target.exists() and not _write_unnamed(target.parent, content, target):
-            hidden = target.with_name(f".{issue.id}.tmp")
-            _write(hidden, content)
-            hidden.replace(target)
-        sync(target.parent)
-        staged.unlink()
-    return target.parent
+    if staged.exists():
+        try:
+            staged.replace(target)
+        except OSError as error:
+            if error.errno != errno.EXDEV:
+                raise
+            _copy_across(staged, target)
+            staged.unlink()
+    return {target.parent}
 
 
-def _write_unnamed(folder: Path, content: bytes, name: Path) -> bool:
+def _copy_across(staged: Path, target: Path) -> None:
+    content = staged.read_bytes()
+    if not target.exists() and not _write_unnamed(target.parent, content, target, synced=True):
+        hidden = target.with_name(f".{staged.name}.tmp")
+        hidden.unlink(missing_ok=True)
+        with hidden.open("xb") as stream:
+            stream.write(content)
+        sync(hidden)
+        hidden.replace(target)
+    sync(target.parent)
+
+
+def _write_unnamed(folder: Path, content: bytes, name: Path, *, synced: bool) -> bool:
     """Write a file in `folder` that has no name until it is whole, if the system can."""
     try:
         descriptor = os.open(folder, os.O_TMPFILE | os.O_WRONLY, 0o666)
@@ -92,18 +107,11 @@ def _write_unnamed(folder: Path, content: bytes, name: Path) -> bool:
     with os.fdopen(descriptor, "wb") as stream:
         stream.write(content)
         stream.flush()
-        os.fsync(descriptor)
+        if synced:
+            os.fsync(descriptor)
         try:
             # With a `src_dir_fd`, Python calls linkat, which alone can follow this link.
             os.link(f"/proc/self/fd/{descriptor}", name, src_dir_fd=descriptor)
         except OSError:
             return False
     return True
-
-
-def _write(path: Path, content: bytes) -> None:
-    path.unlink(missing_ok=True)
-    with path.open("xb") as stream:
-        stream.write(content)
-        stream.flush()
-        os.fsync(stream.fileno())
