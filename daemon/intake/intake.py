@@ -63,7 +63,8 @@ class Intake:
         for channel in self._channels:
             channel.close()
 
-    def take_waiting(self, config: Config) -> Pending:
+    def take_waiting(self, config: Config, gives_way: Callable[[Arrival], bool]) -> Pending:
+        """`gives_way` says whether a file, and all behind it, should wait for urgent work."""
         survey = self._survey(config)
         self._doubted &= {arrival.identity for arrival in survey.ready}
         took_any, looked = False, time.monotonic()
@@ -71,6 +72,9 @@ class Intake:
         held: set[tuple[str, str]] = set()
         for arrival in survey.ready:
             if self._stopping():
+                break
+            if gives_way(arrival):
+                survey.wait_for(arrival.origin.received_at, SECONDS_BETWEEN_LOOKS)
                 break
             if arrival.origin[:2] not in held or self._is_taken(arrival):
                 took, holds = self._attempt(arrival, config, survey)
@@ -147,7 +151,7 @@ class Intake:
             return False
         books = self._books
         work = partial(take, arrival, config, books.site, books.archive)
-        taken = self.meanwhile(config, work) if self._is_long(arrival) else work()
+        taken = self.meanwhile(config, work) if is_long(arrival) else work()
         if taken is None:
             self._doubted.add(arrival.identity)
             return False
@@ -158,8 +162,9 @@ class Intake:
             _log_receipt(receipt)
         return True
 
-    def _is_long(self, arrival: Arrival) -> bool:
-        return arrival.size > SMALL_BYTES and not arrival.origin.refusal
+
+def is_long(arrival: Arrival) -> bool:
+    return arrival.size > SMALL_BYTES and not arrival.origin.refusal
 
 
 Ordered = TypeVar("Ordered", float, datetime)

@@ -52,10 +52,13 @@ class Agenda:
         ).fetchall()
         return map(Task._make, rows)
 
-    def has_deadline(self, task: Task, by: datetime) -> bool:
-        query = "SELECT due_at FROM agenda WHERE duty = ? AND scope = ?"
-        due_at: int = self._db.execute(query, task).fetchone()[0]
-        return FOR_REVIEW < due_at <= to_seconds(by)
+    def last_unmet_deadline(self, by: datetime, before_stage: int) -> datetime | None:
+        (seconds,) = self._db.execute(
+            "SELECT max(deadline) FROM agenda INDEXED BY agenda_by_time"
+            " WHERE due_at <= :by AND deadline <= :by AND stage < :stage",
+            {"by": to_seconds(by), "stage": before_stage},
+        ).fetchone()
+        return from_seconds(seconds) if seconds else None
 
     def next_due(self, after: datetime) -> datetime | None:
         query = "SELECT min(due_at) FROM agenda WHERE due_at > ?"
@@ -69,9 +72,10 @@ class Agenda:
     def done(
         self, task: Task, at: datetime, again: datetime | None, reads: Iterable[tuple[str, str]]
     ) -> None:
+        deadline = again and to_seconds(again)
         self._db.execute(
-            "UPDATE agenda SET ran_at = ?, due_at = ? WHERE duty = ? AND scope = ?",
-            (to_seconds(at), again and to_seconds(again), *task),
+            "UPDATE agenda SET ran_at = ?, due_at = ?, deadline = ? WHERE duty = ? AND scope = ?",
+            (to_seconds(at), deadline, deadline, *task),
         )
         self._db.execute("DELETE FROM reads WHERE duty = ? AND scope = ?", task)
         self._db.executemany("INSERT INTO reads VALUES (?, ?, ?, ?)", (r + task for r in reads))

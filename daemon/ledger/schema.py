@@ -81,6 +81,8 @@ MIGRATIONS = (
         scope TEXT NOT NULL,
         stage INTEGER NOT NULL,
         due_at INTEGER,
+        -- The moment that it last asked to run again at, which becoming out of date leaves alone.
+        deadline INTEGER,
         ran_at INTEGER NOT NULL DEFAULT 0,
         PRIMARY KEY (duty, scope)
     ) WITHOUT ROWID;

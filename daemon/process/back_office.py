@@ -4,11 +4,12 @@ import sqlite3
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
+from functools import partial
 
-from daemon.core.channels import Host
+from daemon.core.channels import Arrival, Host
 from daemon.core.duties import Alarm, Stage
-from daemon.intake.intake import Intake
+from daemon.intake.intake import Intake, is_long
 from daemon.ledger.agenda import Task
 from daemon.ledger.books import Books
 from daemon.process.alarms import Alarms
@@ -21,6 +22,10 @@ from daemon.subjects import DUTIES
 
 # How long a file that is still arriving may hold up the duties that it could bear on.
 LONGEST_HOLD_SECONDS = 30
+# How long a pass takes in files before work that has a deadline may go ahead of the rest.
+SECONDS_THAT_MAKE_A_BACKLOG = 1
+# After longer downtime, a waiting file may have met a deadline that the agenda has yet to learn of.
+URGENT_FOR = timedelta(hours=1)
 # The alarms that mean that some work is left undone.
 UNFINISHED = frozenset(
     {"paused", "file_stuck", "inbox_unreadable", "outbox_unwritable", "duty_failed"}
@@ -72,6 +77,7 @@ class BackOffice:
 
     def _work(self) -> float | None:
         self._publish()
+        gives_way = partial(self._gives_way, time.monotonic() + SECONDS_THAT_MAKE_A_BACKLOG)
         while not self._stopping():
             if self._config.refresh():
                 return self._config.current.intake.quiet_seconds / 2
@@ -81,10 +87,11 @@ class BackOffice:
                 self._config.is_new = False
                 self._doer.forget_failures()
             now = self._host.clock.now()
-            pending = self._intake.take_waiting(self._config.current)
-            if pending.took_any:
+            pending = self._intake.take_waiting(self._config.current, gives_way)
+            task = self._urgent_task(now, pending.since or now)
+            if task is None and pending.took_any:
                 continue
-            task = self._next_task(now, pending.since)
+            task = task or self._next_task(now, pending.since)
             if task is None or self._stopping():
                 return pending.look_again_in
             if step := self._doer.do(task, self._config.current):
@@ -92,15 +99,27 @@ class BackOffice:
                 self._log_issues(step)
         return None
 
+    def _gives_way(self, backlog_from: float, arrival: Arrival) -> bool:
+        is_slow = is_long(arrival) or time.monotonic() > backlog_from
+        now, received_at = self._host.clock.now(), arrival.origin.received_at
+        return is_slow and self._urgent_task(now, received_at) is not None
+
+    def _urgent_task(self, now: datetime, untaken_since: datetime) -> Task | None:
+        """A deadline waits only for the files that may have met it."""
+        if self._host.clock.stands_still:
+            return None  # Every file of a simulated instant is taken before its work is done.
+        grace, agenda = self._host.clock.grace, self._books.ledger.agenda
+        deadline = agenda.last_unmet_deadline(now - grace, before_stage=Stage.SETTLEMENT)
+        if deadline is None or not now - URGENT_FOR < deadline <= untaken_since - grace:
+            return None
+        task = self._doer.next_due(now - grace)
+        return task if task and DUTIES[task.duty].stage < Stage.SETTLEMENT else None
+
     def _next_task(self, now: datetime, pending_since: datetime | None) -> Task | None:
-        """Duties wait for an empty inbox, but a deadline only for files that may have met it."""
-        agenda = self._books.ledger.agenda
+        """Other work waits for an empty inbox, within reason."""
         task = self._doer.next_due(now - self._host.clock.grace)
         if task is None or pending_since is None:
             self._held_since = None
-            return task
-        before_it = pending_since - self._host.clock.grace
-        if DUTIES[task.duty].stage < Stage.SETTLEMENT and agenda.has_deadline(task, by=before_it):
             return task
         self._held_since = self._held_since or time.monotonic()
         return task if time.monotonic() - self._held_since > LONGEST_HOLD_SECONDS else None
