@@ -13,6 +13,7 @@ from daemon.ledger.receipts import Receipt
 from daemon.site import Site
 from formats.limits import Limits
 from formats.tables.sheet import Sheet
+from formats.tables.table import Table
 from market.faults import Findings
 
 T = TypeVar("T")
@@ -80,6 +81,12 @@ class Kind(Generic[T]):
     proves_itself_whole: bool = False
     # Whether to take it after the short wait, rather than the long one, if it looks whole.
     urgent: bool = False
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The headings that it must have, if it is recognised as a `Table`."""
+        table = getattr(self.recognise, "__self__", None)
+        return table.required if isinstance(table, Table) else ()
 
 
 def format_reader(read: Callable[[Sheet, Findings], T]) -> Callable[[Sheet, Reading], T]:

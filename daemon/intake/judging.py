@@ -7,7 +7,7 @@ from functools import partial
 from daemon.core.kinds import Admission
 from daemon.core.records import Record
 from daemon.core.view import View
-from daemon.intake.reading import Content, Submission, read_file
+from daemon.intake.reading import Content, Submission, naming_sheet, read_file
 from daemon.ledger.archive import Archive
 from daemon.ledger.receipts import Receipt, Status
 from daemon.site import OPERATOR
@@ -48,16 +48,16 @@ def judge(
         return verdict
     records: list[Record] = []
     reconsider = partial(_reconsider, view, findings)
-    for (kind, value), party in zip(content.submissions, authors, strict=True):
+    for (kind, value, sheet), party in zip(content.submissions, authors, strict=True):
         admission = Admission(
             view, findings, verdict.sender, party or "", received_at, consented, reconsider
         )
-        with findings.at(None):
+        with naming_sheet(sheet, findings):
             records += kind.admit(value, admission)
     if not findings.faults and len({(r.topic, r.scope, r.key) for r in records}) < len(records):
         findings.fault("repeated", "Two sheets give the same data. Send only the one that counts.")
     if not findings.faults:
-        is_test = any(kind.is_test(value) for kind, value in content.submissions)
+        is_test = any(kind.is_test(value) for kind, value, _ in content.submissions)
         verdict.status, verdict.records = ("test", []) if is_test else ("accepted", records)
     return verdict
 
@@ -65,7 +65,7 @@ def judge(
 def _reconsider(view: View, findings: Findings, receipt: Receipt) -> list[Record]:
     path = Archive(view.site).path(receipt.sha256 or "")
     content = read_file(path, receipt.file, view.config)
-    if not all(kind.can_be_consented for kind, _ in content.submissions):
+    if not all(kind.can_be_consented for kind, _, _ in content.submissions):
         raise FaultError("bad_receipt", f"A late {receipt.kind} cannot be accepted.")
     senders = (receipt.sender,)
     verdict = judge(content, None, senders, receipt.received_at, view, consented=True)
@@ -78,7 +78,7 @@ def _author(
     submission: Submission, senders: tuple[str, ...], view: View, verdict: Verdict
 ) -> str | None:
     """The party that it is from, "" for the operator's kinds, or None if it may not be sent."""
-    kind, value = submission
+    kind, value, _ = submission
     day = kind.trading_day(value)
     verdict.day = verdict.day or day
     if kind.author is None:
@@ -104,7 +104,7 @@ def _author(
 def _standing_copy(content: Content, sha256: str | None, view: View) -> Receipt | None:
     """An accepted file with the same bytes, none of whose values has been replaced."""
     records = view.ledger.records
-    kind, value = content.submissions[0]
+    kind, value, _ = content.submissions[0]
     for earlier in reversed(view.ledger.receipts.with_bytes(sha256 or "")):
         if keys := records.of_receipt(earlier.number):
             if kind.replaced:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from daemon.config.config import Config
 from daemon.core.kinds import Kind, Reading
+from daemon.intake.near_misses import near_miss
 from daemon.site import Site
 from daemon.subjects import KINDS
 from formats.limits import Limits
@@ -23,6 +24,8 @@ class Submission(NamedTuple):
 
     kind: Kind[Any]
     value: Any
+    # Its title, if the workbook has others.
+    sheet: str | None
 
 
 @dataclass
@@ -59,23 +62,36 @@ def read_file(
             if size > (most := kind.size_limit(limits)):
                 message = f"The file has {size:,} bytes, and the limit for its kind is {most:,}."
                 raise FaultError("too_large", message)
-            with _noting_sheet(sheet, content.findings) as findings:
-                value = kind.read(sheet, replace(reading, findings=findings))
-                content.submissions.append(Submission(kind, value))
+            own = Findings()
+            with naming_sheet(_title(sheet), own):
+                value = kind.read(sheet, replace(reading, findings=own))
+                content.submissions.append(Submission(kind, value, _title(sheet)))
+            for fault in own.faults:
+                content.findings.fault(*fault)
+            for warning in own.warnings:
+                content.findings.warn(*warning)
     return content
 
 
 @contextmanager
-def _noting_sheet(sheet: Sheet, findings: Findings) -> Iterator[Findings]:
+def naming_sheet(title: str | None, findings: Findings) -> Iterator[None]:
     """In a workbook of several sheets, a line number alone does not say where a fault is."""
-    own = Findings()
-    with own.at(None):
-        yield own
-    where = f"Sheet {quoted(sheet.title)}: " if len(sheet.siblings) > 1 else ""
-    for note, noted in ((findings.fault, own.faults), (findings.warn, own.warnings)):
-        for code, message, line in noted:
-            # A reader that takes several sheets together names them itself.
-            note(code, message if message.startswith("Sheet '") else where + message, line)
+    earlier = [(noted, len(noted)) for noted in (findings.faults, findings.warnings)]
+    with findings.at(None):
+        yield
+    for noted, count in earlier:
+        noted[count:] = [_in_sheet(title, fault) for fault in noted[count:]]
+
+
+def _in_sheet(title: str | None, fault: Fault) -> Fault:
+    # A reader that takes several sheets together names them itself.
+    if title is None or fault.message.startswith("Sheet '"):
+        return fault
+    return fault._replace(message=f"Sheet {quoted(title)}: {fault.message}")
+
+
+def _title(sheet: Sheet) -> str | None:
+    return sheet.title if len(sheet.siblings) > 1 else None
 
 
 def _recognised(path: Path, name: str, reading: Reading) -> list[tuple[Sheet, Kind[Any]]]:
@@ -93,10 +109,12 @@ def _recognised(path: Path, name: str, reading: Reading) -> list[tuple[Sheet, Ki
     found = [(sheet, _kind_of(sheet, kinds, config)) for sheet in sheets]
     known = [(sheet, kind) for sheet, kind in found if kind]
     if not known:
-        raise _unrecognised(sheets)
+        raise _unrecognised(sheets, kinds)
     for sheet, sheet_kind in found:
         if sheet_kind is None and sheet.head:
             message = f"Sheet {quoted(sheet.title)} is not a form or table of its own."
+            if miss := near_miss(sheet, kinds):
+                message += f" {miss.message}"
             findings.warn("sheet_passed_over", message)
     return known
 
@@ -106,7 +124,10 @@ def _kind_of(sheet: Sheet, kinds: list[Kind[Any]], config: Config | None) -> Kin
     return next((kind for kind in kinds if kind.recognise(sheet)), None) or next(configured, None)
 
 
-def _unrecognised(sheets: list[Sheet]) -> FaultError:
+def _unrecognised(sheets: list[Sheet], kinds: list[Kind[Any]]) -> FaultError:
+    for sheet in sheets:
+        if miss := near_miss(sheet, kinds):
+            return FaultError(*_in_sheet(_title(sheet), miss))
     first = next((sheet.head[0] for sheet in sheets if sheet.head), None)
     begins = f"It begins {quoted(','.join(first.cells))}" if first else "It has no rows"
     return FaultError(

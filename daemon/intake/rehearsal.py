@@ -59,7 +59,7 @@ def check_format(path: Path) -> list[Receipt]:
 
 def _format_receipt(name: str, path: Path | None, fault: Fault | None) -> Receipt:
     content = refused(fault or CRASHED) if fault or not path else read_file(path, name, None)
-    is_test = any(kind.is_test(value) for kind, value in content.submissions)
+    is_test = any(kind.is_test(value) for kind, value, _ in content.submissions)
     status: Status = "rejected" if content.findings.faults else "test" if is_test else "accepted"
     item = Item(as_text(name), Copy(path, digest_of(path)) if path else None, (), content)
     now = datetime.now(UTC).replace(microsecond=0)
