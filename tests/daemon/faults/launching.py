@@ -10,21 +10,7 @@ from contextlib import contextmanager
 from tests.harness import wait_until
 
 _FORKS = multiprocessing.get_context("forkserver")
-_FORKS.set_forkserver_preload(
-    [
-        "daemon.cli",
-        "daemon.commands.run",
-        "daemon.metering.store",
-        "daemon.metering.totals",
-        "holidays.countries.ireland",
-        "holidays.countries.united_kingdom",
-        "jinja2",
-        "pytest",
-        "structlog",
-        "tests.daemon.faults.sabotage",
-        __name__,
-    ]
-)
+_FORKS.set_forkserver_preload(["tests.daemon.faults.warming", __name__])
 KILLED = -signal.SIGKILL
 
 

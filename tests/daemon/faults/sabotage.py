@@ -36,7 +36,7 @@ def fill_the_disk():
 
 
 def at_change(number, harm):
-    """Before the nth rename, link, removal, sync or commit."""
+    """Before the nth rename, link, removal or commit."""
     counter = count(1)
 
     def change():
@@ -52,8 +52,8 @@ def at_change(number, harm):
             super().commit()
 
     sys.addaudithook(lambda event, _: event in _CHANGES and change())
-    # The page cache outlives a process, so only the moment of a sync matters here.
-    os.fsync = lambda _: change()
+    # The page cache outlives a process, so a kill cannot tell a sync from none.
+    os.fsync = lambda _: None
     sqlite3.connect = connect
 
 

@@ -52,7 +52,7 @@ def test_a_kill_before_any_change_to_the_disk_loses_and_doubles_nothing(market, 
         site.run(now)
         assert sorted(collected + collect(site)) == expected, f"killed at change {number}"
         assert inbox_of(site) == []
-    assert (status, number > 15) == (0, True)
+    assert (status, number > 10) == (0, True)
 
 
 def test_a_kill_with_the_outbox_on_another_file_system_shows_no_part_of_a_file(market, elsewhere):
