@@ -33,10 +33,12 @@ def command(
     if sha256 is None:
         raise SiteError(f"Receipt {receipt} was refused unread, so the archive has no copy.")
     path = Archive(view.site).path(sha256)
-    if digest_of(path) != sha256:
-        raise SiteError(f"The archive's copy has been changed. Restore {path} from a backup.")
+    if not path.exists() or digest_of(path) != sha256:
+        raise SiteError(f"The archive's copy is lost or changed. Restore {path} from a backup.")
     if output is None and sys.stdout.isatty():
         raise SiteError("A sender's bytes could upset a terminal. Use --output FILE, or a pipe.")
+    if output and output.exists():
+        raise SiteError(f"{output} is there already. Name a new file.")
     with path.open("rb") as original:
         if output is None:
             shutil.copyfileobj(original, sys.stdout.buffer)

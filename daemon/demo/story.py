@@ -1,6 +1,8 @@
 """The demo's story. Each figure that it tells is read from a file that the daemon issued."""
 
-from collections.abc import Iterable, Sequence
+import shlex
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
 from datetime import date, datetime, time
 from decimal import Decimal
 
@@ -11,7 +13,7 @@ from daemon.demo.playing import Player
 from daemon.demo.volumes import DAY, TRADES
 from daemon.explaining.finding import find
 from daemon.explaining.text import as_tree
-from daemon.explaining.tree import Explainer
+from daemon.explaining.tree import Explainer, Node
 from daemon.ledger.books import Books
 from daemon.reports.day.accounts import MAKEUP, SPILL
 from daemon.reports.terminal import Screen, short_time, text
@@ -36,10 +38,24 @@ def _sum(rows: Iterable[dict[str, str]], column: str) -> Decimal:
     return sum((Decimal(row[column]) for row in rows), Decimal(0))
 
 
-def _lost(trades: Rows, before: str, after: str) -> tuple[str, str]:
-    """The energy that was lost between two columns of TRADES, and the periods that lost it."""
+def _lost(trades: Rows, before: str, after: str) -> tuple[str, str, str]:
+    """The energy that was lost between two columns of TRADES, when, and by which exporters."""
     cut = [row for row in trades if row[before] != row[after]]
-    return mwh(_sum(cut, before) - _sum(cut, after)), period_words(int(r["period"]) for r in cut)
+
+    def energy(rows: Rows) -> str:
+        return mwh(_sum(rows, before) - _sum(rows, after), 1)
+
+    whose = (
+        f"{party} loses {energy([row for row in cut if row['northern_party'] == party])}"
+        for party in sorted({row["northern_party"] for row in cut})
+    )
+    return energy(cut), period_words(int(row["period"]) for row in cut), ", ".join(whose)
+
+
+def _terms(node: Node) -> Iterator[Node]:
+    for term in node["terms"]:
+        yield term
+        yield from _terms(term)
 
 
 class Story:
@@ -48,7 +64,7 @@ class Story:
         self._screen = Screen()
 
     def tell(self) -> None:
-        title = f"Trading Day {DAY:%A %d %B %Y}, in an invented market, through the real daemon"
+        title = f"Trading Day {DAY:%A %d %B %Y}, in an invented market"
         self._screen.line(text(title, "bold"))
         self._mismatch()
         self._allocation()
@@ -56,7 +72,9 @@ class Story:
         self._statements()
         self._correction()
         self._screen.line()
-        self._screen.line("Look around:  tieline status --site ", str(self._player.site.root))
+        self._screen.line(
+            "Look around:  tieline status --site ", shlex.quote(str(self._player.site.root))
+        )
         self._screen.line("The report:   ", text(self._player.latest("REPORT"), "bold"))
 
     def _scene(self, at: datetime, title: str, arriving: Iterable[files.File] = ()) -> None:
@@ -79,20 +97,21 @@ class Story:
         for row in player.rows("MISMATCH", "TARA"):
             self._say(
                 f"For period {row['period']}, {row['counterparty']} filed {row['their_mwh']} MWh ",
-                f"and TARA {row['your_mwh']}. Left like that, the trade would be zero.",
+                f"and TARA {row['your_mwh']}: the trade would be zero.",
             )
         told = " and ".join(path.parent.name for path in player.issued("MISMATCH"))
         at = _at(11, 28, 10, 20)
         player.run(at, [files.ians("TARA", 2, TRADES, local(at))])
-        left = len(player.rows("MISMATCH", "TARA"))
-        self._say(f"{told} are told at once. TARA files again; differences left: {left}.")
+        then = "they still differ" if player.rows("MISMATCH", "TARA") else "they agree"
+        self._say(f"{told} are told at once. TARA files again, and {then}.")
 
     def _allocation(self) -> None:
         self._scene(_at(11, 28, 16), "The allocation rations the evening peak")
         trades = self._player.rows("TRADES")
-        energy, when = _lost(trades, "validated_kwh", "allocated_kwh")
+        energy, when, whose = _lost(trades, "validated_kwh", "allocated_kwh")
         why = " and ".join(sorted({CAUSES[row["reason"]] for row in trades if row["reason"]}))
-        self._say(f"{energy} MWh do not fit under the NTC in {when}. {why}.")
+        self._say(f"{energy} MWh do not fit under the NTC in {when}.")
+        self._say(f"{why}: {whose}.")
 
     def _cut(self) -> None:
         player = self._player
@@ -100,18 +119,8 @@ class Story:
         player.run(_at(11, 29, 11))
         cut = files.ntc("ntc cut.csv", {(DAY, period): 60 for period in CUT_PERIODS})
         self._scene(_at(11, 30, 8, 40), "A fault lowers the NTC within the day", [cut])
-        trades = player.rows("TRADES")
-        energy, when = _lost(trades, "first_allocated_kwh", "allocated_kwh")
-        self._say(f"{energy} MWh are cut pro rata in {when}. The day's allocation is now:")
-        columns = ("validated_kwh", "first_allocated_kwh", "allocated_kwh")
-        table = [_headings("MWh", "Nominated", "At 16:00", "Allocated")]
-        for north, south, north_south, _ in TRADES:
-            own = [
-                r for r in trades if (r["northern_party"], r["southern_party"]) == (north, south)
-            ]
-            route = f"{north} to {south}" if any(north_south) else f"{south} to {north}"
-            table.append([text(route), *(text(mwh(_sum(own, column))) for column in columns)])
-        self._screen.rows(table, right=(1, 2, 3))
+        energy, when, whose = _lost(player.rows("TRADES"), "first_allocated_kwh", "allocated_kwh")
+        self._say(f"{energy} MWh are cut in {when}: {whose}.")
 
     def _statements(self) -> None:
         player = self._player
@@ -131,21 +140,24 @@ class Story:
     def _correction(self) -> None:
         player, before = self._player, _sum(self._player.rows("DAILY", "CITY"), "amount_gbp")
         corrected = files.metering("correction.csv", {MISREAD: files.demand()[MISREAD]})
-        self._scene(
-            _at(12, 2, 11), "One reading had a digit too many, and is corrected", [corrected]
-        )
-        after, name = (
-            _sum(player.rows("DAILY", "CITY"), "amount_gbp"),
-            player.latest("DAILY", "CITY"),
-        )
+        self._scene(_at(12, 2, 11), "A reading with a digit too many is corrected", [corrected])
+        after = _sum(player.rows("DAILY", "CITY"), "amount_gbp")
         self._say(f"CITY owes {pounds(after)}, not {pounds(before)}. Any line can be explained:")
-        self._say(text(f"$ tieline explain {name.name} --period {MISREAD[1]} --depth 1", "dim"))
-        books = Books.for_reading(player.site)
-        found = find(books, name.name)
-        for working in found.matching(None, MISREAD[1], ()):
+        self._explain(player.latest("DAILY", "CITY").name)
+
+    def _explain(self, name: str) -> None:
+        """The top of the line's working, and the reading at the foot of it."""
+        meter, period = MISREAD
+        self._say(text(f"$ tieline explain {name} --period {period}", "dim"))
+        books = Books.for_reading(self._player.site)
+        with closing(books.ledger):
+            found = find(books, name)
+            (working,) = found.matching(None, period, ())
             node = Explainer(found.view, found.issue.scope).node(working.figure())
-            self._screen.indented(as_tree(node, 1))
-        books.ledger.close()
+        (reading,) = (term for term in _terms(node) if term["name"] == f"Meter {meter}")
+        self._screen.indented(as_tree(node, 0))
+        self._say(text("...", "dim"))
+        self._screen.indented(as_tree(reading))
 
 
 def _headings(*words: str) -> list[Text]:

@@ -68,12 +68,3 @@ def short_day(day: date) -> str:
 def short_time(moment: datetime) -> str:
     """Wed 26 Oct 12:00"""
     return f"{local(moment):%a %d %b %H:%M}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def some(names: Sequence[str], most: int = 10) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more

@@ -56,6 +56,8 @@
     tip.style.left = `${Math.max(0, Math.min(beside, plot.over.clientWidth - tip.offsetWidth))}px`;
   }
 
+  const keyClass = ({ repeat, fill }) => (repeat ? "repeat" : fill ? null : "line");
+
   function draw(box, height, lines, words, bands = []) {
     const tip = Object.assign(document.createElement("div"), { className: "tip", hidden: true });
     const size = () => ({ width: box.clientWidth, height });
@@ -68,12 +70,14 @@
         x: { time: false },
         y: { range: (_, low, high) => uPlot.rangeNum(Math.min(low, 0), Math.max(high, 0), 0.05, true) },
       },
-      series: [{}, ...all.map(({ values, ...style }) => ({ ...style, paths, points: { show: false } }))],
+      series: [{}, ...all.map(({ values, ...style }) =>
+        ({ ...style, paths, points: { show: false }, class: keyClass(style) }))],
       hooks: {
         drawClear: [(plot) => shade(plot, bands)],
         setCursor: [(plot) => explain(plot, tip, lines, words)],
       },
     }, stepped(all), box);
+    all.forEach(({ dash }, n) => dash && box.querySelectorAll(".u-series")[n].classList.add("dashed"));
     plot.over.append(tip);
     new ResizeObserver(() => plot.setSize(size())).observe(box);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => plot.redraw());
@@ -84,13 +88,13 @@
     const lines = [], shown = new Set();
     const add = (label, side, kwh, style) => {
       const values = scaled(kwh, side ? -KWH_PER_MW : KWH_PER_MW), tip = `${label}, ${flow.routes[side]}`;
-      lines.push({ label, tip, values, ...style, class: shown.has(label) ? "repeat" : null });
+      lines.push({ label, tip, values, ...style, repeat: shown.has(label) });
       shown.add(label);
     };
     flow.limits.forEach((kwh, side) => {
       const earlier = flow.earlierLimits[side];
-      if (!same(earlier, kwh)) add("NTC as first posted", side, earlier, { stroke: colour("--soft"), dash: [5, 4] });
-      if (kwh.some(Boolean)) add(flow.limitName, side, kwh, { stroke: colour("--limit"), width: 1.75 });
+      if (!same(earlier, kwh)) add("NTC before it changed", side, earlier, { stroke: colour("--soft"), dash: [5, 4] });
+      if (kwh.some(Boolean)) add(flow.limitName, side, kwh, { stroke: colour("--limit"), width: 1.25 });
     });
     return lines;
   }
@@ -102,7 +106,8 @@
       Object.assign(lines[0], { width: 1.25, dash: [3, 3] });
       lines.push({ label: "Validated", values: mw("validated"), stroke: colour("--asked"), width: 2 });
     }
-    lines.push(area("Allocated", mw("allocated"), "--flow"), ...limits(flow));
+    lines.unshift({ ...area("Allocated", mw("allocated"), "--flow"), fill: colour("--filled") });
+    lines.push(...limits(flow));
     const bands = [
       { label: "Rationed", values: flow.rationed, fill: "#f5be4f38" },
       { label: "Cut", values: flow.cut, fill: "#8f5bd030" },

@@ -23,6 +23,10 @@ class Use(NamedTuple):
     # What it claimed and what it got in each tier, over all the rationed periods.
     tiers: dict[str, tuple[int, int]]
 
+    @property
+    def lost(self) -> int:
+        return sum(self.nominated) - sum(self.allocated)
+
 
 class Ntc(NamedTuple):
     at_gate: list[int]
@@ -45,6 +49,10 @@ class Account(NamedTuple):
     amounts: list[Decimal]
     by_charge: dict[str, Decimal]
     estimated: bool
+
+    @property
+    def net(self) -> Decimal:
+        return sum(self.amounts, Decimal(0))
 
 
 class DayFigures(NamedTuple):

@@ -11,14 +11,16 @@ from formats.reports.figures import Interconnector, Route, Use
 # In the order in which they can befall a trade.
 CAUSES = {
     "not_validated": "Not validated",
-    "rationed_matched": "Rationed from tier 1 (matched)",
-    "rationed_long_term": "Rationed from tier 2 (long-term)",
+    "rationed_matched": "Rationed from tier 1 (matched) onwards",
+    "rationed_long_term": "Rationed from tier 2 (long-term) onwards",
     "rationed_remaining": "Rationed in tier 3 (remaining)",
     "within_day": "Cut within the day",
     "transit": "Cut to match a transit",
     "outage": "Outage",
     "curtailed": "Above capacity, or curtailed",
 }
+RATIONED = ("rationed_matched", "rationed_long_term", "rationed_remaining")
+CUT_LATER = ("within_day", "transit", "outage", "curtailed")
 ROUTES = {"NS": "North → South", "SN": "South → North", "import": "Import", "export": "Export"}
 
 
@@ -57,12 +59,13 @@ class Flows:
         return self._added(self.cuts[cause] for cause in causes if cause in self.cuts)
 
     @property
-    def rationed(self) -> list[int]:
-        return self.lost(*(cause for cause in CAUSES if cause.startswith("rationed")))
+    def worst_first(self) -> list[Use]:
+        return sorted(self.figures.uses, key=lambda use: -use.lost)
 
     @property
-    def cut_later(self) -> list[int]:
-        return self.lost("within_day", "transit", "outage", "curtailed")
+    def claimants(self) -> list[Use]:
+        """Those with a claim in a tier, if any of them was rationed."""
+        return [use for use in self.worst_first if use.tiers] if any(self.lost(*RATIONED)) else []
 
     def runs(self, use: Use) -> Iterator[Run]:
         """A cut for want of capacity is shown in front of a failure to validate."""
@@ -88,8 +91,8 @@ class Flows:
             "limitName": "NTC" if ntc else "Capacity held",
             "limits": limits,
             "earlierLimits": [ntc[route].at_gate for route in self.routes] if ntc else limits,
-            "rationed": self.rationed,
-            "cut": self.cut_later,
+            "rationed": self.lost(*RATIONED),
+            "cut": self.lost(*CUT_LATER),
         }
 
     def _gross(self, stage: str, route: Route) -> list[int]:

@@ -19,7 +19,7 @@ def together(accounts: Sequence[Account]) -> Account:
     """With only the charges that there were, in the order of `CHARGES`."""
     amounts = {c: [each.by_charge[c] for each in accounts if c in each.by_charge] for c in CHARGES}
     return Account(
-        "All parties",
+        "All",
         _added(each.short for each in accounts),
         _added(each.spilled for each in accounts),
         _added(each.amounts for each in accounts),

@@ -11,17 +11,21 @@ from markupsafe import Markup
 from formats.reports import money
 from formats.reports.figures import DayFigures
 from formats.reports.flows import CAUSES, ROUTES, Flows
+from formats.reports.headlines import headlines
 from formats.reports.words import mwh, pounds
 from market.calendar.periods import periods
 from market.calendar.words import time_words
 
+# A longer table is folded, unless it would hide only a row or two.
+ROWS_SHOWN, LONGEST_UNFOLDED = 8, 10
 TIERS = {"matched": "1. Matched", "long_term": "2. Long-term", "remaining": "3. Remaining"}
 
 
 def page(
     figures: DayFigures, site: str, names: Mapping[str, str], version: int | None, at: datetime
 ) -> bytes:
-    day, accounts = periods(figures.day), figures.accounts
+    day = periods(figures.day)
+    accounts = sorted(figures.accounts, key=lambda each: -abs(each.net))
     both = (
         Flows("North–South", ("NS", "SN"), figures.north_south, len(day)),
         Flows("Moyle", ("import", "export"), figures.moyle, len(day)),
@@ -35,8 +39,9 @@ def page(
         "accounts": [money.chart(each) for each in charted],
     }
     values = {"figures": figures, "flows": flows, "total": total, "charted": charted, "data": data}
+    shown = {"accounts": accounts, "headlines": headlines(figures, flows, total)}
     about = {"site": site, "names": names, "version": version, "at": time_words(at), "periods": day}
-    return _template().render(values | about).encode()
+    return _template().render(values | shown | about).encode()
 
 
 @cache
@@ -59,6 +64,8 @@ def _template() -> Template:
         "CHARGES": money.CHARGES,
         "ROUTES": ROUTES,
         "TIERS": TIERS,
+        "ROWS_SHOWN": ROWS_SHOWN,
+        "LONGEST_UNFOLDED": LONGEST_UNFOLDED,
     }
     return environment.get_template("page.html")
 

@@ -1,5 +1,6 @@
-"""Energy and money as a reader sees them."""
+"""Energy, money and lists as a reader sees them."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -12,3 +13,12 @@ def mwh(kwh: int | Decimal, places: int = 3) -> str:
 
 def pounds(amount: Decimal) -> str:
     return f"{'−' if amount < 0 else ''}£{abs(amount):,.2f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some(names: Sequence[str], most: int = 10) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

@@ -63,7 +63,7 @@ def _coming_day(day: ComingDay) -> dict[str, object]:
 
 
 def _rejection(receipt: Receipt) -> dict[str, object]:
-    """Codes alone, since a message may quote a sealed bid."""
+    """Codes alone: `tieline receipts` has the messages."""
     return {
         "receipt": receipt.number,
         "received_at": _time(receipt.received_at),

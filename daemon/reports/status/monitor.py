@@ -1,6 +1,5 @@
 """What the daemon tells those who watch it. It is a channel, since every pass calls on those."""
 
-import sqlite3
 import time
 from contextlib import suppress
 from dataclasses import replace
@@ -10,6 +9,7 @@ from daemon.config.config import Config
 from daemon.core.channels import Host, Survey
 from daemon.core.duties import Alarm
 from daemon.ledger import alarms
+from daemon.process.troubles import cause_of
 from daemon.reports.settings import REPORTS
 from daemon.site import Site
 
@@ -59,22 +59,22 @@ class Monitor:
         """After `run --once`, only a site that names its metrics file pays for the writing."""
         config = self._config
         if config and (not self._host.once or "metrics_file" in config[REPORTS].model_fields_set):
-            with suppress(sqlite3.Error):
-                self._write(config, running=False)
+            self._write(config, running=False)
         self._books.ledger.close()
 
     def _write(self, config: Config, *, running: bool) -> None:
         from daemon.reports.status.metrics import metrics_text
         from daemon.reports.status.overview import overview
 
-        state = replace(overview(self._books.view(config, self._host.clock.now())), running=running)
         path = self._host.site.root / config[REPORTS].metrics_file
         try:
+            state = overview(self._books.view(config, self._host.clock.now()))
             # A collector must never see half of the file.
             unfinished = path.with_name(f".{path.name}.tmp")
-            unfinished.write_bytes(metrics_text(state))
+            unfinished.write_bytes(metrics_text(replace(state, running=running)))
+            unfinished.chmod(0o644)  # It names no party, and the collector is another user.
             unfinished.replace(path)
             self._alarms = []
-        except OSError as error:
-            message = f"The metrics cannot be written to {path}: {error.strerror}."
+        except Exception as error:  # Watching the market must never stop it.
+            message = f"The metrics cannot be written to {path}: {cause_of(error)}."
             self._alarms = [Alarm("metrics_unwritable", message)]

@@ -1,5 +1,6 @@
 """Everything that `tieline status` and the metrics show, gathered at one moment."""
 
+import shutil
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -16,9 +17,9 @@ from daemon.reports.status.days import ComingDay, PastDay, coming_days, past_day
 from daemon.reports.status.deadlines import Deadline, next_deadlines
 from market.calendar.periods import ONE_DAY
 
-LATEST_RECEIPTS = 200
 LATEST_FILES = 2000
 LATEST_RUNS = 5
+LEAST_FREE_MEGABYTES = 16
 
 
 class Issued(NamedTuple):
@@ -51,7 +52,7 @@ class Overview:
 
 def overview(view: View) -> Overview:
     site, ledger, past = view.site, view.ledger, list(past_days(view))
-    latest = ledger.receipts.search(party=None, day=None, status=None, limit=LATEST_RECEIPTS)
+    latest = ledger.receipts.received_after(view.now - ONE_DAY)
     waiting = list_inbox(site.inbox).entries
     return Overview(
         name=view.config.site.name,
@@ -59,20 +60,25 @@ def overview(view: View) -> Overview:
         now=view.now,
         running=is_running(site),
         has_run=view.step > 0,
-        alarms=[(alarm, since) for _, alarm, since in alarms.standing(ledger.db)],
+        alarms=[(alarm, since) for _, alarm, since in alarms.standing(ledger.db)] + _disk(view),
         deadlines=next_deadlines(view, past),
         coming=list(coming_days(view)),
         past=past,
         inbox=sorted(str(entry.path.relative_to(site.inbox)) for entry in waiting),
         duties_due=len(list(ledger.agenda.due(view.now))),
         receipts=ledger.receipts.next_number() - 1,
-        rejected=[
-            each
-            for each in latest
-            if each.status == "rejected" and view.now - each.received_at <= ONE_DAY
-        ],
+        rejected=[each for each in latest if each.status == "rejected"],
         issued=_issued(ledger),
     )
+
+
+def _disk(view: View) -> list[tuple[Alarm, datetime]]:
+    """Seen from outside, since a daemon whose disk is full cannot store an alarm to say so."""
+    state = view.site.state
+    if not state.exists() or shutil.disk_usage(state).free >= LEAST_FREE_MEGABYTES * 10**6:
+        return []
+    message = f"The disk that holds state/ has less than {LEAST_FREE_MEGABYTES} MB free."
+    return [(Alarm("disk_full", message), view.now)]
 
 
 def _issued(ledger: Ledger) -> list[Issued]:

@@ -10,7 +10,8 @@ from rich.text import Text
 from daemon.reports.status.days import ComingDay, Filing
 from daemon.reports.status.deadlines import LABELS
 from daemon.reports.status.overview import Overview
-from daemon.reports.terminal import Screen, counted, short_day, short_time, some, text
+from daemon.reports.terminal import Screen, short_day, short_time, text
+from formats.reports.words import counted, some
 from market.calendar.periods import local
 from market.calendar.words import period_words
 
@@ -18,6 +19,12 @@ Row = Sequence[str | Text]
 
 MOST_ALARMS = 12
 MOST_ROWS = 5
+STAGES = {
+    "gate_open": "IANS gate open",
+    "gate_closed": "IANS gate closed",
+    "allocated": "allocated",
+    "under_way": "under way",
+}
 
 
 def show(overview: Overview, *, daemon_missed: bool) -> None:
@@ -74,7 +81,7 @@ def _span(days: Sequence[date]) -> str:
 def _coming_days(coming: Sequence[ComingDay]) -> Iterator[Row]:
     """Neighbouring days that stand alike share their lines."""
     for (stage, lines), run in groupby(coming, lambda day: (day.stage, _lines(day))):
-        heading = _span([each.day for each in run]), stage.replace("_", " ")
+        heading = _span([each.day for each in run]), STAGES[stage]
         for line in lines or [text("")]:
             yield *heading, line
             heading = "", ""
@@ -95,7 +102,7 @@ def _lines(day: ComingDay) -> list[Text]:
 def _filing(what: str, filing: Filing) -> str:
     filed, absent = filing
     if not filed:
-        return f"{what}: none of {len(absent)} filed" if absent else ""
+        return f"{what}: none from {some(absent, 7)}" if absent else ""
     missing = f". Not filed: {some(absent)}" if absent else ""
     return f"{what}: {len(filed)} of {len(filed) + len(absent)} filed ({some(filed, 7)}){missing}"
 
