@@ -35,7 +35,7 @@ def command(
         has = f"figures on lines {min(numbers)} to {max(numbers)}" if numbers else "no figures"
         problem = f"{len(chosen)} lines match" if chosen else "No line matches"
         raise SiteError(f"{problem}. {file.name} has {has}: pick one with --line or --period.")
-    explainer = Explainer(found.view, found.issue.scope)
+    explainer = Explainer(found.view)
     explained = [(w.line, found.lines[w.line - 1], explainer.node(w.figure())) for w in chosen]
     if as_json:
         lines = [{"line": n, "text": text, "working": node} for n, text, node in explained]

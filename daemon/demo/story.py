@@ -153,7 +153,7 @@ class Story:
         with closing(books.ledger):
             found = find(books, name)
             (working,) = found.matching(None, period, ())
-            node = Explainer(found.view, found.issue.scope).node(working.figure())
+            node = Explainer(found.view).node(working.figure())
         (reading,) = (term for term in _terms(node) if term["name"] == f"Meter {meter}")
         self._screen.indented(as_tree(node, 0))
         self._say(text("...", "dim"))

@@ -34,8 +34,8 @@ def _heading(node: Node) -> Text:
     if not node["exact"]:
         value = f"{plain(Decimal(value), SHORT_PLACES)}…"
     amount = f"{value} {unit}".strip()
-    if unit == "£":
-        amount = f"-£{value[1:]}" if value.startswith("-") else f"£{value}"
+    if unit in ("£", "€"):
+        amount = f"-{unit}{value[1:]}" if value.startswith("-") else f"{unit}{value}"
     return Text.assemble((printable(node["name"]), "bold"), " = ", (amount, "cyan"))
 
 

@@ -39,7 +39,6 @@ class Node(TypedDict):
 @dataclass(frozen=True)
 class Explainer:
     view: View
-    scope: str
 
     def node(self, figure: Figure) -> Node:
         figure = _outermost_name(figure)
@@ -60,17 +59,16 @@ class Explainer:
         if figure.operands and (words := formulas.in_words(figure)) != node["value"]:
             node["formula"], node["numbers"] = words, formulas.in_numbers(figure)
         if figure.summary_of:
-            self._list_readings(node, *cast(tuple[MeterGroup, int], figure.summary_of))
+            self._list_readings(node, *cast(tuple[date, MeterGroup, int], figure.summary_of))
         return node
 
     def _input(self, source: Source) -> Input:
         receipt = self.view.receipt(source.receipt)
         return Input(receipt=source.receipt, file=receipt.file if receipt else "", line=source.line)
 
-    def _list_readings(self, node: Node, group: MeterGroup, period: int) -> None:
+    def _list_readings(self, node: Node, day: date, group: MeterGroup, period: int) -> None:
         from daemon.metering.tracing import readings_behind  # Brings in Polars.
 
-        day = date.fromisoformat(self.scope)
         readings, meters = readings_behind(self.view, day, group, period, MOST_READINGS_LISTED)
         if meters > len(readings):
             node["because"].append(f"it adds up {meters:,} meters, of which these are the first")

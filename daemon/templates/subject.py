@@ -15,11 +15,13 @@ TEMPLATES = (
     offer("trade-notification-export", forms.export_notification),
     offer("ltcce-assignment", tables.ltcce_assignment),
     offer("trip-notice", tables.trip_notice),
+    offer("received-statement", tables.received_statement),
     offer("availability", tables.declared_availability, for_party=False),
     offer("ntc", tables.north_south_ntc, for_party=False),
     offer("moyle-ntc", tables.moyle_ntc, for_party=False),
     offer("despatch", tables.despatch_instructions, for_party=False),
     offer("fuel-prices", tables.fuel_price, for_party=False),
+    offer("payments", tables.payments_made, for_party=False),
 )
 
 SUBJECT = Subject(templates=TEMPLATES)

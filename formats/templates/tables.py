@@ -6,10 +6,12 @@ from formats.ap06 import assignment, ntc
 from formats.moyle import ntc as moyle
 from formats.output import Cell
 from formats.settlement import despatch, fuel_prices, trip_notices
+from formats.statements import payments, received
 from formats.tables.table import Table
 from formats.templates.layout import Blank, Layout, Request, one_of, table_layout
 from formats.trading import availability
 from market.calendar.periods import periods
+from market.statements.lines import CHARGES
 
 Values = Mapping[str, Cell | Blank]
 
@@ -58,6 +60,22 @@ def trip_notice(request: Request) -> Layout:
         "last_trading_day": Blank(value=request.day),
     }
     return _layout("trip-notice", request, trip_notices.TABLE, [row])
+
+
+def payments_made(request: Request) -> Layout:
+    row: Values = {"invoice": Blank(), "paid_on": Blank(value=request.day), "reference": Blank()}
+    return _layout("payments", request, payments.TABLE, [row])
+
+
+def received_statement(request: Request) -> Layout:
+    """Its amounts are text cells to a spreadsheet's validation, because they may be negative."""
+    values: Values = {
+        "account": one_of([request.party, *request.own_units]),
+        "charge": one_of(list(CHARGES)),
+        "amount_gbp": Blank(),
+    }
+    table = Table(received.TABLE.required, ("kwh",))
+    return _layout("received-statement", request, table, _each_period(request, values)[:1])
 
 
 def _each_period(request: Request, values: Values) -> list[Values]:

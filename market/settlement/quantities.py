@@ -89,12 +89,15 @@ class SettlementDay:
     def adjusted(self, meters: Metered, period: int) -> Figure:
         """ISC 4.3: a group's readings, times the Adjustment Factor for its voltage."""
         voltage = plain(meters.group.voltage_kv or 0).replace(".", "_")
-        return _read(meters, period) * self.rules.figure(f"adjustment_factor_{voltage}_kv")
+        return _read(meters, self.day, period) * self.rules.figure(
+            f"adjustment_factor_{voltage}_kv"
+        )
 
     def _actual(self, unit: Unit, period: int, despatched: Figure) -> Figure:
         meters = self.meters("unit", unit.id)
         if meters and all(each.read[period - 1] == each.meters for each in meters):
-            actual = total(_read(each, period) for each in meters) * unit.figure("works_adjustment")
+            actual = total(_read(each, self.day, period) for each in meters)
+            actual *= unit.figure("works_adjustment")
         else:
             actual = despatched.as_estimate("the unit has no reading (ISC 19.4)")
         return actual.named("Actual Output", "kWh", "ISC Schedule 1")
@@ -144,7 +147,7 @@ def bid_prices(filed: Filed[SupplementalEnergyBid]) -> Bid:
     )
 
 
-def _read(meters: Metered, period: int) -> Figure:
+def _read(meters: Metered, day: date, period: int) -> Figure:
     kind, _, voltage, customer_class = meters.group
     at = f" at {plain(voltage)} kV" if voltage and kind != "unit" else ""
     name = " ".join(filter(None, (customer_class, kind.replace("plg", "PLG")))) + f" meters{at}"
@@ -160,5 +163,5 @@ def _read(meters: Metered, period: int) -> Figure:
         unit="kWh",
         reason=f"{why} (ISC 19.4)" if estimated else "",
         sources=meters.sources,
-        summary_of=(meters.group, period),
+        summary_of=(day, meters.group, period),
     )

@@ -1,0 +1,1 @@
+"""Month end: statements, invoices, payments, and comparisons that issue nothing."""

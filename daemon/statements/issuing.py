@@ -1,0 +1,85 @@
+"""One version of a statement: its files, its invoices and its records."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+from typing import NamedTuple
+
+from daemon.config.config import Config
+from daemon.core.duties import Document
+from daemon.statements.desk import Desk
+from daemon.statements.rates import RATES
+from daemon.statements.topics import STATEMENTS, VERSIONS
+from daemon.statements.tracing import working_of
+from formats.statements.tables import changes_table, statement_table
+from market.statements.invoices import TERMS, items_of
+from market.statements.lines import SIDES, Side
+from market.statements.moves import Part
+from market.statements.rows import Version, total_of
+from market.statements.rules import StatementRules
+from market.statements.statement import Draft, Statement
+from market.statements.versions import Adjustment, Versions, adjustment
+
+INVOICE_KINDS: dict[Side, str] = {"to_nie": "INVOICE", "by_nie": "SELFBILL"}
+
+
+class Replaced(NamedTuple):
+    statement: Statement
+    versions: Versions
+    parts: Sequence[Part]
+    disputed: bool
+
+
+def issue_statement(desk: Desk, draft: Draft, replaced: Replaced | None) -> None:
+    config, new, party = desk.view.config, draft.statement, draft.party
+    rules = config.rules(StatementRules(), desk.month.first)
+    due = config.calendars.northern_ireland.after(desk.today, rules.invoice_days)
+    adjustments = _adjustments(desk, replaced, new, rules) if replaced else {}
+    old, invoices = replaced.statement if replaced else None, {}
+    charge = partial(working_of, desk.view, draft)
+    for side in SIDES:
+        if items := list(
+            items_of(side, old, new, adjustments.get(side), partial(total_of, new, charge))
+        ):
+            invoices[side] = desk.invoice(INVOICE_KINDS[side], party, TERMS[side], due, items)
+    versions = _versions(draft, desk.today, due, replaced.versions if replaced else None)
+    version = Version(
+        statement=new,
+        number=len(versions.dates),
+        dated=desk.today,
+        invoices=invoices,
+        adjustments=adjustments,
+        parts=replaced.parts if replaced else (),
+    )
+    scope, outcome = str(desk.month), desk.outcome
+    desk.issue("STATEMENT", party, statement_table(version, charge))
+    workbook, figures = partial(_workbook, version, config), str(version.number).encode()
+    outcome.documents.append(Document("STATEMENT", party, scope, workbook, figures, "XLSX"))
+    if replaced:
+        desk.issue("CHANGES", party, changes_table(version))
+    outcome.records.append(STATEMENTS.record(scope, party, new))
+    outcome.records.append(VERSIONS.record(scope, party, versions))
+
+
+def _adjustments(
+    desk: Desk, replaced: Replaced, new: Statement, rules: StatementRules
+) -> dict[Side, Adjustment]:
+    between, base_rate = (replaced.versions.due, desk.today), desk.view.config[RATES].base_rate
+    margin = rules.figure("default_margin") if replaced.disputed else None
+    old = replaced.statement
+    return {side: adjustment(side, old, new, between, base_rate, margin) for side in SIDES}
+
+
+def _versions(draft: Draft, today: date, due: date, earlier: Versions | None) -> Versions:
+    latest, peak = (bool(draft.estimates), draft.statement.instalment), draft.peak_demand_kw
+    if earlier is None:
+        return Versions((today,), due, *latest, peak)
+    first_peak = peak if earlier.peak_demand_kw is None else earlier.peak_demand_kw
+    return Versions((*earlier.dates, today), earlier.due, *latest, first_peak)
+
+
+def _workbook(version: Version, config: Config, _number: int) -> bytes:
+    from formats.statements.workbook import statement_workbook  # openpyxl is slow to import.
+
+    party = config.register.parties[version.statement.party]
+    return statement_workbook(version, party.name, config.site.name)

@@ -1,0 +1,127 @@
+"""The monthly statement: when it is due, and when it is replaced (ISC 19.2 to 19.6)."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from daemon.config.config import Config
+from daemon.core.duties import Alarm, Duty, Outcome, Stage
+from daemon.core.records import Topic
+from daemon.core.view import View
+from daemon.settlement import settling
+from daemon.settlement.topics import DAILY_RESULTS
+from daemon.site import OPERATOR
+from daemon.statements.causes import History
+from daemon.statements.desk import Desk
+from daemon.statements.issuing import Replaced, issue_statement
+from daemon.statements.rates import RATES
+from daemon.statements.reckoning import Reckoner, UnsettledError
+from daemon.statements.topics import CONFIRMED, STATEMENTS, VERSIONS
+from formats.statements.tables import unamended_table
+from market.statements.daily_lines import estimates_in
+from market.statements.months import Month
+from market.statements.rules import StatementRules
+from market.statements.statement import Draft, Statement
+from market.statements.versions import is_disputed, may_amend
+
+SIGNS_OF_TRADING: list[Topic[Any]] = [DAILY_RESULTS, *settling.DUTY.started_by]
+
+
+def month_of(day: str) -> str:
+    return day[: len("2005-11")]
+
+
+def _first_month(config: Config) -> list[str]:
+    """The first with a fixed charge. Each month then starts the next."""
+    if (first_day := config.site.first_trading_day) == date.min:
+        return []
+    month = config[RATES].next_fixed_charge(Month.of(first_day).plus(-1))
+    return [str(month)] if month else []
+
+
+def _state(view: View, scope: str) -> Outcome:
+    month, config = Month.named(scope), view.config
+    timetable = config.timetable(month.last)
+    desk = Desk(view, month, Outcome(again_at=[timetable.end, timetable.statement_due]))
+    days = [day for day in month.days if day >= config.site.first_trading_day]
+    if view.now < timetable.end or not days:
+        return desk.outcome
+    traded = (view.keys(topic, day) for topic in SIGNS_OF_TRADING for day in days)
+    if config[RATES].has_fixed_charge(month) or any(traded):
+        parties = {party for day in days for party in settling.participants(config.register, day)}
+        parties |= config.register.parties.keys() & view.keys(VERSIONS, scope)
+        is_due = view.now >= timetable.statement_due
+        desk.outcome.starts += [(settling.DUTY.name, day) for day in days if parties and is_due]
+        _report(desk, list(_state_each(desk, sorted(parties), is_due)))
+    if following := config[RATES].next_fixed_charge(month):
+        desk.outcome.starts.append((DUTY.name, str(following)))
+    return desk.outcome
+
+
+def _state_each(
+    desk: Desk, parties: list[str], is_due: bool
+) -> Iterator[tuple[Statement, Statement]]:
+    """Gives each statement that is wrong but too old to amend, with what it would be now."""
+    view, scope, history = desk.view, str(desk.month), History(desk.view)
+    for party in parties:
+        reckoner, stated = Reckoner(view, party), view.record(STATEMENTS, scope, party)
+        draft = _draft(reckoner, desk.month, on_estimates=is_due or stated is not None)
+        if draft is None:
+            continue
+        if stated is None:
+            issue_statement(desk, draft, None)
+        elif not (
+            stated.value.reads_as(draft.statement)
+            or _replace(desk, reckoner, history, stated.value, draft)
+        ):
+            yield stated.value, draft.statement
+            continue
+        desk.outcome.records.append(CONFIRMED.record(scope, party, view.step))
+
+
+def _draft(reckoner: Reckoner, month: Month, *, on_estimates: bool) -> Draft | None:
+    """None while it must wait. Settlement raises the alarm for a day that it cannot settle."""
+    try:
+        results = [reckoner.result(day) for day in reckoner.days(month)]
+        if not on_estimates and any(map(estimates_in, results)):
+            return None
+        draft = reckoner.draft(month)
+    except UnsettledError:
+        return None
+    return draft if on_estimates or not draft.estimates else None
+
+
+def _replace(desk: Desk, reckoner: Reckoner, history: History, old: Statement, new: Draft) -> bool:
+    """Says whether the Code allows it."""
+    view, scope, statement = desk.view, str(desk.month), new.statement
+    issued = view.record(VERSIONS, scope, old.party)
+    since = view.record(CONFIRMED, scope, old.party)
+    assert issued and since, "they are stored with the statement"
+    rules = view.config.rules(StatementRules(), desk.month.first)
+    disputed = is_disputed(view.config[RATES].disputes, old, issued.value, desk.today, rules)
+    if not disputed and not may_amend(old, statement, issued.value, desk.today, rules):
+        return False
+    parts = history.parts(reckoner, since.value, old, statement)
+    issue_statement(desk, new, Replaced(old, issued.value, parts, disputed))
+    return True
+
+
+def _report(desk: Desk, barred: list[tuple[Statement, Statement]]) -> None:
+    if barred or desk.view.issued_to("UNAMENDED", str(desk.month)):
+        desk.issue("UNAMENDED", OPERATOR, unamended_table(barred))
+    for old, _ in barred:
+        message = (
+            f"{old.party}'s statement for {old.month.words} would now differ, but the time to "
+            "amend it has passed (ISC 19.5). The UNAMENDED file has the amounts."
+        )
+        desk.outcome.warnings.append(Alarm("too_late_to_amend", message, old.party))
+
+
+DUTY = Duty(
+    name="statement",
+    stage=Stage.STATEMENTS,
+    run=_state,
+    started_by=SIGNS_OF_TRADING,
+    scope_for=month_of,
+    configured=_first_month,
+)

@@ -1,0 +1,1 @@
+"""Month-end files: statements, invoices and accounts out, and payments in."""

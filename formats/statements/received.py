@@ -1,0 +1,58 @@
+"""A statement that a participant received: daily or monthly, as CSV or as a workbook."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from formats.tables.cells import read_pounds
+from formats.tables.sheet import Sheet
+from formats.tables.table import Entry, Table
+from market.faults import FaultError, Findings, quoted
+from market.statements.lines import Line
+
+TABLE = Table(
+    ("trading_day", "period", "account", "charge", "amount_gbp"), ("kwh", "level", "party")
+)
+# Rows that depend on the sender's earlier versions, or that hold no figure.
+_NOT_COMPARED = ("replacement", "note")
+
+
+class Stated(NamedTuple):
+    line: Line
+    party: str
+    # Its line in the file.
+    at: int
+
+
+def read(sheets: Sequence[Sheet], findings: Findings) -> list[Stated]:
+    found = [sheet for sheet in sheets if TABLE.recognise(sheet)]
+    if len(found) > 1:
+        raise FaultError("ambiguous", "More than one sheet holds a statement. Keep one.")
+    if not sheets:
+        raise FaultError("empty", "The workbook has no rows.")
+    rows = TABLE.read(
+        (found or sheets)[0], findings, _stated, lambda row: row.line.key if row else object()
+    )
+    return [row for row in rows if row]
+
+
+def _stated(entry: Entry) -> Stated | None:
+    if entry.optional("level").casefold() in _NOT_COMPARED:
+        return None
+    day, period = _when(entry)
+    amount = read_pounds(
+        entry.text("amount_gbp"), "amount_gbp", decimal_comma=entry.sheet.decimal_comma
+    )
+    kwh = entry.number("kwh") if entry.optional("kwh") else None
+    line = Line(day, period, entry.text("account"), entry.text("charge").upper(), kwh, amount)
+    return Stated(line, entry.optional("party"), entry.line)
+
+
+def _when(entry: Entry) -> tuple[date | None, int | None]:
+    """A row with no period is a day's total, and one with no day either is the month's."""
+    if not entry.optional("trading_day"):
+        if period := entry.optional("period"):
+            raise FaultError("missing_value", f"Period {quoted(period)} has no trading_day.")
+        return None, None
+    day = entry.day("trading_day")
+    return day, entry.period(day) if entry.optional("period") else None

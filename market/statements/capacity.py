@@ -1,0 +1,91 @@
+"""ISC 17: the Makeup Capacity Charge, its instalments and its reconciliation."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from market.calendar.words import day_words
+from market.exact import pennies
+from market.settlement.daily import DailyResult, Energy
+from market.statements.months import Month
+from market.statements.rates import Rates
+from market.statements.rules import StatementRules
+from market.working import Figure, given, greater, total
+
+PERIODS_PER_HOUR = 2
+
+
+class Peaks(NamedTuple):
+    """A Trading Year's Peak Settlement Periods, and a party's results on the days it took part."""
+
+    periods: Mapping[date, frozenset[int]]
+    results: Mapping[date, DailyResult]
+
+    @property
+    def estimates(self) -> int:
+        return sum(
+            energy.estimated[period - 1]
+            for day, result in self.results.items()
+            for energy in result.shortfalls.values()
+            for period in self.periods[day]
+        )
+
+
+def demand(result: DailyResult, period: int) -> Figure:
+    """17.3.3: twice each account's shortfall. One unit's spill does not offset another's lack."""
+    lacking = (_shortfall(account, each, period) for account, each in result.shortfalls.items())
+    kw = total(greater(each, 0) for each in lacking) * PERIODS_PER_HOUR
+    return kw.named(f"Demand on {day_words(result.day)}, period {period}", "kW", "ISC 17.3.3")
+
+
+def _shortfall(account: str, energy: Energy, period: int) -> Figure:
+    figure = given(f"Shortfall of {account}", energy.kwh[period - 1], "kWh")
+    return figure.as_estimate("ISC 19.4") if energy.estimated[period - 1] else figure
+
+
+def chargeable_peak_demand(peaks: Peaks, load_management_reduction: Figure | None) -> Figure:
+    """17.3.1 and 17.3.2."""
+    by_day = (
+        total(demand(result, period) for period in sorted(peaks.periods[day])).named(
+            f"Sum of peak Demands on {day_words(day)}", "kW", "ISC 17.3.1"
+        )
+        for day, result in peaks.results.items()
+    )
+    count = given("Peak Settlement Periods", sum(map(len, peaks.periods.values())), "")
+    average = total(by_day) / count
+    if load_management_reduction is not None:
+        average = greater(average - load_management_reduction, 0)
+    return average.named("Chargeable Peak Demand", "kW", "ISC 17.3")
+
+
+def estimated_charge(
+    party: str, day: date, last_year_kw: Fraction | None, rates: Rates
+) -> Figure | None:
+    """17.4: by agreement, or else on the previous year's Chargeable Peak Demand."""
+    if (capacity_rate := rates.capacity.on(day)) is None:
+        return None
+    agreed = rates.capacity_estimates.on(day, party)
+    if agreed is not None or last_year_kw is None:
+        return agreed
+    last_year = given("Last year's Chargeable Peak Demand", last_year_kw, "kW")
+    return (capacity_rate * last_year).named("Estimated Makeup Capacity Charge", "£", "ISC 17.4")
+
+
+def instalment(
+    party: str, day: date, last_year_kw: Fraction | None, rates: Rates, rules: StatementRules
+) -> Figure | None:
+    """17.4: 19% of the estimate in each of November to February, and 3% in each other month."""
+    if (estimate := estimated_charge(party, day, last_year_kw, rates)) is None:
+        return None
+    is_winter = day.month in rules.winter_instalment_months
+    return estimate * rules.figure("winter_instalment" if is_winter else "other_instalment")
+
+
+def reconciliation(rate: Figure, peak_demand: Figure, billed: Mapping[Month, Decimal]) -> Figure:
+    """17.2 and 17.4: the year's charge, less its instalments, with no interest."""
+    exact = (rate * peak_demand).named("Makeup Capacity Charge", "£", "ISC 17.2")
+    charge = given("The year's charge", pennies(exact.value), "£").because("to the penny", exact)
+    paid = total(given(f"Instalment for {m.words}", pounds, "£") for m, pounds in billed.items())
+    return charge - paid.named("Instalments", "£", "ISC 17.4")

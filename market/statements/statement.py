@@ -1,0 +1,162 @@
+"""ISC 19.2: what a party owes and is owed for a Payment Period."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from market.statements import capacity
+from market.statements.daily_lines import DayLines
+from market.statements.lines import (
+    CHARGES,
+    Line,
+    Side,
+    amount_of,
+    grouped,
+    monthly_line,
+)
+from market.statements.months import Month
+from market.statements.rates import PERCENT, Rates
+from market.statements.rules import StatementRules
+from market.working import Figure, given, total
+
+VAT_ON: dict[Side, str] = {"to_nie": "VAT", "by_nie": "VATP"}
+
+
+@dataclass(frozen=True)
+class Statement:
+    """The figures of a statement. A new version is issued when they change."""
+
+    party: str
+    month: Month
+    # Each period's lines, then the monthly charges, then VAT.
+    lines: tuple[Line, ...]
+    # What was left out, and why.
+    notes: tuple[str, ...]
+    # How many quantities rest on an estimate (ISC 19.4).
+    estimates: int
+
+    def on(self, side: Side) -> list[Line]:
+        return [line for line in self.lines if line.side == side]
+
+    def reads_as(self, other: "Statement") -> bool:
+        """A statement says whether it rests on estimates, but not on how many."""
+        same = (self.lines, self.notes) == (other.lines, other.notes)
+        return same and bool(self.estimates) == bool(other.estimates)
+
+    @property
+    def instalment(self) -> Decimal:
+        return amount_of(line for line in self.lines if line.charge == "MCC")
+
+
+class Year(NamedTuple):
+    """What ISC 17 needs from outside the month."""
+
+    last_year_kw: Fraction | None
+    # The instalments of the year's earlier months.
+    billed: Mapping[Month, Decimal]
+    # Given for the party's last statement of the year, which reconciles it.
+    peaks: capacity.Peaks | None
+
+
+@dataclass
+class Draft:
+    """A statement as it is worked out, with the working of each monthly line."""
+
+    party: str
+    month: Month
+    lines: list[Line] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    estimates: int = 0
+    working: dict[str, Figure] = field(default_factory=dict)
+    peak_demand_kw: Fraction | None = None
+
+    @property
+    def statement(self) -> Statement:
+        lines, notes = tuple(self.lines), tuple(self.notes)
+        return Statement(self.party, self.month, lines, notes, self.estimates)
+
+    def add(self, charge: str, pounds: Figure) -> None:
+        self.working[charge] = pounds.named(CHARGES[charge].name, "£", CHARGES[charge].clause)
+        self.lines.append(monthly_line(self.party, charge, pounds))
+
+    def leave_out(self, what: str, clause: str, why: str = "no rate is configured") -> None:
+        self.notes.append(f"Left out: {what} ({clause}), because {why}.")
+
+
+def draw_up(
+    party: str, days: Mapping[date, DayLines], year: Year, rates: Rates, rules: StatementRules
+) -> Draft:
+    """`days` are those of one month on which the party took part, and there is at least one."""
+    last_day = max(days)
+    draft = Draft(party, Month.of(last_day))
+    _add_days(draft, list(days.values()))
+    _add_capacity(draft, last_day, year, rates, rules)
+    if (administration := rates.administration.on(last_day, party)) is not None:
+        draft.add("SAC", administration)
+    else:
+        draft.leave_out("the Settlement Administration Charge", "ISC 18")
+    if (shortfall := rates.shortfall_payments.on(last_day, party)) is not None:
+        draft.add("SFP", shortfall)
+    _add_vat(draft, last_day, rates)
+    return draft
+
+
+def _add_days(draft: Draft, days: Sequence[DayLines]) -> None:
+    draft.lines += (line for day in days for line in day.lines)
+    draft.estimates += sum(day.estimates for day in days)
+    for name in sorted({name for day in days for name in day.unrated}):
+        count = sum(name in day.unrated for day in days)
+        when = "" if count == len(days) else f" on {count} of the days"
+        draft.leave_out(f"System Charges on {name or 'unclassed'} demand{when}", "ISC 16")
+
+
+def _add_capacity(draft: Draft, day: date, year: Year, rates: Rates, rules: StatementRules) -> None:
+    party, month = draft.party, draft.month
+    if (rate := rates.capacity.on(day)) is None:
+        draft.leave_out("the Makeup Capacity Charge", "ISC 17")
+        return
+    if (instalment := capacity.instalment(party, day, year.last_year_kw, rates, rules)) is not None:
+        draft.add("MCC", instalment)
+    else:
+        draft.leave_out("the capacity instalment", "ISC 17.4", "the year has no estimate")
+    if year.peaks and year.peaks.periods:
+        demand = capacity.chargeable_peak_demand(year.peaks, rates.load_management.on(day, party))
+        billed = {**year.billed, month: draft.statement.instalment}
+        draft.add("MCR", capacity.reconciliation(rate, demand, billed))
+        draft.peak_demand_kw = demand.value
+        draft.estimates += year.peaks.estimates
+    elif year.peaks:
+        why = "the year has no Peak Settlement Periods"
+        draft.leave_out("the capacity reconciliation", "ISC 17.4", why)
+
+
+def _add_vat(draft: Draft, last_day: date, rates: Rates) -> None:
+    """19.12: on each side apart, at the rate of each line's day. Monthly charges take the last."""
+    supplies = grouped(draft.lines, lambda line: (line.side, line.day or last_day))
+    rate_on = {day: rates.vat.on(day, draft.party) for _, day in supplies}
+    if untaxed := [day for day, rate in rate_on.items() if rate is None]:
+        when = "" if len(untaxed) == len(rate_on) else f" on {len(untaxed)} of the days"
+        draft.leave_out(f"VAT{when}", "ISC 19.12")
+    for side, charge in VAT_ON.items():
+        by_day = {day: lines for (of, day), lines in supplies.items() if of == side}
+        if taxes := list(_taxes(by_day, rate_on)):
+            draft.add(charge, total(taxes))
+
+
+def _taxes(
+    by_day: Mapping[date, list[Line]], rate_on: Mapping[date, Figure | None]
+) -> Iterator[Figure]:
+    """One for each rate."""
+    rates, taxed = {}, dict[date | None, list[Line]]()
+    for day, lines in by_day.items():
+        if (rate := rate_on[day]) is not None:
+            rates[rate.since] = rate
+            taxed.setdefault(rate.since, []).extend(lines)
+    for since, lines in taxed.items():
+        net = given("Amounts before VAT", amount_of(lines), "£")
+        if any(line.estimated for line in lines):
+            net = net.as_estimate("some lines rest on an estimate")
+        yield net * rates[since] / PERCENT

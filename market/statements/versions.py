@@ -1,0 +1,86 @@
+"""ISC 19.5 and 19.6: whether a statement may be replaced, and what the replacement asks for."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from market.exact import pennies
+from market.statements.interest import Interest, interest
+from market.statements.lines import Side, amount_of
+from market.statements.months import months_after
+from market.statements.rates import Dispute, Schedule
+from market.statements.rules import StatementRules
+from market.statements.statement import Statement
+from market.working import Figure, given
+
+
+@dataclass(frozen=True)
+class Versions:
+    """What has been issued of one party's month."""
+
+    # The date of each version.
+    dates: tuple[date, ...]
+    # When payment of the first fell due.
+    due: date
+    # Whether the latest rests on estimates, and its instalment of the Makeup Capacity Charge.
+    estimated: bool
+    instalment: Decimal
+    # As first stated, so that a correction does not reopen the next year's instalments.
+    peak_demand_kw: Fraction | None = None
+
+    def is_open(self, day: date, rules: StatementRules) -> bool:
+        """19.5: an error is corrected only within 12 months of the statement's date."""
+        return day <= months_after(self.dates[0], rules.amendment_months)
+
+
+def is_disputed(
+    disputes: Iterable[Dispute], of: Statement, issued: Versions, day: date, rules: StatementRules
+) -> bool:
+    """19.5: a dispute counts only if it was raised within 3 months of a version's date."""
+    return any(
+        dated <= each.open.first <= months_after(dated, rules.dispute_months)
+        for each in disputes
+        if (each.party, each.month) == (of.party, of.month) and day in each.open
+        for dated in issued.dates
+    )
+
+
+def may_amend(
+    old: Statement, new: Statement, issued: Versions, day: date, rules: StatementRules
+) -> bool:
+    """19.6.2 sets no limit on replacing an estimate."""
+    return issued.is_open(day, rules) or new.estimates < old.estimates
+
+
+class Adjustment(NamedTuple):
+    """19.6: what puts one side of a replaced statement right. Positive when the party owes it."""
+
+    difference: Figure
+    interest: Interest
+
+    @property
+    def payable(self) -> Figure:
+        rounded = given("Interest", pennies(self.interest.pounds.value), "£")
+        owed = self.difference + rounded.because("to the penny", self.interest.pounds)
+        return owed.named("Payable", "£", "ISC 19.6")
+
+
+def adjustment(
+    side: Side,
+    old: Statement,
+    new: Statement,
+    between: tuple[date, date],
+    base_rate: Schedule,
+    margin: Figure | None,
+) -> Adjustment:
+    """Interest runs `between` the first version's due date and the replacement's date."""
+    now = given("This version", amount_of(new.on(side)), "£")
+    before = given("The version that it replaces", amount_of(old.on(side)), "£")
+    difference = (now - before).named("Difference", "£", "ISC 19.6")
+    pounds, left_out = interest(difference, *between, base_rate, margin)
+    clause = "ISC 19.6" if margin is None else "ISC 19.6, 19.10"
+    named = pounds.named("Interest on the difference", "£", clause)
+    return Adjustment(difference, Interest(named, left_out if difference else 0))
