@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from daemon.ledger.archive import Archive, digest_of
-from daemon.options import SiteOption, site_at
+from daemon.moyle.sealing import require_unsealed
+from daemon.options import SiteOption, printable, site_at
 from daemon.reports.present import present
 from daemon.site import SiteError
 
@@ -16,7 +17,9 @@ def command(
     site: SiteOption = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="A new file, not standard output."),
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="A new file, or a folder to put it in."
+        ),
     ] = None,
     envelope: Annotated[
         bool, typer.Option("--envelope", help="The mail or ZIP file that it came in.")
@@ -24,17 +27,26 @@ def command(
 ) -> None:
     """Give back a file exactly as it was received."""
     with present(site_at(site)) as view:
-        found = view.receipt(receipt)
+        if found := view.receipt(receipt):
+            require_unsealed(view, found, envelope=envelope)
     if found is None:
         raise SiteError(f"There is no receipt {receipt}. `tieline receipts` lists them.")
     if envelope and not found.envelope:
         raise SiteError(f"Receipt {receipt} did not come in a mail or a ZIP file.")
-    sha256 = found.envelope["sha256"] if envelope and found.envelope else found.sha256
+    name, sha256 = found.file, found.sha256
+    if envelope and found.envelope:
+        name, sha256 = str(found.envelope["file"]), found.envelope["sha256"]
     if sha256 is None:
         raise SiteError(f"Receipt {receipt} was refused unread, so the archive has no copy.")
     path = Archive(view.site).path(sha256)
     if not path.exists() or digest_of(path) != sha256:
         raise SiteError(f"The archive's copy is lost or changed. Restore {path} from a backup.")
+    if output and output.is_dir():
+        output /= _plain_name(name) or f"receipt {receipt}"
+    _copy(path, output)
+
+
+def _copy(path: Path, output: Path | None) -> None:
     if output is None and sys.stdout.isatty():
         raise SiteError("A sender's bytes could upset a terminal. Use --output FILE, or a pipe.")
     if output and output.exists():
@@ -45,3 +57,8 @@ def command(
         else:
             with output.open("xb") as copy:
                 shutil.copyfileobj(original, copy)
+
+
+def _plain_name(name: str) -> str:
+    """A sender chose it, so it must not lead out of the folder or hide in it."""
+    return printable(name).replace("\\", "/").rpartition("/")[2].lstrip(".")

@@ -6,6 +6,7 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from daemon.core.view import View
+from daemon.moyle.closes import coming_closes
 from daemon.reports.status.days import PastDay, today
 from market.calendar.periods import ONE_DAY, days
 
@@ -20,13 +21,15 @@ BEFORE_THE_DAY = {
     "gate_closure": "Gate Closure",
 }
 AFTER_THE_DAY = {"metering_due": "Metering due", "statement_due": "Month's statement"}
-LABELS = BEFORE_THE_DAY | AFTER_THE_DAY
+LABELS = BEFORE_THE_DAY | AFTER_THE_DAY | {"auction_close": "Bids close"}
 
 
 class Deadline(NamedTuple):
     at: datetime
     name: str
     days: list[date]
+    # What it is for, if not for Trading Days.
+    about: str = ""
 
 
 def next_deadlines(view: View, past: Iterable[PastDay]) -> list[Deadline]:
@@ -41,4 +44,6 @@ def next_deadlines(view: View, past: Iterable[PastDay]) -> list[Deadline]:
     for day, name in wanted:
         if (at := getattr(view.config.timetable(day), name)) > view.now:
             coming[name][at].append(day)
-    return sorted(Deadline(min(times), name, times[min(times)]) for name, times in coming.items())
+    found = [Deadline(min(times), name, times[min(times)]) for name, times in coming.items()]
+    found += [Deadline(c.at, "auction_close", [], c.words) for c in coming_closes(view)[:1]]
+    return sorted(found)

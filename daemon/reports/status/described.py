@@ -28,7 +28,7 @@ def described(overview: Overview, *, healthy: bool) -> dict[str, object]:
         ],
         "deadlines": [
             {"name": name, "at": _time(at), "trading_days": list(map(str, days))}
-            for at, name, days in overview.deadlines
+            for at, name, days, _ in overview.deadlines
         ],
         "days": [_coming_day(each) for each in overview.coming],
         "settlement": [

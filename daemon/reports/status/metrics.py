@@ -27,7 +27,7 @@ class _Collector:
         yield _gauge("alarms", "Alarms that stand.", len(site.alarms))
         codes = Counter(alarm.code for alarm, _ in site.alarms)
         yield _gauges("alarm", "Alarms that stand, by code.", "code", codes)
-        times = {name: int(at.timestamp()) for at, name, _ in site.deadlines}
+        times = {each.name: int(each.at.timestamp()) for each in site.deadlines}
         yield _gauges("deadline_timestamp_seconds", "The next of each deadline.", "deadline", times)
         yield from self._work()
         yield CounterMetricFamily("tieline_receipts", "Files received.", site.receipts)
@@ -45,8 +45,10 @@ class _Collector:
         yield _gauge("duties_due", "Duties that are due or out of date.", site.duties_due)
         yield _gauge("parties_not_filed", "Parties with no IANS for an open gate.", len(unfiled))
         yield _gauge("open_mismatches", "Pairs that differ, before a gate.", pairs)
-        yield _gauge("days_without_ntc", "Coming days that lack some NTC.", no_ntc)
-        yield _gauge("days_unsettled", "Recent days that lack some daily statement.", unsettled)
+        yield _gauge("missing_ntc_postings", "Coming days that lack some NTC.", no_ntc)
+        yield _gauge(
+            "waiting_settlements", "Recent days that lack some daily statement.", unsettled
+        )
 
 
 def _gauge(name: str, meaning: str, value: int) -> Metric:

@@ -62,8 +62,8 @@ def _alarms(overview: Overview) -> Iterator[Row]:
 
 
 def _deadlines(overview: Overview) -> Iterator[Row]:
-    for at, name, days in overview.deadlines:
-        scope = f"{days[0]:%B %Y}" if name == "statement_due" else _span(days)
+    for at, name, days, about in overview.deadlines:
+        scope = about or (f"{days[0]:%B %Y}" if name == "statement_due" else _span(days))
         yield short_time(at), f"in {_duration(at - overview.now)}", LABELS[name], f"for {scope}"
 
 
