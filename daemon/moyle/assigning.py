@@ -19,13 +19,14 @@ from market.moyle.assignments import Assignment, Consent, Signature, months, sho
 from market.moyle.rules import MoyleRules
 from market.trading.names import Names
 from market.trading.register import Entitlement
+from market.working import Source
 
 
-def unsigned(view: View, assignment: Assignment) -> list[str]:
-    """Whose signature is still to come."""
-    signed = view.keys(SIGNATURES, assignment.span.first)
-    sides = (assignment.holder, assignment.assignee)
-    return [party for party in sides if f"{assignment.key}/{party}" not in signed]
+def signed_at(view: View, terms: Assignment) -> dict[str, Source]:
+    """The line on which each side has signed, if it has."""
+    sides = (terms.holder, terms.assignee)
+    filed = (view.record(SIGNATURES, terms.span.first, f"{terms.key}/{party}") for party in sides)
+    return {each.value.signed_by: each.source(each.value.line) for each in filed if each}
 
 
 def _admit_signatures(signatures: list[Signature], admission: Admission) -> Iterator[Record]:
@@ -55,7 +56,8 @@ def _admit_consents(consents: list[Consent], admission: Admission) -> Iterator[R
                 continue
             consent = written._replace(assignment=terms)
             _require_undecided(terms, admission)
-            if missing := unsigned(admission.view, terms):
+            signed = signed_at(admission.view, terms)
+            if missing := [side for side in (terms.holder, terms.assignee) if side not in signed]:
                 message = f"{terms.words} has not been signed by {' or '.join(missing)}"
                 raise FaultError("unsigned", f"{message} on exactly these terms (Moyle 5.4).")
             if consent.granted:
@@ -63,8 +65,9 @@ def _admit_consents(consents: list[Consent], admission: Admission) -> Iterator[R
                 _require_in_time(terms, admission)
                 if too_little := _too_little(admission.view, terms, in_this_file):
                     raise FaultError("above_holding", too_little)
-                in_this_file += terms.entitlements
-                yield from holding_records(f"assignment/{terms.key}", terms.entitlements)
+                moved = terms.entitlements(tuple(signed.values()))
+                in_this_file += moved
+                yield from holding_records(f"assignment/{terms.key}", moved)
             yield CONSENTS.record(terms.span.first, terms.key, consent)
 
 

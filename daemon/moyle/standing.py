@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from daemon.core.duties import Alarm, Duty, Outcome, Stage
 from daemon.core.view import View
-from daemon.moyle.assigning import unsigned
+from daemon.moyle.assigning import signed_at
 from daemon.moyle.documents import documents
 from daemon.moyle.topics import CONSENTS, SIGNATURES
 from daemon.site import OPERATOR
@@ -19,17 +19,18 @@ def _run(view: View, scope: str) -> Outcome:
     outcome = Outcome(again_at=[gate + timedelta(seconds=1)])
     signatures = view.records(SIGNATURES, day).values()
     lines = defaultdict(list)
-    for key, terms in {
-        each.value.assignment.key: each.value.assignment for each in signatures
-    }.items():
-        sources = [f.source(f.value.line) for f in signatures if f.value.assignment.key == key]
-        if consent := view.record(CONSENTS, day, key):
+    for terms in dict.fromkeys(each.value.assignment for each in signatures):
+        signed = signed_at(view, terms)
+        sources = list(signed.values())
+        if consent := view.record(CONSENTS, day, terms.key):
             status = "consented" if consent.value.granted else "refused"
             sources.append(consent.source(consent.value.line))
         elif view.now > gate:
             status = "lapsed"
-        elif missing := unsigned(view, terms):
-            status = "awaiting_holder" if terms.holder in missing else "awaiting_assignee"
+        elif terms.holder not in signed:
+            status = "awaiting_holder"
+        elif terms.assignee not in signed:
+            status = "awaiting_assignee"
         else:
             status = "awaiting_consent"
             message = f"{terms.words} is signed, and awaits Moyle's consent (Moyle 5.4)."

@@ -25,8 +25,7 @@ _TITLE = re.compile(r"\bbid[\s_]*form[\s_]*([abc])(?![a-z])", re.IGNORECASE)
 def recognise(sheet: Sheet) -> bool:
     """By its headings or, so that broken headings get a clear message, by its title."""
     return any(map(is_heading, sheet.head)) or (
-        len(sheet.siblings) < 2
-        and any(_TITLE.match(c) for row in sheet.head[:1] for c in row.cells)
+        len(sheet.siblings) < 2 and any(_TITLE.match(c) for row in sheet.head for c in row.cells)
     )
 
 

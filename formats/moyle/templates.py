@@ -21,13 +21,14 @@ def bid_form(letter: Letter, auction: Auction | None, request: Request) -> Layou
     """Forms B and C are printed with no export column, although unsold exports return in both."""
     products = [name for name, each in PRODUCTS.items() if letter != "C" or each.years == 1]
     stem = f"bid-form-{letter.lower()}-{request.party}"
-    layout = Layout(stem, f"Bid Form {letter}", [28] + [24] * len(products))
+    layout = Layout(stem, f"Bid Form {letter}", [28] + [26] * len(products))
     layout.lines.append(Line((f"Bid Form {letter} - {ORDINALS[letter]} Iteration",), "title"))
     layout.add(BIDDER, request.party)
     layout.add(AUCTION, auction.name if auction else Blank())
     if auction and (iteration := auction.iteration(letter)):
         least = Decimal(floor(auction.reserve.figure().value * 100) + 1).scaleb(-2)
         layout.add("Closes", time_words(iteration.closes))
+        layout.add("Size of a Unit", f"{plain(auction.unit_mw)} MW")
         layout.add("Lowest valid price", least)
     layout.add(
         "Each price is a binding bid for one Unit. The form cannot be replaced or withdrawn."
@@ -46,9 +47,9 @@ def _on_offer(auction: Auction | None, letter: Letter, product: Product) -> str:
         return ""
     units = iteration.new_units[product]
     mw = f"{plain(units * auction.unit_mw)} MW"
-    if letter == "A":
-        return f" ({mw})"
-    return f" ({mw} and any unsold)" if units else " (any unsold)"
+    words = mw if letter == "A" else f"{mw} and any unsold" if units else "any unsold"
+    # So that a heading wraps before the bracket.
+    return " " + f"({words})".replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def assignment(request: Request) -> Layout:

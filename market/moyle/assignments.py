@@ -12,6 +12,7 @@ from market.exact import plain
 from market.moyle.capacity import ROUTES
 from market.trading.forms import Direction
 from market.trading.register import Entitlement
+from market.working import Source
 
 
 class Assignment(NamedTuple):
@@ -37,12 +38,11 @@ class Assignment(NamedTuple):
             f"{self.direction} from {day_words(self.span.first)} to {day_words(self.span.last)}"
         )
 
-    @property
-    def entitlements(self) -> tuple[Entitlement, Entitlement]:
+    def entitlements(self, signed: tuple[Source, ...]) -> tuple[Entitlement, Entitlement]:
         route = ROUTES[self.direction]
         return (
-            Entitlement(self.holder, route, -self.mw, self.span),
-            Entitlement(self.assignee, route, self.mw, self.span),
+            Entitlement(self.holder, route, -self.mw, self.span, sources=signed),
+            Entitlement(self.assignee, route, self.mw, self.span, sources=signed),
         )
 
 

@@ -99,9 +99,16 @@ class MoyleDay:
         for each in self.entitlements:
             is_wanted = each.route == ROUTES[direction] and each.priority == priority
             if is_wanted and self.day in each.span:
-                name = "Priority reservation" if priority else f"{each.party}'s holding"
-                held[each.party].append(parameter(name, each.mw, "MW", "ISC 12.1", each.span.first))
+                held[each.party].append(_as_held(each))
         return {party: mw for party, parts in held.items() if (mw := total(parts)) > 0}
+
+
+def _as_held(entitlement: Entitlement) -> Figure:
+    party, _, mw, span, priority, sources = entitlement
+    if sources:
+        return given("Assigned away" if mw < 0 else f"Acquired by {party}", mw, "MW", *sources)
+    name = "Priority reservation" if priority else f"{party}'s holding"
+    return parameter(name, mw, "MW", "ISC 12.1", span.first)
 
 
 def _met(

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
 from market.dated import Amendment, Positive, RuleSet, Span, provision
+from market.working import Source
 
 Side: TypeAlias = Literal["north", "south", "gb"]
 Role: TypeAlias = Literal["generator", "supplier", "capacity_holder"]
@@ -61,6 +62,8 @@ class Entitlement(NamedTuple):
     mw: Decimal
     span: Span
     priority: bool = False
+    # The bids or signatures that gave it, if it is not from the register.
+    sources: tuple[Source, ...] = ()
 
 
 class VippContract(NamedTuple):

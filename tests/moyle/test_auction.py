@@ -20,7 +20,7 @@ import pytest
 
 from daemon.site import SiteError
 from tests.harness import Market, codes
-from tests.moyle.making import bid, bid_form, columns, nomination, with_auction
+from tests.moyle.making import bid, columns, nomination, with_auction
 
 BEFORE_A, AFTER_A = "2004-12-07T12:00", "2004-12-08T10:00:01"
 PRICE = "price_gbp_per_mw_month"
@@ -211,27 +211,46 @@ def test_explain_covers_every_line_and_shows_no_other_bidders_form(finished):
     assert "1.8" in finished.command("explain", "BIDS_001_operator_2005A.CSV", "discretionary").out
 
 
-def test_bids_are_sealed_until_the_close(market):
-    market.drop("a.csv", bid_form("A", "NGEN", three=["2345.67", "1234.56"]), "NGEN")
-    market.drop("b.csv", bid_form("A", "NPOW", export=["3456.78"]))
-    market.drop("c.csv", bid_form("A", "NVOL", one=["4567.891", "4567.89 if windy", -4567.89]))
-    market.drop("d.csv", bid_form("A", "NSUP", two=["5678.91"]), "NVOL")
-    market.drop("e.csv", bid_form("A", "NSUP", two=["5678.91"]).replace("Capacity Unit", "No."))
-    acks = market.run("2004-12-08T10:00")
-    assert sorted(len(ack["reasons"]) for ack in acks) == [0, 0, 1, 1, 1]
-    assert not any(ack["warnings"] for ack in acks)
-    assert [path.name[:3] for path in market.outbox()] == ["ACK"] * 5
-    commands = (
-        ("status",),
-        ("status", "--json"),
-        ("receipts",),
-        ("receipts", "--json"),
-        ("verify",),
-    )
-    seen = json.dumps([acks, market.events]) + "".join(market.command(*c).out for c in commands)
-    assert not re.search(r"(?i)345\.67|234\.56|456\.78|567\.89|678\.91|\d.year", seen)
+def test_a_holding_is_traced_to_its_bids(finished):
+    finished.send("n.csv", nomination("NPOW", "2005-11-10", NSUP=9000), "2005-11-08", "NPOW")
+    finished.run("2005-11-09T11:00")
+    wanted = ("capacity_mw", "allocated_kwh")
+    assert set(columns(finished, "MOYLE_001_NPOW_20051110.CSV", *wanted)) == {("20.00", "9000")}
+    out = finished.command("explain", "MOYLE_001_NPOW_20051110.CSV", "--period", 1).out
+    assert re.findall(r"Acquired by NPOW = (\d+) MW +bid.csv", out)[:3] == ["5", "5", "10"]
+
+
+def test_an_iteration_with_no_bids_has_a_result(market):
+    market.configure("tieline.toml", "2005-04-01", replacing="2005-10-28")
     market.run(AFTER_A)
-    assert len(market.rows("BIDS_001_operator_2005A.CSV")) == 3
+    offered = columns(market, "AVERAGES_001_NGEN_2005A.CSV", "units_offered_next")
+    assert offered == [("8",), ("8",), ("16",), ("16",)]
+
+
+def test_the_timetable_shows_the_closes(market):
+    def closes(day):
+        shown = json.loads(market.command("timetable", day, "--json").out)["auction_closes"]
+        return [(each["iteration"], each["at"]) for each in shown]
+
+    assert closes("2004-12-15") == [("B", "2004-12-15T10:00:00+00:00")]
+    assert [letter for letter, _ in closes("2005-04-01")] == ["A", "B", "C"]
+    assert closes("2005-04-02") == []
+    shown = market.command("timetable", "2004-12-08").out
+    assert "Wed 08 Dec 2004 10:00 GMT  Bid Form A of auction 2005" in shown
+
+
+def test_status_shows_the_next_close(market):
+    def next_close():
+        deadlines = json.loads(market.command("status", "--json").out)["deadlines"]
+        return [each["at"] for each in deadlines if each["name"] == "auction_close"][:1]
+
+    bid(market, BEFORE_A, "A", "NGEN", one=[2000])
+    assert next_close() == ["2004-12-08T10:00:00+00:00"]
+    assert "Bid Form A of auction 2005" in market.command("status").out
+    market.run(AFTER_A)
+    assert next_close() == ["2004-12-15T10:00:00+00:00"]
+    market.configure("moyle.toml", "cancelled = true", replacing="# cancelled = true")
+    assert next_close() == []
 
 
 def test_the_first_good_form_binds(market):

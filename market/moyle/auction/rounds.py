@@ -103,7 +103,8 @@ class Purchase:
 
     @property
     def entitlement(self) -> Entitlement:
-        return Entitlement(self.buyer, ROUTES[PRODUCTS[self.product].direction], self.mw, self.term)
+        route = ROUTES[PRODUCTS[self.product].direction]
+        return Entitlement(self.buyer, route, self.mw, self.term, sources=self.sources)
 
 
 def purchases(rounds: Iterable[Round]) -> list[Purchase]:
