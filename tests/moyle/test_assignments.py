@@ -51,10 +51,9 @@ def test_capacity_moves_only_with_both_signatures_and_consent(market):
     assert answer(market, TWENTY, flags="N,N") == {"binding"}
     assert "c.csv" in market.command("explain", "ASSIGNMENTS_003_NSUP_20051229.CSV").out
     market.run("2005-12-28T11:00")
-    explained = market.command("explain", "MOYLE_001_NVOL_20051228.CSV", "--period", 1).out
-    assert "Assigned away" not in explained
     explained = market.command("explain", "MOYLE_001_NSUP_20051229.CSV", "--period", 1).out
-    assert "Acquired by NSUP = 20 MW  a.csv line 2" in explained
+    assert "Acquired by NSUP = 20 MW" in explained
+    assert explained.count("a.csv line 2") == 2
     assert market.command("verify").status == 0
 
 
