@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
+from pathlib import Path
 from typing import BinaryIO, NamedTuple, Protocol
 
 from daemon.config.config import Config
@@ -24,6 +25,8 @@ class Arrival:
     release: Callable[[], None]
     # Whether it is still as it was when surveyed.
     unchanged: Callable[[], bool] = lambda: True
+    # Whether its writer has come back to it since this copy was made, rather than replaced it.
+    continues: Callable[[Path], bool] = lambda _: False
     # Whether it was written so lately that its writer may yet come back to it.
     fresh: bool = False
 

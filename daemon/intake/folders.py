@@ -17,6 +17,7 @@ from daemon.core.duties import Alarm
 from daemon.intake import removal
 from daemon.intake.listing import Entry, list_inbox
 from daemon.intake.writers import SAFE_READ, is_being_written, visibly_written
+from daemon.ledger.archive import CHUNK_BYTES
 from daemon.ledger.receipts import Origin
 from daemon.site import OPERATOR
 from market.faults import Fault, quoted
@@ -130,6 +131,7 @@ class Folders:
             open=partial(_open, entry),
             release=release,
             unchanged=partial(removal.is_unchanged, entry),
+            continues=partial(_continues, entry),
             fresh=not clock.stands_still and rested < config.intake.patience_seconds,
         )
 
@@ -166,3 +168,15 @@ def _open(entry: Entry) -> BinaryIO:
         stream.close()
         raise FileNotFoundError(entry.path)
     return stream
+
+
+def _continues(entry: Entry, copy: Path) -> bool:
+    if removal.is_unchanged(entry):
+        return False
+    try:
+        stream = _open(entry)
+    except OSError:
+        return False  # It is gone, or another file has its name.
+    with stream, copy.open("rb") as copied:
+        chunks = iter(partial(copied.read, CHUNK_BYTES), b"")
+        return all(chunk == stream.read(len(chunk)) for chunk in chunks)

@@ -44,7 +44,7 @@ def take(arrival: Arrival, config: Config, site: Site, archive: Archive) -> Take
             origin = origin._replace(refusal=CRASHED)
             items = stack.enter_context(opened(origin, copy, config, site))
         doubtful = copy and arrival.fresh and not _can_be_trusted_whole(copy, items)
-        if doubtful or not arrival.unchanged():
+        if doubtful or (arrival.continues(copy.path) if copy else not arrival.unchanged()):
             return None
         if syncing:
             syncing.result()
