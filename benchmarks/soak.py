@@ -49,11 +49,14 @@ class Soak:
         collected = []
         for folder in ARRIVALS:
             shutil.copytree(folder, market.root / "inbox", dirs_exist_ok=True)
+            began, kills = time.monotonic(), self.kills.total()
             window = self._seconds[folder.name] * 0.6
             while self._was_killed(market, folder.name, self._draw.uniform(0, window)):
                 window *= WIDENING
                 _require(outbox_of(market).items() <= self.expected.items(), "a wrong file is seen")
                 collected += collect(market) if collector else []
+            if self.kills.total() == kills:  # The machine has become quicker.
+                self._seconds[folder.name] = time.monotonic() - began
         files = sorted(collected + list(outbox_of(market).items()))
         _require(files == sorted(self.expected.items()), "a file is lost or doubled")
         _require(set(inbox_of(market)) <= {".keep"}, "a file is left in the inbox")

@@ -10,6 +10,7 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+from daemon.process.waking import FolderEvents
 from daemon.subjects import DUTIES, KINDS
 
 _CHANGES = {"os.rename", "os.remove", "os.link", "os.chmod"}
@@ -96,6 +97,17 @@ def while_reading(gate):
     in_ians("read", lambda: next(first) or _wait_at(gate))
 
 
+def while_removing(gate):
+    """The same, in the instant between the last look at a file and its leaving the inbox."""
+    first = count()
+
+    def wait(event, arguments):
+        if event == "os.rename" and "/inbox/" in str(arguments[0]) and not next(first):
+            _wait_at(gate)
+
+    sys.addaudithook(wait)
+
+
 def while_starting(gate):
     first = count()
     wrap(sqlite3, "connect", lambda *_: next(first) or _wait_at(gate), setattr)
@@ -105,6 +117,11 @@ def _wait_at(gate):
     gate.touch()
     while gate.exists():
         time.sleep(0.01)
+
+
+def without_folder_events():
+    """As on a network share, where a watch can be set but hears nothing of other machines."""
+    FolderEvents.on_any_event = lambda *_: None
 
 
 def clock_from(file):
@@ -122,6 +139,12 @@ def denied(name):
                 raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
 
     sys.addaudithook(refuse)
+
+
+def with_constant(module, name, value):
+    """Shorten a wait that has no setting."""
+    assert hasattr(sys.modules[module], name)
+    setattr(sys.modules[module], name, value)
 
 
 def killed_at(number):
