@@ -1,7 +1,11 @@
 """Input files, written as a careful sender would."""
 
+import csv
+import io
 from datetime import date
 from decimal import Decimal
+
+import openpyxl
 
 from market.calendar.periods import periods
 
@@ -116,3 +120,23 @@ def despatch(unit, kwh, day=DAY):
 
 def entitlement(party, route, mw):
     return f'[[entitlements]]\nparty = "{party}"\nroute = "{route}"\nmw = {mw}\n'
+
+
+def workbook(*texts):
+    """A sheet for each text."""
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for text in texts:
+        sheet = book.create_sheet()
+        for row in csv.reader(text.splitlines()):
+            sheet.append(row)
+    book.save(saved)
+    return saved.getvalue()
+
+
+def trade(market, *rows, mw=100):
+    """File the NTC and both sides of each row, before the gate. Gives each IANS's receipt."""
+    market.drop("ntc.csv", ntc(mw, mw))
+    for party in {name for row in rows for name in row.split(",")[2:4]}:
+        market.drop(*ians(party, *(row for row in rows if party in row)), party)
+    return {ack["to"]: ack["receipt"] for ack in market.run(BEFORE_GATE)}

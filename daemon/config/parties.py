@@ -39,9 +39,10 @@ class PartyTable(Spanned):
     imports_to: str | None = None
     chp_supplier: bool = False
     nominates_in_mw: bool = False
+    changes: tuple[dict[str, Any], ...] = ()
 
 
-class UnitTable(Table):
+class UnitTable(Spanned):
     owner: str
     name: str = ""
     fuel: Fuel
@@ -77,11 +78,9 @@ class PartiesFile(Table):
 
 def read_register(file: TomlFile) -> Register:
     read = file.read(PartiesFile)
-    for location, message in (*_name_faults(read), *_reference_faults(read), *_right_faults(read)):
-        raise file.error(location, message)
-    return Register(
-        parties={id_: _party(id_, table) for id_, table in read.parties.items()},
-        units={id_: _unit(file, id_, table) for id_, table in read.units.items()},
+    register = Register(
+        parties={id_: Party(**_values(file, Party, id_, t)) for id_, t in read.parties.items()},
+        units={id_: Unit(**_values(file, Unit, id_, t)) for id_, t in read.units.items()},
         entitlements=tuple(
             Entitlement(each.party, each.route, each.mw, each.span, each.priority)
             for each in read.entitlements
@@ -89,20 +88,22 @@ def read_register(file: TomlFile) -> Register:
         vipp_contracts=tuple(VippContract(c.party, c.mw, c.span) for c in read.vipp_contracts),
         arrears=tuple((each.party, each.span) for each in read.arrears),
     )
+    faults = (*_name_faults(read), *_reference_faults(register), *_right_faults(read))
+    for location, message in faults:
+        raise file.error(location, message)
+    return register
 
 
-def _party(id_: str, table: PartyTable) -> Party:
-    values = {name: value for name, value in table if name not in ("first", "last")}
-    return Party(id=id_, span=table.span, **values)
-
-
-def _unit(file: TomlFile, id_: str, table: UnitTable) -> Unit:
+def _values(
+    file: TomlFile, kind: type[Party | Unit], id_: str, table: PartyTable | UnitTable
+) -> dict[str, Any]:
+    section = "parties" if kind is Party else "units"
     changes = tuple(
-        read_amendment(file, ("units", id_, "changes", index), change, [Unit])
+        read_amendment(file, (section, id_, "changes", index), change, [kind])
         for index, change in enumerate(table.changes)
     )
-    values: dict[str, Any] = dict(table) | {"changes": changes}
-    return Unit(id=id_, **values)
+    values = {name: value for name, value in table if name not in ("first", "last")}
+    return values | {"id": id_, "span": table.span, "changes": changes}
 
 
 def _name_faults(read: PartiesFile) -> Iterator[tuple[Location, str]]:
@@ -116,16 +117,27 @@ def _name_faults(read: PartiesFile) -> Iterator[tuple[Location, str]]:
                 yield (section, id_), f"`{key}` already names {taken[key]}"
 
 
-def _reference_faults(read: PartiesFile) -> Iterator[tuple[Location, str]]:
-    suppliers = {id_ for id_, party in read.parties.items() if "supplier" in party.roles}
-    for id_, party in read.parties.items():
-        if party.exports_from not in (None, *read.units, *suppliers):
-            yield ("parties", id_, "exports_from"), "this is neither a unit nor a supplier"
-        if party.imports_to not in (None, *suppliers):
-            yield ("parties", id_, "imports_to"), "this is not a supplier"
-    for id_, unit in read.units.items():
-        if unit.owner not in read.parties or "generator" not in read.parties[unit.owner].roles:
-            yield ("units", id_, "owner"), "this is not a party with the role of generator"
+def _reference_faults(register: Register) -> Iterator[tuple[Location, str]]:
+    suppliers, generators = register.ever("supplier"), register.ever("generator")
+    for id_, party in register.parties.items():
+        for at, source in _every(party, "exports_from"):
+            if source not in (None, *register.units, *suppliers):
+                yield ("parties", id_, *at), "this is neither a unit nor a supplier"
+        for at, sink in _every(party, "imports_to"):
+            if sink not in (None, *suppliers):
+                yield ("parties", id_, *at), "this is not a supplier"
+    for id_, unit in register.units.items():
+        for at, owner in _every(unit, "owner"):
+            if owner not in generators:
+                yield ("units", id_, *at), "this is not a party with the role of generator"
+
+
+def _every(standing: Party | Unit, key: str) -> Iterator[tuple[Location, Any]]:
+    """Each value that a key has at some time, and where it is written."""
+    yield (key,), getattr(standing, key)
+    for index, change in enumerate(standing.changes):
+        if key in change.values:
+            yield ("changes", index, key), change.values[key]
 
 
 def _right_faults(read: PartiesFile) -> Iterator[tuple[Location, str]]:

@@ -48,6 +48,8 @@ class Admission:
     consented: bool
     # Reads an earlier receipt's file again and checks it with that consent, giving its records.
     reconsider: Callable[[Receipt], list[Record]]
+    # What the earlier sheets of the same workbook gave.
+    earlier: Sequence[Record]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -50,7 +50,14 @@ def judge(
     reconsider = partial(_reconsider, view, findings)
     for (kind, value, sheet), party in zip(content.submissions, authors, strict=True):
         admission = Admission(
-            view, findings, verdict.sender, party or "", received_at, consented, reconsider
+            view,
+            findings,
+            verdict.sender,
+            party or "",
+            received_at,
+            consented,
+            reconsider,
+            records[:],
         )
         with naming_sheet(sheet, findings):
             records += kind.admit(value, admission)

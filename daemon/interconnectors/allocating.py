@@ -35,7 +35,7 @@ def _allocate(view: View, scope: str) -> Outcome:
     stages = _north_south(view, day, filed, outcome.alarms) if filed else []
     data = trading_data(view, day, *TRANSFER_FORMS)
     each_period = TransferDay(
-        view.config.register,
+        view.config.register.on(day),
         inputs.losses(view, day),
         data.transfer_forms,
         [inputs.moyle_day(view, day + offset * ONE_DAY) for offset in (-1, 0, 1)],
@@ -43,7 +43,7 @@ def _allocate(view: View, scope: str) -> Outcome:
         {party: each.receipt for party, each in view.records(NOMINATIONS, day).items()},
         gate_closed=view.now >= timetable.gate_closure,
     ).every_period()
-    transfers = transfers_of(each_period)
+    transfers = transfers_of(each_period, view.config.register.accounts_on(day))
     if stages:
         results = (s.result(p.trades or {}) for s, p in zip(stages, each_period, strict=True))
         allocation = Allocation(inputs.long_term(view, day), tuple(results))
@@ -73,7 +73,7 @@ def _north_south(
         ntc,
         inputs.long_term(view, day),
         view.config.rules(AllocationRules(), day),
-        excluded=view.config.register.in_arrears(day),
+        excluded=view.config.register.excluded(day),
         short_term=short_term_requests(each.value for each in notified),
     )
 

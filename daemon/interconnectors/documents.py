@@ -37,8 +37,9 @@ def north_south_files(
     held, trades = positions(allocation), trades_files(day, allocation, OPERATOR)
     workings = _Workings(view, day, stages, allocation)
     notifiers = {each.value.party for each in view.records(FORMS[TradeNotification], day).values()}
+    parties = view.config.register.on(day).parties
     for id_ in sorted(each.party for each in filed):
-        party, own = view.config.register.parties[id_], held[id_]
+        party, own = parties[id_], held[id_]
         if party.side == "north":
             yield Document("ATISA", id_, day, atisa(day, own), working=partial(workings.net, own))
         else:

@@ -9,6 +9,7 @@ from daemon.core.kinds import Admission, Kind, format_reader, only_day
 from daemon.core.records import Record
 from daemon.interconnectors.inputs import entitlements
 from daemon.interconnectors.topics import ASSIGNMENTS, MOYLE_NTC, NOMINATIONS, NTC
+from daemon.trading.standing import no_longer_stands
 from formats.ap06 import assignment, ians, ntc
 from formats.moyle import ntc as moyle_ntc
 from market.calendar.words import day_words, time_words
@@ -82,6 +83,7 @@ KINDS = (
         is_test=attrgetter("is_test"),
         size_limit=attrgetter("form_bytes"),
         proves_itself_whole=True,
+        replaced=no_longer_stands,
         can_be_consented=True,
     ),
     Kind(

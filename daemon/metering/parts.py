@@ -25,7 +25,7 @@ def _load_meters(config: Config) -> "MeterRegister":
     from daemon.metering.register import load_register
 
     findings, parties = Findings(), config.register
-    suppliers = {party.id for party in parties.parties.values() if "supplier" in party.roles}
+    suppliers = parties.ever("supplier")
     meters = load_register(
         config.files.get(_FILE), suppliers, parties.units, config.limits, findings
     )

@@ -31,7 +31,7 @@ def settlement_day(view: View, day: date) -> SettlementDay:
     return SettlementDay(
         day=day,
         rules=rules,
-        register=config.register,
+        register=config.register.on(day),
         tariff=config[TARIFF],
         fuel=FuelPrices(_Published(view), config.calendars.northern_ireland, rules),
         nominated=data.nominated(allocated.value.transfers if allocated else (), losses(view, day)),
@@ -44,7 +44,8 @@ def settlement_day(view: View, day: date) -> SettlementDay:
 
 def _trip_notices(view: View, day: date) -> list[Filed[TripNotice]]:
     notices = view.records(TRIP_NOTICES, f"{day:%Y-%m}").values()
-    in_force = (each for each in notices if each.value.first <= day <= each.value.last)
+    covering = (each for each in notices if each.value.first <= day <= each.value.last)
+    in_force = (each for each in covering if not each.value.withdrawn)
     return sorted(in_force, key=lambda each: (each.receipt, each.value.line or 0))
 
 

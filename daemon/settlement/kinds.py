@@ -8,10 +8,10 @@ from daemon.core.records import Record
 from daemon.settlement.topics import DESPATCH, FUEL_PRICES, TRIP_NOTICES
 from formats.settlement import despatch, fuel_prices, trip_notices
 from market.calendar.periods import month_start
+from market.calendar.words import time_words
 from market.settlement.fuel import FuelPrice
 from market.settlement.quantities import Despatch
 from market.settlement.trips import TripNotice
-from market.trading.deadlines import check_gate_closure
 from market.trading.names import Names
 
 
@@ -27,16 +27,25 @@ def _admit_fuel_prices(prices: list[FuelPrice], _: Admission) -> Iterator[Record
 
 
 def _admit_trip_notices(notices: list[TripNotice], admission: Admission) -> Iterator[Record]:
-    config, findings, generator = admission.view.config, admission.findings, admission.party
+    """Two parties give a notice together (ISC 15.1), so it is the operator who files it."""
+    view, findings = admission.view, admission.findings
     for each in notices:
-        names = Names(config.register, each.first, findings)
+        names = Names(view.config.register, each.first, findings)
+        generator = names.in_role(each.generator, "generator", each.line)
         unit = names.unit(each.unit, generator, each.line)
         supplier = names.in_role(each.supplier, "supplier", each.line)
-        check_gate_closure(config.timetable(each.first), admission.received_at, findings)
+        if admission.received_at > (due := view.config.timetable(each.first).gate_closure):
+            message = (
+                f"This notice was due by {time_words(due)} (ISC 15.1). It is taken to have been "
+                "given to the operator in time."
+            )
+            findings.warn("late", message, each.line)
         notice = each._replace(generator=generator, unit=unit, supplier=supplier)
-        month = month_start(each.first)
-        while month <= each.last:
-            yield TRIP_NOTICES.record(f"{month:%Y-%m}", f"{unit}/{supplier}/{each.first}", notice)
+        key, month = f"{unit}/{supplier}/{each.first}", month_start(each.first)
+        # It stands in front of an earlier one in every month that either covers.
+        earlier = view.record(TRIP_NOTICES, f"{month:%Y-%m}", key)
+        while month <= max(each.last, earlier.value.last if earlier else each.last):
+            yield TRIP_NOTICES.record(f"{month:%Y-%m}", key, notice)
             month = month_start(month, 1)
 
 
@@ -59,7 +68,6 @@ KINDS = (
         recognise=trip_notices.TABLE.recognise,
         read=format_reader(trip_notices.read),
         admit=_admit_trip_notices,
-        author=lambda notices: notices[0].generator,
         size_limit=attrgetter("form_bytes"),
     ),
 )

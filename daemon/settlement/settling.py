@@ -65,7 +65,13 @@ def _settle(view: View, scope: str) -> Outcome:
 def _settle_parties(view: View, inputs: SettlementDay, outcome: Outcome) -> list[str]:
     """Gives those that are left to wait for a reading."""
     day, register = inputs.day, inputs.register
-    owners = (each.group.owner for each in inputs.metering if any(each.read))
+    owners = {each.group.owner for each in inputs.metering if any(each.read)}
+    for unit in sorted(owners - register.units.keys() - register.parties.keys()):
+        message = (
+            f"{unit} has readings for {day_words(day)} but is no unit on that day, so they are "
+            "not settled. Give its meter the same dates in config/meters.csv (ISC 3.1)."
+        )
+        outcome.alarms.append(Alarm("energy_unassigned", message, day=day))
     read = {register.units[id_].owner if id_ in register.units else id_ for id_ in owners}
     due = read | view.issued_to("DAILY", day)
     if view.now >= view.config.timetable(day).statement_due:

@@ -26,7 +26,8 @@ def offer(name: str, lay_out: Callable[[Request], Layout], *, for_party: bool = 
 
 
 def _with_names(request: Request, register: Register) -> Request:
-    day, party = request.day, register.parties.get(request.party)
+    day, register = request.day, register.on(request.day)
+    party = register.parties.get(request.party)
     present = sorted(id_ for id_, each in register.parties.items() if day in each.span)
     is_southern = party is not None and party.side == "south"
     across = "north" if is_southern else "south"

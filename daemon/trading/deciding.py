@@ -51,6 +51,8 @@ def decide(site: Site, decision: Decision) -> None:
         raise typer.Exit(1)
     done = "now counts" if decision.action == "accept-late" else "is rejected as asked"
     typer.echo(f"Receipt {decision.receipt} {done}. The decision is receipt {receipt.number}.")
+    for warning in receipt.warnings:
+        typer.echo(printable(warning.message))
 
 
 def _answer(site: Site, sha256: str) -> Receipt:

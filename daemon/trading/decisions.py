@@ -1,14 +1,16 @@
 """The operator's decisions. Each comes as a file, so it is archived and replayed like any other."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
+from typing import Any
 
 from daemon.core.duties import Document, Duty, Outcome, Stage
 from daemon.core.kinds import Admission, Kind, format_reader
-from daemon.core.records import Record
+from daemon.core.records import Record, Topic
 from daemon.core.view import View
+from daemon.interconnectors.topics import ALLOCATION, ASSIGNMENTS, NOMINATIONS
 from daemon.ledger.receipts import Receipt
 from daemon.trading.topics import DECISIONS, FORMS
 from formats.trading import decisions as files
@@ -16,51 +18,85 @@ from market.calendar.periods import periods
 from market.calendar.words import day_words
 from market.faults import FaultError
 from market.trading.decisions import Decision
+from market.trading.forms import SupplementalEnergyBid, TradeNotification
 
-NOMINATION_KINDS = {"ians", *(topic.name for topic in FORMS.values())}
+# Those that feed the 16:00 allocation.
+ALLOCATED: list[Topic[Any]] = [NOMINATIONS, ASSIGNMENTS, FORMS[TradeNotification]]
+REJECTABLE: list[Topic[Any]] = [NOMINATIONS, *FORMS.values()]
 
 
 def _admit(decisions: list[Decision], admission: Admission) -> Iterator[Record]:
     for decision in decisions:
         receipt = admission.view.receipt(decision.receipt)
-        if receipt is None or receipt.day is None:
-            raise FaultError("bad_receipt", f"Receipt {decision.receipt} is not Trading Data.")
+        if receipt is None:
+            raise FaultError("bad_receipt", f"There is no receipt {decision.receipt}.")
         if decision.action == "accept-late":
-            yield from _consent(receipt, receipt.day, admission)
+            records = _consent(receipt, admission)
+            yield from (replace(record, receipt=receipt.number) for record in records)
         else:
-            _check_rejection(decision, receipt, receipt.day, admission)
-        yield DECISIONS.record(receipt.day, str(receipt.number), decision)
+            records = _rejection(decision, receipt, admission)
+        for day in sorted({_day(record) for record in records if record.topic in ALLOCATED}):
+            _warn_if_allocated(day, admission)
+        for day in sorted(set(map(_day, records))):
+            yield DECISIONS.record(day, str(receipt.number), decision)
 
 
-def _consent(receipt: Receipt, day: date, admission: Admission) -> Iterator[Record]:
-    """ISC 9.1. Every other check is made afresh."""
-    view = admission.view
+def _day(record: Record) -> date:
+    return date.fromisoformat(record.scope)
+
+
+def _consent(receipt: Receipt, admission: Admission) -> list[Record]:
+    """ISC 9.1. Every other check is made afresh. Gives the records that now count."""
+    view, number = admission.view, receipt.number
     if {fault.code for fault in receipt.reasons} != {"late"}:
-        message = f"Receipt {receipt.number} was not rejected for lateness alone."
-        raise FaultError("bad_receipt", message)
-    if _stands(receipt, view):
-        raise FaultError("bad_receipt", f"Receipt {receipt.number} has consent already.")
-    if admission.received_at >= view.config.timetable(day).start:
-        message = f"{day_words(day)} has started, so its data can no longer change (ISC 9.1)."
-        raise FaultError("late", message)
-    for record in admission.reconsider(receipt):
-        yield replace(record, receipt=receipt.number)
+        raise FaultError("bad_receipt", f"Receipt {number} was not rejected for lateness alone.")
+    if view.ledger.records.of_receipt(number):
+        raise FaultError("bad_receipt", f"Receipt {number} has consent already.")
+    records = admission.reconsider(receipt)
+    for record in records:
+        if admission.received_at >= view.config.timetable(day := _day(record)).start:
+            message = f"{day_words(day)} has started, so its data can no longer change (ISC 9.1)."
+            raise FaultError("late", message)
+        standing = view.record(record.topic, record.scope, record.key)
+        if standing and standing.receipt > number:
+            message = f"Receipt {standing.receipt} came after receipt {number}, and stands."
+            raise FaultError("stale_version", message)
+    return records
 
 
-def _check_rejection(decision: Decision, receipt: Receipt, day: date, admission: Admission) -> None:
-    """ISC 10.2."""
-    view = admission.view
-    if receipt.kind not in NOMINATION_KINDS or not _stands(receipt, view):
+def _rejection(decision: Decision, receipt: Receipt, admission: Admission) -> list[Record]:
+    """ISC 10.2. Gives the records that it bears on."""
+    view, records = admission.view, []
+    for scope, key in view.ledger.records.of_receipt(receipt.number):
+        for topic in REJECTABLE:
+            filed = view.record(topic, scope, key)
+            if filed and filed.receipt == receipt.number:
+                records.append(topic.record(scope, key, filed.value))
+    if not records:
         raise FaultError("bad_receipt", f"Receipt {receipt.number} is no nomination that stands.")
-    if any(not 1 <= period <= len(periods(day)) for period in decision.periods):
-        raise FaultError("bad_period", f"{day_words(day)} has periods 1 to {len(periods(day))}.")
-    if decision.periods and receipt.kind == "supplemental_energy_bid":
+    if decision.periods and all(isinstance(r.value, SupplementalEnergyBid) for r in records):
         raise FaultError("bad_period", "A bid is for the whole day, so give no periods (ISC 8.2).")
+    for day in sorted(set(map(_day, records))):
+        _require_still_to_come(decision.periods, day, admission.received_at)
+    return records
 
 
-def _stands(receipt: Receipt, view: View) -> bool:
-    records = view.ledger.records
-    return bool(records.of_receipt(receipt.number)) and not records.any_replaced(receipt.number)
+def _require_still_to_come(numbers: Sequence[int], day: date, now: datetime) -> None:
+    """What has flowed cannot be undone."""
+    last = len(periods(day))
+    if any(not 1 <= number <= last for number in numbers):
+        raise FaultError("bad_period", f"{day_words(day)} has periods 1 to {last}.")
+    begun = sum(period.start <= now for period in periods(day))
+    if min(numbers, default=1) <= begun:
+        rest = f"Only periods {begun + 1} to {last}" if begun < last else "Nothing"
+        message = f"{day_words(day)} has started. {rest} can still be rejected."
+        raise FaultError("late", message)
+
+
+def _warn_if_allocated(day: date, admission: Admission) -> None:
+    if admission.view.keys(ALLOCATION, day):
+        message = f"{day_words(day)} is allocated afresh, so other parties' trades may change."
+        admission.findings.warn("allocated_afresh", message)
 
 
 def _tell_parties(view: View, scope: str) -> Outcome:

@@ -1,4 +1,4 @@
-"""At Gate Closure: the system operator's schedule, and alarms for what it lacks."""
+"""At Gate Closure: the system operator's schedule, and alarms for what is above its limit."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -12,11 +12,14 @@ from daemon.site import OPERATOR
 from daemon.trading.standing import availability, trading_data
 from daemon.trading.topics import FORMS
 from formats.trading.schedule import schedule_file
+from market.calendar.periods import periods
 from market.calendar.words import day_words, period_words
-from market.trading.forms import LocalUnitNomination
-from market.trading.register import Unit
+from market.exact import KWH_PER_MW_PERIOD
+from market.trading.positions import Nominated
+from market.trading.register import Register, Unit
 from market.trading.schedule import ScheduleLine, schedule
-from market.trading.standing import TradingData
+
+REMEDY = "`tieline reject` can remove the excess."
 
 
 def _close_gate(view: View, scope: str) -> Outcome:
@@ -27,28 +30,36 @@ def _close_gate(view: View, scope: str) -> Outcome:
         return outcome
     data, allocated = trading_data(view, day), view.record(TRANSFERS, day)
     nominated = data.nominated(allocated.value.transfers if allocated else (), losses(view, day))
-    units = [u for p in register.with_role("generator", day) for u in register.units_of(p, day)]
+    units = register.units_on(day)
     lines = list(schedule(day, data, nominated, units))
     working = partial(line_workings, ((f, p, (item, account)) for p, item, account, f in lines))
     outcome.documents.append(
         Document("SCHEDULE", OPERATOR, day, schedule_file(day, lines), working=working)
     )
     if view.now < timetable.end:
-        outcome.alarms += _unit_alarms(view, day, data, units, lines)
+        outcome.alarms += _availability_alarms(view, day, units, lines)
+        outcome.alarms += _vipp_alarms(register, day, nominated)
     return outcome
 
 
-def _unit_alarms(
-    view: View, day: date, data: TradingData, units: Sequence[Unit], lines: Sequence[ScheduleLine]
+def _vipp_alarms(register: Register, day: date, nominated: Nominated) -> Iterator[Alarm]:
+    """No one form need be at fault: an allocation, or another party's export, may add the rest."""
+    for holder in register.with_role("supplier", day):
+        if capacity := register.vipp_capacity_mw(holder, day) * KWH_PER_MW_PERIOD:
+            numbers = (period.number for period in periods(day))
+            if over := [n for n in numbers if nominated.vipp_taken(holder, n) > capacity]:
+                message = (
+                    f"{holder}'s VIPP demand and exports for {day_words(day)} are above its "
+                    f"contracted capacity in {period_words(over)} (ISC 5.3.1). {REMEDY}"
+                )
+                yield Alarm("above_vipp_capacity", message, holder, day)
+
+
+def _availability_alarms(
+    view: View, day: date, units: Sequence[Unit], lines: Sequence[ScheduleLine]
 ) -> Iterator[Alarm]:
-    filed, declared = {f.value.unit for f in data.of(LocalUnitNomination)}, availability(view, day)
+    declared = availability(view, day)
     for unit in units:
-        if unit.id not in filed:
-            message = (
-                f"Gate Closure for {day_words(day)} has passed with no Local Unit Nomination "
-                f"for {unit.id}. It is taken as zero (ISC 9.2)."
-            )
-            yield Alarm("nomination_missing", message, unit.owner, day)
         over = [
             period
             for period, item, account, mw in lines
@@ -58,7 +69,7 @@ def _unit_alarms(
         if over:
             message = (
                 f"{unit.id}'s Unit Nomination for {day_words(day)} is above its Availability "
-                f"in {period_words(over)} (ISC 7.3). `tieline reject` can remove it."
+                f"in {period_words(over)} (ISC 7.3). {REMEDY}"
             )
             yield Alarm("above_availability", message, unit.owner, day)
 

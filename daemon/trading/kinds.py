@@ -6,9 +6,9 @@ from typing import Protocol, TypeVar
 
 from daemon.core.kinds import Admission, Kind, format_reader, only_day
 from daemon.core.records import Record
-from daemon.interconnectors.inputs import losses, moyle_day
+from daemon.interconnectors.inputs import long_term, losses, moyle_day
 from daemon.interconnectors.topics import NOMINATIONS, TRANSFERS
-from daemon.trading.standing import availability, trading_data
+from daemon.trading.standing import availability, no_longer_stands, trading_data
 from daemon.trading.topics import AVAILABILITY, FORMS
 from formats.forms import (
     daily_estimate,
@@ -57,6 +57,7 @@ def form_kind(form: type[F], reader: FormReader[F], with_ids: Callable[[F, Names
         trading_day=attrgetter("day"),
         size_limit=attrgetter("form_bytes"),
         can_be_consented=True,
+        replaced=no_longer_stands,
     )
 
 
@@ -68,15 +69,20 @@ def _check_deadline(form: forms.Form, admission: Admission) -> None:
 
 def _check_beside_others(form: forms.Form, admission: Admission) -> None:
     view, day = admission.view, form.day
-    allocated = view.record(TRANSFERS, day)
-    transfers = allocated.value.transfers if allocated else ()
+    standing, allocated = trading_data(view, day), None
+    for sheet in (each.value for each in admission.earlier):
+        if isinstance(sheet, forms.Form) and sheet.day == day:
+            standing = standing.replaced_by(Filed(sheet, 0, admission.received_at))
+    if made := view.record(TRANSFERS, day):
+        allocated = [t for t in made.value.transfers if t.leg.interconnector == "north_south"]
     FormCheck(
-        form=form,
-        standing=trading_data(view, day).replaced_by(Filed(form, 0, admission.received_at)),
-        allocated=[each for each in transfers if each.leg.interconnector == "north_south"],
+        filed=Filed(form, 0, admission.received_at),
+        standing=standing,
+        allocated=allocated,
         availability=availability(view, day),
+        long_term_mw=long_term(view, day),
         moyle=moyle_day(view, day),
-        register=view.config.register,
+        register=view.config.register.on(day),
         losses=losses(view, day),
         findings=admission.findings,
     ).run()

@@ -5,22 +5,21 @@ from formats.tables.table import Entry, Table
 from market.faults import FaultError, Findings
 from market.settlement.trips import TripNotice
 
-TABLE = Table(("generator", "unit", "supplier", "first_trading_day", "last_trading_day"))
+TABLE = Table(
+    ("generator", "unit", "supplier", "first_trading_day", "last_trading_day"), ("withdrawn",)
+)
+MOST_YEARS = 10
 
 
 def read(sheet: Sheet, findings: Findings) -> list[TripNotice]:
-    notices = TABLE.read(sheet, findings, _notice, lambda each: each[1:4])
-    if not notices:
-        raise FaultError("empty", "No row gives a notice.")
-    for notice in notices:
-        if notice.generator.casefold() != notices[0].generator.casefold():
-            findings.fault("wrong_sender", "A file is for one generator only.", notice.line)
-    return notices
+    return TABLE.read(sheet, findings, _notice, lambda each: each[1:4])
 
 
 def _notice(entry: Entry) -> TripNotice:
     first, last = entry.day("first_trading_day"), entry.day("last_trading_day")
     if last < first:
         raise FaultError("bad_date", "The last Trading Day is before the first (ISC 15.1).")
+    if last.year - first.year > MOST_YEARS:
+        raise FaultError("bad_date", f"A notice runs for at most {MOST_YEARS} years.")
     names = entry.text("generator"), entry.text("unit"), entry.text("supplier")
-    return TripNotice(*names, first, last, entry.line)
+    return TripNotice(*names, first, last, entry.line, entry.flag("withdrawn"))

@@ -53,8 +53,8 @@ def ltcce_assignment(request: Request) -> Layout:
 
 def trip_notice(request: Request) -> Layout:
     row: Values = {
-        "generator": request.party,
-        "unit": one_of(request.own_units),
+        "generator": request.party or one_of(request.generators),
+        "unit": one_of(request.own_units or request.units),
         "supplier": one_of(request.suppliers),
         "first_trading_day": request.day,
         "last_trading_day": Blank(value=request.day),

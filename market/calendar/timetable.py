@@ -17,6 +17,8 @@ class TimetableRules(RuleSet):
     gate_days: Literal["business", "calendar"] = provision(
         "business", "Days that D-2 and D-3 count", "AP06 2, 5.2"
     )
+    ntc_posting_days: int = provision(3, "NTC posting, before the day", "AP06 5.1", "days")
+    ians_gate_days: int = provision(2, "Gate and allocation, before the day", "AP06 5.2", "days")
     ntc_posting_time: time = provision(time(10), "NTC posting, on D-3", "AP06 5.1")
     ians_gate_time: time = provision(time(12), "Gate for trades, on D-2", "AP06 5.2")
     reminder_minutes: int = provision(60, "Reminder before that gate", "AP06 5.2", "minutes")
@@ -41,11 +43,11 @@ class Timetable:
 
     @property
     def ntc_posting(self) -> datetime:
-        return self._days_before(3, self.rules.ntc_posting_time)
+        return self._days_before(self.rules.ntc_posting_days, self.rules.ntc_posting_time)
 
     @property
     def ians_gate(self) -> datetime:
-        return self._days_before(2, self.rules.ians_gate_time)
+        return self._days_before(self.rules.ians_gate_days, self.rules.ians_gate_time)
 
     @property
     def reminder(self) -> datetime:
@@ -53,7 +55,7 @@ class Timetable:
 
     @property
     def allocation(self) -> datetime:
-        return self._days_before(2, self.rules.allocation_time)
+        return self._days_before(self.rules.ians_gate_days, self.rules.allocation_time)
 
     @property
     def moyle_posting(self) -> datetime:

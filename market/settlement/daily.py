@@ -102,8 +102,9 @@ def _errors_after_trips(day: SettlementDay, period: Period) -> dict[str, Figure]
     if not notices or period.number not in day.tariff.peak_periods(day.day):
         return {}
     named = {notice.unit for notice in notices}
-    standing = (unit.on(day.day, unit.changes) for unit in day.register.units.values())
-    units = {unit.id: day.unit(unit, period) for unit in standing if unit.id in named}
+    units = {
+        id_: day.unit(unit, period) for id_, unit in day.register.units.items() if id_ in named
+    }
     errors = {id_: unit.despatch_error for id_, unit in units.items()}
     errors |= {n.supplier: day.supplier(n.supplier, period.number).demand_error for n in notices}
     return adjusted_for_trips(errors, units, day.trip_notices)

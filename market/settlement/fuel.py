@@ -17,8 +17,6 @@ Index: TypeAlias = Literal[
     "gas", "coal_long", "coal_short", "oil_1", "oil_3", "gasoil", "usd_per_gbp"
 ]
 UNITS = {"gas": "p/therm", "usd_per_gbp": "$/£"}
-# The Month Average Oil Price runs from the 26th of one month to the 25th of the next.
-OIL_MONTH_ENDS = 25
 
 
 class FuelPrice(NamedTuple):
@@ -69,13 +67,18 @@ class FuelPrices:
             self._latest("coal_long", before),
             self._latest("coal_short", before),
         )
-        index = long_term * 2 / 3 + short_term / 3
+        long_weight, short_weight = map(
+            self.rules.figure, ("coal_long_weight", "coal_short_weight")
+        )
+        index = (long_term * long_weight + short_term * short_weight) / (long_weight + short_weight)
         return index / self.rules.figure("coal_index_calorific_value") / self._conversion(day)
 
     def _oil(self, index: Index, day: date) -> Figure:
         """Section 4.4."""
-        first = month_start(day, -2).replace(day=OIL_MONTH_ENDS + 1)
-        average = self._mean(index, first, month_start(day, -1).replace(day=OIL_MONTH_ENDS))
+        before, last = (
+            month_start(day, n).replace(day=self.rules.oil_month_ends) for n in (-2, -1)
+        )
+        average = self._mean(index, before + ONE_DAY, last)
         average = average.named("Month Average Oil Price", "$/tonne", "ISC Schedule 5, 1")
         return average / self.rules.figure(f"{index}_calorific_value") / self._conversion(day)
 

@@ -9,9 +9,6 @@ from market.settlement.rules import SettlementRules
 from market.settlement.tariffs import PENCE_PER_POUND, Tariff
 from market.working import Figure
 
-# Schedule 6's winter weekend column also covers these, as (month, day).
-CHRISTMAS_FROM, CHRISTMAS_TO = (12, 24), (1, 1)
-
 
 @dataclass(frozen=True)
 class Prices:
@@ -35,22 +32,26 @@ class Prices:
     def makeup_adjustment_factor(self) -> Figure:
         """Schedule 6. A period that ends before the first step has a factor of 1."""
         column = f"makeup_factors_{self._column()}"
-        steps = {
-            f"{ending:%H:%M}": factor for ending, factor in getattr(self.rules, column).items()
-        }
-        ending = self.period.end_label.replace("00:00", "24:00")
+        factors = getattr(self.rules, column)
+        steps = {_midnight_last(f"{ending:%H:%M}"): factor for ending, factor in factors.items()}
+        ending = _midnight_last(self.period.end_label)
         begun = [step for step in steps if step <= ending]
         return self.rules.figure(column, steps[max(begun)] if begun else 1)
 
     def _column(self) -> str:
-        day = self.day
+        day, rules = self.day, self.rules
         weekday = day in self.tariff.business_days
-        if 4 <= day.month <= 10:
+        if day.month in rules.makeup_summer_months:
             if not weekday:
                 return "summer_weekends"
-            return "april_and_october" if day.month in (4, 10) else "may_to_september"
-        christmas = not CHRISTMAS_TO < (day.month, day.day) < CHRISTMAS_FROM
+            shoulder = day.month in rules.makeup_shoulder_months
+            return "april_and_october" if shoulder else "may_to_september"
+        christmas = not rules.christmas_to < (day.month, day.day) < rules.christmas_from
         return "winter_weekdays" if weekday and not christmas else "winter_weekends"
+
+
+def _midnight_last(label: str) -> str:
+    return label.replace("00:00", "24:00")
 
 
 def makeup_charge(shortfall: Figure, nominated: Figure, prices: Prices) -> Figure:

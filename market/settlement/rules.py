@@ -4,18 +4,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, time
 from decimal import Decimal
-from typing import TypeAlias
+from typing import Annotated, TypeAlias
+
+from annotated_types import Interval
 
 from market.dated import Amendment, Positive, RuleSet, Share, provision
 
 # A factor for each Settlement Period ending at or after a time, until the next such time.
 Factors: TypeAlias = dict[time, Decimal]
+# One that every month has.
+DayOfMonth: TypeAlias = Annotated[int, Interval(ge=1, le=28)]
 
 PENCE = "p/kWh"
 SPILL = "ISC 13.4, 14.6"
 ADJUSTMENT_FACTOR = ("Adjustment Factor", "ISC Schedule 1")
 OIL = ("Calorific value of the oil", "ISC Schedule 5, 4.4", "GJ/tonne")
-MAKEUP_FACTOR = ("Makeup Adjustment Factor", "ISC Schedule 6")
+SCHEDULE_6 = "ISC Schedule 6"
+MAKEUP_FACTOR = ("Makeup Adjustment Factor", SCHEDULE_6)
 
 
 def _factors(steps: dict[str, str]) -> Factors:
@@ -55,6 +60,11 @@ class SettlementRules(RuleSet):
 
     two_tier_makeup: bool = provision(False, "Makeup has two tiers", "ISC 13.5, 14.7")
     makeup_tolerance: Share = provision(Decimal("0.15"), "Makeup Tolerance", "ISC 13.6, 14.8")
+    makeup_summer_months: tuple[int, ...] = provision((4, 5, 6, 7, 8, 9, 10), "Summer", SCHEDULE_6)
+    makeup_shoulder_months: tuple[int, ...] = provision((4, 10), "April and October", SCHEDULE_6)
+    # Each as (month, day). From the one to the other, the weekend's factors apply.
+    christmas_from: tuple[int, int] = provision((12, 24), "Christmas begins", SCHEDULE_6)
+    christmas_to: tuple[int, int] = provision((1, 1), "Christmas ends", SCHEDULE_6)
     makeup_factors_may_to_september: Factors = provision(
         _factors({"13:30": "1.1", "19:00": "1.2", "23:30": "1.0"}), *MAKEUP_FACTOR
     )
@@ -76,9 +86,12 @@ class SettlementRules(RuleSet):
     system_charges_by_class: bool = provision(False, "By customer class", "ISC 16")
 
     gas_factor: Decimal = provision(Decimal("0.09478"), "p/therm to £/GJ", "ISC Schedule 5, 4.2")
+    coal_long_weight: Positive = provision(Decimal(2), "Long term weight", "ISC Schedule 5, 4.3")
+    coal_short_weight: Decimal = provision(Decimal(1), "Short term weight", "ISC Schedule 5, 4.3")
     coal_index_calorific_value: Positive = provision(
         Decimal("30.435"), "Calorific value of the index's coal", "ISC Schedule 5, 4.3", "GJ/tonne"
     )
+    oil_month_ends: DayOfMonth = provision(25, "Last day of the oil month", "ISC Schedule 5, 1")
     oil_1_calorific_value: Positive = provision(Decimal(43), *OIL)
     oil_3_calorific_value: Positive = provision(Decimal(42), *OIL)
     gasoil_calorific_value: Positive = provision(Decimal(45), *OIL)

@@ -17,6 +17,7 @@ class TripNotice(NamedTuple):
     first: date
     last: date
     line: int | None = None
+    withdrawn: bool = False
 
 
 def adjusted_for_trips(

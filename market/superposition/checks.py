@@ -17,7 +17,7 @@ def check_parties(nomination: Nomination, names: Names) -> None:
         names.on_side(name, "north", line)
     for name, line in {row.southern: row.line for row in reversed(rows)}.items():
         names.on_side(name, "south", line)
-    if party.id in names.register.in_arrears(nomination.day):
+    if party.id in names.register.excluded(nomination.day):
         message = f"{party.id} is in arrears, and will be left out of the allocation (AP06 9.3)."
         names.findings.warn("in_arrears", message)
 

@@ -1,15 +1,17 @@
 """ISC 10.1: whether a form complies with the Code, beside the others that stand."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 
 from market.calendar.periods import periods
 from market.calendar.words import period_words
-from market.exact import KWH_PER_MW_PERIOD, plain, whole_kwh
+from market.exact import KWH_PER_MW_PERIOD, Exact, plain, whole_kwh
 from market.faults import Findings
 from market.moyle.capacity import NO_HOLDING, MoyleDay
 from market.superposition.capacity import held_mw
+from market.superposition.nominations import Flow
 from market.trading.forms import (
     Direction,
     ExportNomination,
@@ -19,37 +21,49 @@ from market.trading.forms import (
     TradeNotification,
     VippDemandNomination,
 )
-from market.trading.positions import Nominated, minimum_generation, terminal_mw
-from market.trading.register import Register
+from market.trading.positions import minimum_generation
+from market.trading.register import Register, Route, Unit
 from market.trading.standing import Availability, TradingData
-from market.transfers.accounts import TRANSIT, Leg, Transfer, accounts_of, leg_of, parts_of
+from market.trading.totals import Totals
+from market.transfers.accounts import TRANSIT, Leg, Transfer, accounts_of, leg_of
 from market.transfers.losses import Losses
-from market.transfers.transits import leaving
+from market.working import Filed
+
+Measure = Callable[[Totals, int], Exact]
 
 
 @dataclass(frozen=True, kw_only=True)
 class FormCheck:
-    form: Form
-    # With this form in place of any that it replaces.
+    filed: Filed[Form]
+    # Before this form.
     standing: TradingData
-    # North–South transfers as allocated so far.
-    allocated: Sequence[Transfer]
+    # The North–South transfers, once they are allocated.
+    allocated: Sequence[Transfer] | None
     availability: Mapping[tuple[str, int], Availability]
+    # LTCCE, after assignments.
+    long_term_mw: Mapping[Flow, Mapping[str, Decimal]]
     moyle: MoyleDay
+    # As it stands on the form's day.
     register: Register
     losses: Losses
     findings: Findings
+
+    @property
+    def form(self) -> Form:
+        return self.filed.value
 
     def run(self) -> None:
         form = self.form
         if form.in_mw:
             self._mw_is_agreed()
         if isinstance(form, LocalUnitNomination):
-            self._unit_can_meet(form.unit)
+            self._unit_can_meet(self.register.units[form.unit])
         elif isinstance(form, VippDemandNomination):
-            self._within_vipp_capacity(form.party, form.kwh)
+            self._within_vipp_capacity(form.party)
         elif isinstance(form, ImportNomination | ExportNomination | TradeNotification):
             self._transfer(form)
+        if isinstance(form, TradeNotification):
+            self._notification(form)
 
     def _mw_is_agreed(self) -> None:
         is_transfer = isinstance(self.form, ImportNomination | ExportNomination | TradeNotification)
@@ -69,46 +83,54 @@ class FormCheck:
             self.findings.warn("split_only", message)
         if any(accounts.pop(TRANSIT, ())):
             self._within_transit_capacity(leg)
-        if isinstance(form, TradeNotification) and leg.direction == "import":
+        for account in accounts if leg.direction == "export" else ():
+            if (unit := self.register.units.get(account)) is None:
+                self._within_vipp_capacity(account)
+            elif unit.owner == form.party:  # A refusal would tell of another's Availability.
+                self._unit_can_meet(unit)
+
+    def _notification(self, form: TradeNotification) -> None:
+        if form.direction == "import":
             if any(map(any, form.matches.values())):
                 message = "A Northern party matches its exports, not its imports (AP06 2)."
                 self.findings.fault("bad_match", message)
-        elif leg.direction == "export":
-            for account, profile in accounts.items():
-                if account not in self.register.units:
-                    self._within_vipp_capacity(account, profile)
-                elif leg.interconnector == "moyle" and any(profile):
-                    self._unit_can_meet(account)
+            return
+        held = self.long_term_mw["NS"].get(form.party, 0)
+        if over := [n for n in self._numbers if form.long_term[n - 1] > whole_kwh(held)]:
+            message = (
+                f"The Long Term Units are above {form.party}'s {plain(held)} MW in "
+                f"{period_words(over)}. The rest has no priority (AP06 7.2.2)."
+            )
+            self.findings.warn("above_holding", message, form.lines[over[0] - 1])
 
     def _within_ice(self, direction: Direction) -> None:
-        """ISC 6.3, over all of the holder's Interconnector Users."""
-        holder, through = self.form.party, self.losses.through("north_south")
+        """ISC 6.3."""
+        holder = self.form.party
+
+        def asked(totals: Totals, period: int) -> int:
+            return totals.on_moyle(holder, direction, period)
+
         for period in periods(self.form.day):
             number = period.number
-            asked = sum(self._parts(Leg("moyle", direction, holder), number).values())
-            if direction == "export":
-                transit = self._parts(Leg("north_south", "import", holder), number).get(TRANSIT, 0)
-                asked += leaving(transit, through)
             holding = self.moyle.holdings(period, direction).get(holder, NO_HOLDING)
-            if asked > holding.kwh:
+            if self._breaches(asked, number, holding.kwh):
                 message = (
-                    f"In period {number}, {holder}'s Moyle {direction}s come to {asked:,} kWh, but "
-                    f"its {plain(holding.mw.value, 2)} MW carry {holding.kwh:,} kWh (ISC 6.3)."
+                    f"In period {number}, {holder}'s Moyle {direction}s come to "
+                    f"{asked(self._after, number):,} kWh, but its {plain(holding.mw.value, 2)} MW "
+                    f"carry {holding.kwh:,} kWh (ISC 6.3)."
                 )
                 self.findings.fault("above_capacity", message, self.form.lines[number - 1])
 
     def _within_transit_capacity(self, leg: Leg) -> None:
         """ISC 6.3: Transit Capacity is what the holder has on both interconnectors."""
         southbound = (leg.interconnector == "moyle") == (leg.direction == "import")
-        entitlements, day = self.moyle.entitlements, self.form.day
+        route: Route = "MOYLE_IMPORT" if southbound else "MOYLE_EXPORT"
         both = min(
-            held_mw(entitlements, "NS" if southbound else "SN", day).get(leg.holder, 0),
-            held_mw(entitlements, "MOYLE_IMPORT" if southbound else "MOYLE_EXPORT", day).get(
-                leg.holder, 0
-            ),
+            self.long_term_mw["NS" if southbound else "SN"].get(leg.holder, 0),
+            held_mw(self.moyle.entitlements, route, self.form.day).get(leg.holder, 0),
         )
         self._refuse(
-            lambda period: self._parts(leg, period).get(TRANSIT, 0) > whole_kwh(both),
+            lambda n: self._breaches(lambda t, _: t.transit(leg, n), n, whole_kwh(both)),
             "above_transit_capacity",
             f"{leg.holder}'s transit is above its Transit Capacity of {plain(both)} MW in {{}}. "
             "That is the lesser of its holdings on the two interconnectors (ISC 6.3).",
@@ -116,36 +138,44 @@ class FormCheck:
         if not southbound:
             self._within_ice("export")
 
-    def _within_vipp_capacity(self, holder: str, own: Sequence[int]) -> None:
-        """ISC 5.3.1. The message has no figures, since some may be another party's."""
+    def _within_vipp_capacity(self, holder: str) -> None:
+        """ISC 5.3.1. Another party's form is judged alone, lest it learn the holder's demand."""
         capacity = self.register.vipp_capacity_mw(holder, self.form.day) * KWH_PER_MW_PERIOD
-        nominated = self._nominated
 
         def is_over(period: int) -> bool:
-            taken = nominated.vipp_demand(holder, period) + nominated.vipp_exports(holder, period)
-            return own[period - 1] > 0 and (taken > capacity or not capacity)
+            if holder != self.form.party:
+                return self._alone.vipp(holder, period) > capacity
+            return self._breaches(lambda totals, n: totals.vipp(holder, n), period, capacity)
 
         message = f"{holder}'s VIPP demand and exports are above its contracted capacity in {{}}"
         self._refuse(is_over, "above_vipp_capacity", f"{message} (ISC 5.3.1).")
 
-    def _unit_can_meet(self, unit_id: str) -> None:
-        unit = self.register.units[unit_id]
-        unit = unit.on(self.form.day, unit.changes)
-        nomination = {n: self._nominated.unit_nomination(unit_id, n) for n in self._numbers}
-
+    def _unit_can_meet(self, unit: Unit) -> None:
         def is_over(period: int) -> bool:
-            declared = self.availability.get((unit_id, period))
-            return declared is not None and terminal_mw(unit, nomination[period]) > declared.mw
+            if (declared := self.availability.get((unit.id, period))) is None:
+                return False
+            sent_out = unit.figure("works_adjustment") * declared.mw * KWH_PER_MW_PERIOD
+            return self._breaches(lambda totals, n: totals.unit(unit.id, n), period, sent_out.value)
 
-        message = f"{unit_id}'s Unit Nomination is above its Availability in {{}} (ISC 7.3)."
+        message = f"{unit.id}'s Unit Nomination is above its Availability in {{}} (ISC 7.3)."
         self._refuse(is_over, "above_availability", message)
-        low = [n for n, kwh in nomination.items() if kwh and kwh < minimum_generation(unit)]
-        if low and unit.owner == self.form.party:
+        least = minimum_generation(unit).value
+        if low := [n for n in self._numbers if 0 < self._after.unit(unit.id, n) < least]:
             message = (
-                f"{unit_id}'s Unit Nomination so far is below its Minimum Generation in "
+                f"{unit.id}'s Unit Nomination so far is below its Minimum Generation in "
                 f"{period_words(low)}. It would be despatched at that minimum (ISC 7.5)."
             )
             self.findings.warn("below_minimum_generation", message, self.form.lines[low[0] - 1])
+
+    def _breaches(self, measure: Measure, period: int, limit: Exact) -> bool:
+        """Whether the form is above a limit by itself, or adds to a total that ends above it.
+
+        A limit can fall after forms are filed. Each of them can then be lowered in turn.
+        """
+        alone, before, after = (
+            measure(totals, period) for totals in (self._alone, self._before, self._after)
+        )
+        return alone > limit or (after > limit and after > before)
 
     def _refuse(self, is_at_fault: Callable[[int], bool], code: str, message: str) -> None:
         if at_fault := list(filter(is_at_fault, self._numbers)):
@@ -156,19 +186,14 @@ class FormCheck:
     def _numbers(self) -> range:
         return range(1, len(self.form.lines) + 1)
 
-    def _parts(self, leg: Leg, period: int) -> dict[str, int]:
-        forms = [each.value for each in self.standing.transfer_forms if leg_of(each.value) == leg]
-        # A Transfer Nomination takes the place of the notification of the same trade.
-        stated = {form.user for form in forms if not isinstance(form, TradeNotification)}
-        counted = (f for f in forms if not (isinstance(f, TradeNotification) and f.user in stated))
-        return parts_of(counted, period)
+    @cached_property
+    def _alone(self) -> Totals:
+        return Totals(TradingData([self.filed]), None, self.losses)
 
     @cached_property
-    def _nominated(self) -> Nominated:
-        return self.standing.nominated([*self.allocated, *self._moyle_as_filed()], self.losses)
+    def _before(self) -> Totals:
+        return Totals(self.standing, self.allocated, self.losses)
 
-    def _moyle_as_filed(self) -> Iterator[Transfer]:
-        for each in self.standing.transfer_forms:
-            if (leg := leg_of(each.value)).interconnector == "moyle":
-                for account, kwh in accounts_of(each.value).items():
-                    yield Transfer(leg, account, kwh, ((),) * len(kwh))
+    @cached_property
+    def _after(self) -> Totals:
+        return Totals(self.standing.replaced_by(self.filed), self.allocated, self.losses)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import TypeVar
 
 from market.calendar.words import day_words
@@ -23,6 +24,10 @@ class Names:
     findings: Findings
     # The line on which each name is written.
     lines: Mapping[str, int] = field(default_factory=dict)
+
+    @cached_property
+    def in_force(self) -> Register:
+        return self.register.on(self.day)
 
     def party(self, name: str, line: int | None = None) -> str:
         party = self._party(name, line)
@@ -46,9 +51,10 @@ class Names:
         return party.id if party else ""
 
     def unit(self, name: str, owner: str | None = None, line: int | None = None) -> str:
-        unit = self.register.unit_named(name)
+        unit = self.in_force.unit_named(name)
         if unit is None:
-            message = f"{quoted(name)} is not a registered Generating Unit (ISC 2.1)."
+            on = day_words(self.day)
+            message = f"{quoted(name)} is not a registered Generating Unit on {on} (ISC 2.1)."
             return self._fault("unknown_unit", message, name, line)
         if owner and unit.owner != owner:
             message = f"{unit.id} is not a Generating Unit of {owner} (ISC 7.1)."
@@ -66,7 +72,7 @@ class Names:
         return dict(sorted(found.items()))
 
     def _party(self, name: str, line: int | None) -> Party | None:
-        party = self.register.party_named(name)
+        party = self.in_force.party_named(name)
         if party and self.day in party.span:
             return party
         message = f"{quoted(name)} is not a registered party on {day_words(self.day)} (AP06 3)."

@@ -48,7 +48,7 @@ def import_nomination(form: ImportNomination, names: Names) -> ImportNomination:
 
 def export_nomination(form: ExportNomination, names: Names) -> ExportNomination:
     """Afterwards `units` and `vipp_holders` account for all of it."""
-    register = names.register
+    register = names.in_force
     units = names.keyed(form.units, names.unit)
     vipp = names.keyed(form.vipp_holders, names.supplier)
     generators = names.keyed(form.generators, lambda name: _unit_or_party(name, names))
@@ -74,7 +74,7 @@ def export_nomination(form: ExportNomination, names: Names) -> ExportNomination:
 
 def trade_notification(form: TradeNotification, names: Names) -> TradeNotification:
     def account(name: str) -> str:
-        if form.direction == "export" and names.register.unit_named(name):
+        if form.direction == "export" and names.in_force.unit_named(name):
             return names.unit(name)
         return names.supplier(name)
 
@@ -92,12 +92,12 @@ def _user(form: ImportNomination | ExportNomination, names: Names) -> str:
     """Moyle's users need not be registered. A North–South one picks out the trade."""
     if form.interconnector == "north_south":
         return names.on_side(form.user, "south")
-    party = names.register.party_named(form.user)
+    party = names.in_force.party_named(form.user)
     return party.id if party else form.user
 
 
 def _unit_or_party(name: str, names: Names) -> str:
-    return names.unit(name) if names.register.unit_named(name) else names.party(name)
+    return names.unit(name) if names.in_force.unit_named(name) else names.party(name)
 
 
 def _unit_allocations(
@@ -105,9 +105,9 @@ def _unit_allocations(
 ) -> dict[str, Profile]:
     """ISC 6.7.3(b). A generator with one unit need not repeat its allocation."""
     complete, nothing = dict(units), (0,) * periods
-    owners = {names.register.units[unit].owner for unit in units}
+    owners = {names.in_force.units[unit].owner for unit in units}
     for generator in sorted(owners | generators.keys()):
-        own = [unit.id for unit in names.register.units_of(generator, names.day)]
+        own = [unit.id for unit in names.in_force.units_of(generator, names.day)]
         allocation = generators.get(generator, nothing)
         if len(own) == 1 and generator not in owners:
             complete[own[0]] = allocation

@@ -69,6 +69,10 @@ class Nominated:
             for f in forms
         ).named("VIPP Demand Nomination", "kWh", "ISC 5.3")
 
+    def vipp_taken(self, supplier: str, period: int) -> Figure:
+        """What ISC 5.3.1 caps."""
+        return self.vipp_demand(supplier, period) + self.vipp_exports(supplier, period)
+
     @cached_property
     def _by_account(self) -> dict[tuple[str, Direction], list[tuple[Transfer, Figure]]]:
         found = defaultdict(list)

@@ -1,7 +1,7 @@
 """Standing Data: who takes part, with which units and rights (ISC 2, AP06 3)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -17,17 +17,19 @@ Fuel: TypeAlias = Literal["gas", "coal", "oil_1", "oil_3", "gasoil"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Party:
+class Party(RuleSet):
     id: str
     name: str
     side: Side
-    roles: frozenset[Role] = frozenset()
     emails: frozenset[str] = frozenset()
     span: Span = field(default_factory=Span)
-    exports_from: str | None = None
-    imports_to: str | None = None
-    chp_supplier: bool = False
-    nominates_in_mw: bool = False
+    since: date = date.min
+    changes: tuple[Amendment, ...] = ()
+    roles: frozenset[Role] = provision(frozenset(), "Capacities", "ISC 1")
+    exports_from: str | None = provision(None, "Source of its exports", "ISC 6.5.9")
+    imports_to: str | None = provision(None, "Sink of its imports", "ISC 6.5.9")
+    chp_supplier: bool = provision(False, "CHP supplier", "AP06 Appendix 5")
+    nominates_in_mw: bool = provision(False, "Nominations in MW", "ISC 6.4")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,11 +37,12 @@ class Unit(RuleSet):
     """A Generating Unit's Standing Data (ISC 2.3)."""
 
     id: str
-    owner: str
-    fuel: Fuel
     name: str = ""
+    span: Span = field(default_factory=Span)
     since: date = date.min
     changes: tuple[Amendment, ...] = ()
+    owner: str = provision("", "Participating Generator", "ISC 2.1")
+    fuel: Fuel = provision("gas", "Fuel", "ISC 2.3.3")
     works_adjustment: Positive = provision(Decimal(1), "Unit Works Adjustment", "ISC 2.3.1")
     heat_rate: Decimal = provision(Decimal(0), "Unit Heat Rate", "ISC 2.3.2", "GJ/kWh")
     fuel_delivery_allowance: Decimal = provision(
@@ -87,6 +90,21 @@ class Register:
     vipp_contracts: tuple[VippContract, ...] = ()
     arrears: tuple[tuple[str, Span], ...] = ()
 
+    def on(self, day: date) -> "Register":
+        """With the Standing Data in force on the day, and only the units that it then has."""
+        if not self._is_dated:
+            return self
+        parties = {id_: p.on(day, p.changes) if p.changes else p for id_, p in self.parties.items()}
+        units = {id_: u.on(day, u.changes) for id_, u in self.units.items() if day in u.span}
+        return replace(self, parties=parties, units=units)
+
+    @cached_property
+    def _is_dated(self) -> bool:
+        units = self.units.values()
+        return any(p.changes for p in self.parties.values()) or any(
+            unit.changes or unit.span != Span() for unit in units
+        )
+
     @cached_property
     def _parties_by_name(self) -> dict[str, Party]:
         parties = self.parties.values()
@@ -104,18 +122,36 @@ class Register:
         return next(named, None)
 
     def with_role(self, role: Role, day: date) -> list[str]:
-        parties = self.parties.values()
+        parties = self.on(day).parties.values()
         return sorted(each.id for each in parties if role in each.roles and day in each.span)
+
+    def ever(self, role: Role) -> set[str]:
+        """The parties that have the role on some day."""
+        return {
+            id_
+            for id_, party in self.parties.items()
+            if role in party.roles.union(*(c.values.get("roles", ()) for c in party.changes))
+        }
 
     def units_of(self, party: str, day: date) -> list[Unit]:
         """The party's units, with the Standing Data in force on the day."""
-        owned = (unit for _, unit in sorted(self.units.items()) if unit.owner == party)
-        return [unit.on(day, unit.changes) for unit in owned]
+        units = (u.on(day, u.changes) for _, u in sorted(self.units.items()) if day in u.span)
+        return [unit for unit in units if unit.owner == party]
+
+    def units_on(self, day: date) -> list[Unit]:
+        """Those of the day's generators, in order of generator."""
+        generators = self.with_role("generator", day)
+        return [unit for party in generators for unit in self.units_of(party, day)]
+
+    def accounts_on(self, day: date) -> set[str]:
+        """The suppliers and units that energy can be settled to."""
+        return {*self.with_role("supplier", day), *(unit.id for unit in self.units_on(day))}
 
     def vipp_capacity_mw(self, party: str, day: date) -> Decimal:
         held = (c.mw for c in self.vipp_contracts if c.party == party and day in c.span)
         return sum(held, Decimal(0))
 
-    def in_arrears(self, day: date) -> frozenset[str]:
-        """AP06 9.3: the parties left out of the day's allocation."""
-        return frozenset(party for party, span in self.arrears if day in span)
+    def excluded(self, day: date) -> frozenset[str]:
+        """Left out of the day's allocation: in arrears (AP06 9.3), or no longer a party (3)."""
+        gone = (id_ for id_, party in self.parties.items() if day not in party.span)
+        return frozenset((*gone, *(party for party, span in self.arrears if day in span)))

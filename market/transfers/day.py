@@ -1,7 +1,7 @@
 """Both interconnectors for one day: from the forms and the allocation to each account's energy."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from market.trading.forms import Direction
 from market.trading.register import Register
 from market.transfers.accounts import (
     TRANSIT,
+    UNASSIGNED,
     Leg,
     Parts,
     Transfer,
@@ -26,7 +27,7 @@ from market.transfers.accounts import (
     summed,
 )
 from market.transfers.losses import Losses
-from market.transfers.north_south import Deemed, as_trades, deemed_parts
+from market.transfers.north_south import Deemed, Transit, as_trades, deemed_parts
 from market.transfers.transits import carried, consistent, leaving, north_south_leg, reconcile
 from market.working import Figure, Filed, Source, given, total
 
@@ -91,7 +92,8 @@ class TransferDay:
         }
         deemed: Deemed = {}
         if stages:
-            deemed = deemed_parts(stages, self._north_south_forms, southbound, self.register)
+            going = {h: Transit(kwh, self._sinks(h, number)) for h, kwh in southbound.items()}
+            deemed = deemed_parts(stages, self._north_south_forms, going, self.register)
         nominated = {
             leg: self._nominated(leg, parts, deemed, number) for leg, parts in asked.items()
         }
@@ -107,6 +109,11 @@ class TransferDay:
             parts[leg] = summed(parts_by_southern.values())
             sources[leg] = self._deemed_sources(leg, stages, parts_by_southern)
         return PeriodTransfers(as_trades(deemed), lines, parts, sources)
+
+    def _sinks(self, holder: str, period: int) -> set[str]:
+        """The Interconnector Users of the holder's Moyle imports that carry a transit."""
+        forms = self._moyle_forms[Leg("moyle", "import", holder)]
+        return {form.user for form in forms if TRANSIT in parts_of([form], period)}
 
     def _nominated(self, leg: Leg, parts: Parts, deemed: Deemed, period: int) -> tuple[int, Figure]:
         """What was filed, and that less any transit that the other leg cannot carry.
@@ -158,13 +165,15 @@ class TransferDay:
         return [self.period(period) for period in periods(self.moyle[1].day)]
 
 
-def transfers_of(day: Sequence[PeriodTransfers]) -> tuple[Transfer, ...]:
+def transfers_of(day: Sequence[PeriodTransfers], accounts: Collection[str]) -> tuple[Transfer, ...]:
+    """Energy for an account that the day does not have is unassigned."""
     profiles: dict[tuple[Leg, str], list[int]] = defaultdict(lambda: [0] * len(day))
     for index, period in enumerate(day):
         for leg, parts in period.parts.items():
             for account, kwh in parts.items():
                 if kwh:
-                    profiles[leg, account][index] = kwh
+                    known = account in accounts or account == TRANSIT
+                    profiles[leg, account if known else UNASSIGNED][index] += kwh
     return tuple(
         Transfer(leg, account, tuple(kwh), tuple(period.sources.get(leg, ()) for period in day))
         for (leg, account), kwh in sorted(profiles.items())

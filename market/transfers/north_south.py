@@ -1,8 +1,8 @@
 """ISC 6.5.9: a Northern party's allocated trades are deemed to be its Transfer Nominations."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
 
 from market.exact import share
 from market.superposition.allocation import Stages
@@ -27,13 +27,20 @@ DIRECTIONS: dict[Flow, Direction] = {"NS": "export", "SN": "import"}
 FLOWS: dict[Direction, Flow] = {"export": "NS", "import": "SN"}
 
 
+class Transit(NamedTuple):
+    """A holder's transit from Moyle, as it would reach Louth."""
+
+    kwh: int
+    # Those to whom its forms say that it is supplied (ISC 6.6.3(b)).
+    sinks: Collection[str]
+
+
 def deemed_parts(
     stages: Stages,
     forms: Mapping[Leg, Sequence[TransferForm]],
-    leaving: Mapping[str, int],
+    transits: Mapping[str, Transit],
     register: Register,
 ) -> Deemed:
-    """`leaving` is each holder's transit from Moyle, as it would reach Louth."""
     deemed: Deemed = {}
     for flow, direction in DIRECTIONS.items():
         # Forms may be filed after the allocation, so they split that. A later cut is pro rata.
@@ -44,12 +51,14 @@ def deemed_parts(
         for holder, trades in first.items():
             leg = Leg("north_south", direction, holder)
             usual = usual_account(register.parties.get(holder), direction)
-            transit = leaving.get(holder, 0) if direction == "export" else 0
+            transit = transits.get(holder) if direction == "export" else None
             if leg not in forms and not transit:
                 deemed[leg] = {s: {usual: allocated.get((holder, s), 0)} for s in trades}
                 continue
             stated = _stated(trades, forms.get(leg, ()), stages.period, usual)
-            _carve_out_transit(stated, transit, usual)
+            if transit:
+                _carve_out(transit.kwh, stated, transit.sinks, usual)
+                _carve_out(transit.kwh, stated, trades, usual)
             deemed[leg] = {s: share(allocated.get((holder, s), 0), stated[s]) for s in trades}
     return deemed
 
@@ -66,10 +75,12 @@ def _stated(
     return stated
 
 
-def _carve_out_transit(stated: dict[str, Parts], leaving: int, usual: str) -> None:
+def _carve_out(transit: int, stated: dict[str, Parts], among: Collection[str], usual: str) -> None:
     """A transit that no form places on a trade is taken from what would go to the usual account."""
-    unplaced = leaving - sum(parts.get(TRANSIT, 0) for parts in stated.values())
-    spare = {southern: parts.get(usual, 0) for southern, parts in stated.items()}
+    unplaced = transit - sum(parts.get(TRANSIT, 0) for parts in stated.values())
+    spare = {
+        southern: parts.get(usual, 0) for southern, parts in stated.items() if southern in among
+    }
     for southern, kwh in share(max(unplaced, 0), spare).items():
         if kwh:
             stated[southern][usual] -= kwh

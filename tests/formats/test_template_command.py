@@ -61,7 +61,7 @@ def test_bad_usage(arguments, cause):
         ("trade-notification-import", "NSUP", "trade_notification", {"B3": "STRD", "E8": 5}),
         ("trade-notification-export", "NGEN", "trade_notification", {"B3": "STRD", "C8": 5}),
         ("ltcce-assignment", "NGEN", "ltcce_assignment", {"C2": "NS", "D2": "NPOW", "E2": 5}),
-        ("trip-notice", "NGEN", "trip_notice", {"C2": "NSUP"}),
+        ("trip-notice", "", "trip_notice", {"A2": "NGEN", "B2": "GT1", "C2": "NSUP"}),
         ("fuel-prices", "", "fuel_prices", {"C2": 29.47}),
         ("availability", "", "availability", {f"D{row}": 200 for row in range(2, 102)}),
         ("despatch", "", "despatch", {f"D{row}": 5 for row in range(2, 102)}),

@@ -1,7 +1,7 @@
 """Schedules 5 and 6, and the Unit Rate."""
 
 import re
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from fractions import Fraction
 
@@ -9,6 +9,7 @@ import pytest
 
 from market.calendar.business_days import BusinessDays
 from market.calendar.periods import periods
+from market.dated import Amendment
 from market.settlement.fuel import FuelPrice, FuelPrices
 from market.settlement.prices import Prices
 from market.settlement.rules import settlement_rules
@@ -19,12 +20,24 @@ from market.working import Filed
 NORTH = BusinessDays("northern_ireland")
 
 
-def factors(day):
-    rules, tariff = settlement_rules(day), Tariff(NORTH)
+def factors(day, amendments=()):
+    rules, tariff = settlement_rules(day, amendments), Tariff(NORTH)
     return {
         period.end_label: Prices(day, period, rules, tariff).makeup_adjustment_factor.value
         for period in periods(day)
     }
+
+
+def test_a_sites_factor_for_the_period_ending_at_midnight_is_for_that_period_alone():
+    steps = {time(17): Decimal("1.2"), time(0): Decimal("1.3")}
+    own = factors(
+        date(2005, 11, 12), [Amendment(date.min, {"makeup_factors_winter_weekends": steps})]
+    )
+    assert [own[end] for end in ("23:30", "00:00", "00:30")] == [
+        Fraction("1.2"),
+        Fraction("1.3"),
+        1,
+    ]
 
 
 def test_every_cell_of_schedule_6(shared):

@@ -105,7 +105,7 @@ def test_a_trip_is_set_against_the_suppliers_spill_in_peak_periods_in_the_order_
     headings = "generator,unit,supplier,first_trading_day,last_trading_day"
     notices = lines(headings, f"NGEN,GT1,NVOL,{DAY},{DAY}", f"NGEN,GT1,NSUP,{DAY},2005-12-31")
     amounts = dict.fromkeys((1, 2), "20000,10000,30000")
-    market.drop("trip.csv", notices, "NGEN")
+    market.drop("trip.csv", notices)
     market.drop("n.csv", files.unit_nomination("NGEN", "GT1", "NSUP,NVOL", amounts), "NGEN")
     market.run(BEFORE_CLOSURE)
     market.drop("d.csv", files.despatch("GT1", dict.fromkeys((1, 2), "0,N,N,N,Y")))
@@ -118,3 +118,29 @@ def test_a_trip_is_set_against_the_suppliers_spill_in_peak_periods_in_the_order_
     ]
     assert statement(market, "NSUP") == ["2,07:00,NSUP,SSP,14900.000,-119.20,N"]
     assert statement(market, "NVOL") == ["2,07:00,NVOL,SSP,10000.000,-80.00,N"]
+
+
+@pytest.mark.parametrize(
+    ("then", "kwh"),
+    [(None, "20000.000"), ("2005-10-31,N", "30000.000"), ("2005-12-31,Y", "30000.000")],
+)
+def test_a_trip_notice_can_be_shortened_or_withdrawn(market, then, kwh):
+    market.configure("tariffs.toml", '[[peak_periods]]\nstart = "06:00"\nend = "06:30"')
+    headings = "generator,unit,supplier,first_trading_day,last_trading_day,withdrawn"
+    for ending in filter(None, ("2005-12-31,N", then)):
+        notice = lines(headings, f"NGEN,GT1,NVOL,2005-10-29,{ending}")
+        assert market.send("t.csv", notice, "2005-10-27T09:00")["status"] == "accepted"
+    form = files.unit_nomination("NGEN", "GT1", "NSUP,NVOL", {1: "20000,10000,30000"})
+    market.send("n.csv", form, BEFORE_CLOSURE, "NGEN")
+    market.drop("d.csv", files.despatch("GT1", {1: "0,N,N,N,Y"}))
+    market.drop("m.csv", files.metering({"G1": {}, "V1": {}}))
+    market.run(AFTER_DAY)
+    assert statement(market, "NGEN")[0].split(",")[4] == kwh
+
+
+def test_a_generator_alone_cannot_give_a_trip_notice(market):
+    headings = "generator,unit,supplier,first_trading_day,last_trading_day"
+    notice = lines(headings, f"NGEN,GT1,NVOL,{DAY},{DAY}")
+    assert (
+        market.send("t.csv", notice, BEFORE_CLOSURE, "NGEN")["reasons"][0]["code"] == "wrong_sender"
+    )

@@ -81,3 +81,70 @@ def test_a_late_ians_with_consent_is_allocated_and_a_rejected_period_is_not(mark
     market.command("reject", first["receipt"], "--periods", "1", "--reason", "Constraint")
     market.run(files.AT_ALLOCATION)
     assert [row["IC"] for row in market.rows(f"ATISA_001_NGEN_{STAMP}.CSV")[:2]] == ["0", "6000"]
+
+
+def reject(market, receipt, *more):
+    return market.command("reject", receipt, "--reason", "Constraint", *more)
+
+
+def test_a_period_that_has_begun_cannot_be_rejected(market):
+    receipt = market.send("n.csv", NOMINATION, BEFORE_CLOSURE, "NGEN")["receipt"]
+    market.run("2005-11-09T06:10")
+    assert "Only periods 2 to 48 can still be rejected" in reject(market, receipt).err
+    assert reject(market, receipt, "--periods", "1-2").status == 1
+    assert reject(market, receipt, "--periods", "2").status == 0
+    assert nominated(market) == ["100.000", "0.000"]
+    market.run(files.AFTER_DAY)
+    assert "Nothing can still be rejected" in reject(market, receipt, "--periods", "48").err
+
+
+def test_the_operator_is_told_when_a_decision_reopens_the_allocation(market):
+    receipts = files.trade(market, "D1,1,NGEN,STRD,20,0,")
+    assert "afresh" not in reject(market, receipts["NGEN"], "--periods", "2").out
+    market.run(files.AT_ALLOCATION)
+    assert "other parties' trades may change" in reject(market, receipts["NGEN"]).out
+
+
+def test_rejecting_some_periods_of_a_workbook_leaves_its_bid(market):
+    book = files.workbook(NOMINATION, files.bid("NGEN", "GT1", 0, 0, 30))
+    receipt = market.send("n.xlsx", book, AT_CLOSURE, "NGEN")["receipt"]
+
+    def has_bid():
+        return any(row["period"] == "" for row in market.rows(market.names("SCHEDULE*")[-1]))
+
+    reject(market, receipt, "--periods", "2")
+    assert (nominated(market), has_bid()) == (["100.000", "0.000"], True)
+    reject(market, receipt)
+    assert (nominated(market), has_bid()) == (["0.000", "0.000"], False)
+
+
+def test_a_decision_covers_every_day_of_a_workbook(market):
+    next_day = files.unit_nomination("NGEN", "GT1", "NSUP", {1: "48500,48500"}, "2005-11-10")
+    book = files.workbook(NOMINATION, next_day)
+    reject(market, market.send("n.xlsx", book, BEFORE_CLOSURE, "NGEN")["receipt"])
+    market.run("2005-11-09T11:00")
+    assert market.names("SCHEDULE*")[-1].endswith("20051110.CSV")
+    assert nominated(market) == ["0.000", "0.000"]
+    late = market.send("n.xlsx", files.workbook(next_day, NOMINATION), "2005-11-09T15:00", "NGEN")
+    assert "9 Nov 2005 has started" in consent(market, late["receipt"]).err
+
+
+def test_a_rejected_form_that_is_sent_again_is_no_duplicate(market):
+    reject(market, market.send("n.csv", NOMINATION, BEFORE_CLOSURE, "NGEN")["receipt"])
+    assert market.send("n.csv", NOMINATION, AT_CLOSURE, "NGEN")["status"] == "accepted"
+    assert nominated(market) == ["100.000", "100.000"]
+
+
+def test_consent_cannot_bring_back_a_form_that_a_later_one_replaced(market):
+    older = market.send("n.csv", NOMINATION.replace("48500", "24250"), LATE, "NGEN")
+    assert consent(market, market.send("n.csv", NOMINATION, LATE, "NGEN")["receipt"]).status == 0
+    assert "came after" in consent(market, older["receipt"]).err
+    assert nominated(market) == ["100.000", "100.000"]
+
+
+def test_an_assignment_for_several_days_can_have_consent(market):
+    rows = (f"NGEN,{day},NS,NPOW,20" for day in (files.DAY, "2005-11-10"))
+    assignment = lines("holder,trading_day,route,assignee,mw", *rows)
+    late = market.send("a.csv", assignment, "2005-11-07T12:30", "NGEN")
+    assert consent(market, late["receipt"]).status == 0
+    assert len(market.names("DECISIONS*")) == 2

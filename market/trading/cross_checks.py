@@ -1,0 +1,39 @@
+"""ISC 4.4: what others' forms say of a party, which it must check before the gate."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from market.trading.forms import LocalUnitNomination, Profile
+from market.trading.register import Register
+from market.trading.standing import TradingData
+from market.trading.totals import transfers_as_filed
+
+
+class Mention(NamedTuple):
+    filed_by: str
+    # "local", or an interconnector and a direction.
+    route: str
+    # The party itself as a supplier, or one of its units.
+    account: str
+    kwh: Profile
+
+
+def mentions(data: TradingData, register: Register) -> dict[str, list[Mention]]:
+    """By the party that is named."""
+    found = defaultdict(list)
+    for each in sorted(_every_mention(data)):
+        unit = register.units.get(each.account)
+        party = unit.owner if unit else each.account
+        if party in register.parties and party != each.filed_by and any(each.kwh):
+            found[party].append(each)
+    return found
+
+
+def _every_mention(data: TradingData) -> Iterator[Mention]:
+    for filed in data.of(LocalUnitNomination):
+        for supplier, kwh in filed.value.suppliers.items():
+            yield Mention(filed.value.party, "local", supplier, kwh)
+    for each in transfers_as_filed(data):
+        interconnector, direction, holder = each.leg
+        yield Mention(holder, f"{interconnector}_{direction}", each.account, each.kwh)
