@@ -1,16 +1,27 @@
 """The list of subjects. A file is offered to their kinds in this order."""
 
-from importlib import import_module
-from importlib.util import find_spec
+from daemon.balancing.subject import SUBJECT as BALANCING
+from daemon.interconnectors.subject import SUBJECT as INTERCONNECTORS
+from daemon.mail.subject import SUBJECT as MAIL
+from daemon.metering.subject import SUBJECT as METERING
+from daemon.moyle.subject import SUBJECT as MOYLE
+from daemon.reports.subject import SUBJECT as REPORTS
+from daemon.settlement.subject import SUBJECT as SETTLEMENT
+from daemon.statements.subject import SUBJECT as STATEMENTS
+from daemon.templates.subject import SUBJECT as BLANKS
+from daemon.trading.subject import SUBJECT as TRADING
 
-from daemon.core.subject import Subject
-
-_NAMES = ("interconnectors", "trading", "settlement", "moyle", "statements", "balancing")
-_NAMES += ("metering", "mail", "reports", "templates")  # type: ignore[assignment]
-SUBJECTS: tuple[Subject, ...] = tuple(
-    import_module(f"daemon.{name}.subject").SUBJECT
-    for name in _NAMES
-    if find_spec(f"daemon.{name}") and find_spec(f"daemon.{name}.subject")
+SUBJECTS = (
+    INTERCONNECTORS,
+    TRADING,
+    SETTLEMENT,
+    MOYLE,
+    STATEMENTS,
+    BALANCING,
+    METERING,
+    MAIL,
+    REPORTS,
+    BLANKS,
 )
 
 KINDS = tuple(kind for subject in SUBJECTS for kind in subject.kinds)
