@@ -7,12 +7,11 @@ from datetime import date
 from functools import partial
 
 from daemon.core.view import View
-from daemon.settlement.inputs import settlement_day
 from daemon.statements.events import Event, cause_of, events_since
 from daemon.statements.reckoning import Reckoner, UnsettledError, stored_result
+from daemon.statements.resettling import Resettler
 from market.calendar.periods import days
-from market.settlement.daily import DailyResult, settle
-from market.settlement.quantities import SettlementDay
+from market.settlement.daily import DailyResult
 from market.settlement.tariffs import MissingInputError
 from market.statements.daily_lines import estimates_in
 from market.statements.moves import Cause, Part, moves
@@ -27,7 +26,7 @@ class History:
 
     view: View
     _events: dict[int, list[Event]] = field(default_factory=dict)
-    _inputs: dict[tuple[int, date], SettlementDay] = field(default_factory=dict)
+    _resettler: Resettler = field(default_factory=Resettler)
 
     def parts(self, reckoner: Reckoner, since: int, old: Statement, new: Statement) -> list[Part]:
         """`since` is a step at which `old` was right."""
@@ -74,9 +73,7 @@ class History:
         if party not in view.config.register.parties:
             return None
         try:
-            if (view.step, day) not in self._inputs:
-                self._inputs[view.step, day] = settlement_day(view, day)
-            return settle(self._inputs[view.step, day], party).result
+            return self._resettler.result(view, party, day)
         except MissingInputError:
             return None
 

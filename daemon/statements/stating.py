@@ -31,6 +31,20 @@ def month_of(day: str) -> str:
     return day[: len("2005-11")]
 
 
+def _days(config: Config, month: Month) -> list[date]:
+    return [day for day in month.days if day >= config.site.first_trading_day]
+
+
+def to_be_stated(view: View, month: Month) -> list[str]:
+    """Every participant of a month that has some trading or a fixed charge."""
+    config, days = view.config, _days(view.config, month)
+    traded = (view.keys(topic, day) for topic in SIGNS_OF_TRADING for day in days)
+    if not (config[RATES].has_fixed_charge(month) or any(traded)):
+        return []
+    parties = {party for day in days for party in settling.participants(config.register, day)}
+    return sorted(parties | config.register.parties.keys() & view.keys(VERSIONS, str(month)))
+
+
 def _first_month(config: Config) -> list[str]:
     """The first with a fixed charge. Each month then starts the next."""
     if (first_day := config.site.first_trading_day) == date.min:
@@ -43,16 +57,12 @@ def _state(view: View, scope: str) -> Outcome:
     month, config = Month.named(scope), view.config
     timetable = config.timetable(month.last)
     desk = Desk(view, month, Outcome(again_at=[timetable.end, timetable.statement_due]))
-    days = [day for day in month.days if day >= config.site.first_trading_day]
-    if view.now < timetable.end or not days:
+    if view.now < timetable.end or month.last < config.site.first_trading_day:
         return desk.outcome
-    traded = (view.keys(topic, day) for topic in SIGNS_OF_TRADING for day in days)
-    if config[RATES].has_fixed_charge(month) or any(traded):
-        parties = {party for day in days for party in settling.participants(config.register, day)}
-        parties |= config.register.parties.keys() & view.keys(VERSIONS, scope)
-        is_due = view.now >= timetable.statement_due
-        desk.outcome.starts += [(settling.DUTY.name, day) for day in days if parties and is_due]
-        _report(desk, list(_state_each(desk, sorted(parties), is_due)))
+    if parties := to_be_stated(view, month):
+        if is_due := view.now >= timetable.statement_due:
+            desk.outcome.starts += [(settling.DUTY.name, day) for day in _days(config, month)]
+        _report(desk, list(_state_each(desk, parties, is_due)))
     if following := config[RATES].next_fixed_charge(month):
         desk.outcome.starts.append((DUTY.name, str(following)))
     return desk.outcome

@@ -1,17 +1,19 @@
 """A statement that a participant received: daily or monthly, as CSV or as a workbook."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from formats.tables.cells import read_pounds
+from formats.tables.cells import read_date, read_pounds
 from formats.tables.sheet import Sheet
 from formats.tables.table import Entry, Table
 from market.faults import FaultError, Findings, quoted
 from market.statements.lines import Line
+from market.statements.months import Month
 
 TABLE = Table(
-    ("trading_day", "period", "account", "charge", "amount_gbp"), ("kwh", "level", "party")
+    ("trading_day", "period", "account", "charge", "amount_gbp"), ("kwh", "level", "party", "month")
 )
 # Rows that depend on the sender's earlier versions, or that hold no figure.
 _NOT_COMPARED = ("replacement", "note")
@@ -19,7 +21,9 @@ _NOT_COMPARED = ("replacement", "note")
 
 class Stated(NamedTuple):
     line: Line
+    # As the file gives them, if it does.
     party: str
+    month: Month | None
     # Its line in the file.
     at: int
 
@@ -33,7 +37,15 @@ def read(sheets: Sequence[Sheet], findings: Findings) -> list[Stated]:
     rows = TABLE.read(
         (found or sheets)[0], findings, _stated, lambda row: row.line.key if row else object()
     )
-    return [row for row in rows if row]
+    stated = [row for row in rows if row]
+    if not stated and not findings.faults:
+        raise FaultError("empty", "No row holds a charge.")
+    # A statement has columns that are for its reader, so leaving them unused needs no warning.
+    first = stated[0].at if stated else 0
+    findings.warnings = [
+        each for each in findings.warnings if each.code != "passed_over" or (each.line or 0) > first
+    ]
+    return stated
 
 
 def _stated(entry: Entry) -> Stated | None:
@@ -45,7 +57,19 @@ def _stated(entry: Entry) -> Stated | None:
     )
     kwh = entry.number("kwh") if entry.optional("kwh") else None
     line = Line(day, period, entry.text("account"), entry.text("charge").upper(), kwh, amount)
-    return Stated(line, entry.optional("party"), entry.line)
+    return Stated(line, entry.optional("party"), _month(entry), entry.line)
+
+
+def _month(entry: Entry) -> Month | None:
+    """A spreadsheet turns 2005-11 into its first day, or shows it as Nov-05."""
+    if not (text := entry.optional("month")):
+        return None
+    if re.fullmatch(r"\d{4}-\d\d", text):
+        text += "-01"
+    try:
+        return Month.of(read_date(text, "month"))
+    except FaultError:
+        return None  # The rows' own days say it too.
 
 
 def _when(entry: Entry) -> tuple[date | None, int | None]:

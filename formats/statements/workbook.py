@@ -147,9 +147,10 @@ def _days(workbook: Workbook, version: Version) -> None:
 
 
 def _periods(workbook: Workbook, version: Version) -> None:
+    """Every line. The monthly charges come last, with no day."""
     widths = {"Trading Day": 14, "Period": 10, "Period end": 13, "Account": 12, "Charge": 11}
     widths |= {"kWh": 16, "Amount GBP": 16, "Estimated": 13}
-    lines = version.lines_at("period")
+    lines = version.statement.lines
     _table(workbook, "Periods", widths, ((*e[:2], period_end(*e[:2]), *e[2:]) for e in lines))
 
 

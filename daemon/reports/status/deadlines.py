@@ -8,7 +8,9 @@ from typing import NamedTuple
 from daemon.core.view import View
 from daemon.moyle.closes import coming_closes
 from daemon.reports.status.days import PastDay, today
+from daemon.reports.status.months import PastMonth
 from market.calendar.periods import ONE_DAY, days
+from market.statements.months import Month
 
 # Far enough to reach past the longest run of holidays.
 DAYS_AHEAD = 14
@@ -32,14 +34,18 @@ class Deadline(NamedTuple):
     about: str = ""
 
 
-def next_deadlines(view: View, past: Iterable[PastDay]) -> list[Deadline]:
+def next_deadlines(
+    view: View, past: Iterable[PastDay], months: Iterable[PastMonth]
+) -> list[Deadline]:
     """The next of each kind, soonest first."""
     first = today(view)
     wanted = [
         (d, name) for d in days(first, first + DAYS_AHEAD * ONE_DAY) for name in BEFORE_THE_DAY
     ]
+    stated = {each.month for each in months if not each.waiting}
     for each in past:
-        wanted += [(each.day, "statement_due")] + [(each.day, "metering_due")] * bool(each.waiting)
+        wanted += [(each.day, "statement_due")] * (Month.of(each.day) not in stated)
+        wanted += [(each.day, "metering_due")] * bool(each.waiting)
     coming: dict[str, dict[datetime, list[date]]] = defaultdict(lambda: defaultdict(list))
     for day, name in wanted:
         if (at := getattr(view.config.timetable(day), name)) > view.now:

@@ -40,6 +40,16 @@ def described(overview: Overview, *, healthy: bool) -> dict[str, object]:
             }
             for each in overview.past
         ],
+        "months": [
+            {
+                "month": str(month),
+                "statements_issued": [
+                    each._asdict() | {"dated": str(each.dated)} for each in issued
+                ],
+                "waiting": waiting,
+            }
+            for month, issued, waiting in overview.months
+        ],
         "inbox": overview.inbox,
         "duties_due": overview.duties_due,
         "receipts": overview.receipts,

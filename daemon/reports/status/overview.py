@@ -15,6 +15,7 @@ from daemon.ledger.receipts import Receipt
 from daemon.process.lock import is_running
 from daemon.reports.status.days import ComingDay, PastDay, coming_days, past_days
 from daemon.reports.status.deadlines import Deadline, next_deadlines
+from daemon.reports.status.months import PastMonth, past_months
 from market.calendar.periods import ONE_DAY
 
 LATEST_FILES = 2000
@@ -41,6 +42,7 @@ class Overview:
     deadlines: list[Deadline]
     coming: list[ComingDay]
     past: list[PastDay]
+    months: list[PastMonth]
     # Paths within the inbox.
     inbox: list[str]
     duties_due: int
@@ -53,7 +55,7 @@ class Overview:
 def overview(view: View) -> Overview:
     site, ledger, past = view.site, view.ledger, list(past_days(view))
     latest = ledger.receipts.received_after(view.now - ONE_DAY)
-    waiting = list_inbox(site.inbox).entries
+    waiting, months = list_inbox(site.inbox).entries, past_months(view)
     return Overview(
         name=view.config.site.name,
         mode=view.config.site.mode,
@@ -61,9 +63,10 @@ def overview(view: View) -> Overview:
         running=is_running(site),
         has_run=view.step > 0,
         alarms=[(alarm, since) for _, alarm, since in alarms.standing(ledger.db)] + _disk(view),
-        deadlines=next_deadlines(view, past),
+        deadlines=next_deadlines(view, past, months),
         coming=list(coming_days(view)),
         past=past,
+        months=months,
         inbox=sorted(str(entry.path.relative_to(site.inbox)) for entry in waiting),
         duties_due=len(list(ledger.agenda.due(view.now))),
         receipts=ledger.receipts.next_number() - 1,

@@ -9,6 +9,7 @@ from rich.text import Text
 
 from daemon.reports.status.days import ComingDay, Filing
 from daemon.reports.status.deadlines import LABELS
+from daemon.reports.status.months import Stated
 from daemon.reports.status.overview import Overview
 from daemon.reports.terminal import Screen, short_day, short_time, text
 from formats.reports.words import counted, some
@@ -39,6 +40,7 @@ def show(overview: Overview, *, daemon_missed: bool) -> None:
     screen.section("Waiting", _waiting(overview))
     screen.section("Rejected in the last 24 hours", _rejected(overview))
     screen.section("Daily statements", _statements(overview))
+    screen.section("Monthly statements", _monthly_statements(overview))
     screen.section("Last issued", _issued(overview))
 
 
@@ -136,6 +138,19 @@ def _statements(overview: Overview) -> Iterator[Row]:
             f"{len(each.settled)} of {everyone} issued",
             some(each.settled, 8),
         )
+
+
+def _monthly_statements(overview: Overview) -> Iterator[Row]:
+    for month, issued, waiting in overview.months:
+        listed = [some([_version(each) for each in issued], 8)] if issued else []
+        listed += [f"Waiting: {some(waiting, 8)}"] if waiting else []
+        everyone = len(issued) + len(waiting)
+        yield month.words, f"{len(issued)} of {everyone} issued", ". ".join(listed)
+
+
+def _version(stated: Stated) -> str:
+    marks = [f"version {stated.version}"] * (stated.version > 1) + ["estimated"] * stated.estimated
+    return f"{stated.party} ({', '.join(marks)})" if marks else stated.party
 
 
 def _issued(overview: Overview) -> Iterator[Row]:
