@@ -7,7 +7,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import answering, settling
+from benchmarks import answering, month_end, settling
 from benchmarks.bench import Bench
 
 ROWS = {
@@ -15,7 +15,7 @@ ROWS = {
     for row in (
         *(settling.day, settling.others, settling.sizes, settling.missing, settling.shuffled),
         *(settling.files, settling.layouts, answering.running, answering.allocation),
-        *(settling.history, answering.check, answering.idle),
+        *(settling.history, month_end.month, answering.check, answering.idle),
     )
 }
 

@@ -1,7 +1,9 @@
 """A statement as a workbook: a summary, its days, its periods and, if it is a replacement, why."""
 
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Font, Side
@@ -17,13 +19,13 @@ from market.statements.rows import Version
 _BOLD = Font(name="Calibri", size=11, bold=True)
 _TITLE = Font(name="Calibri", size=16, bold=True)
 _RULED = Border(top=Side(style="thin"))
-_LEFT = Alignment(horizontal="left")
+_LEFT, _CENTRE, _RIGHT = (Alignment(horizontal=each) for each in ("left", "center", "right"))
 _OWED = ("Owed to NIE (£)", "Owed by NIE (£)")
 
 
 def statement_workbook(version: Version, party_name: str, site_name: str) -> bytes:
     workbook = new_workbook()
-    _summary(add_sheet(workbook, "Summary", (40, 13, 11, 18, 17, 17, 11)), version, party_name)
+    _summary(add_sheet(workbook, "Summary", (40, 13, 13, 18, 18, 18, 12)), version, party_name)
     _days(workbook, version)
     _periods(workbook, version)
     if version.adjustments:
@@ -50,7 +52,16 @@ class _Page:
     def section(self, *headings: Cell) -> None:
         self.row += 1
         self.line(*headings, heading=True)
-        self.sheet.cell(self.row, 1).alignment = _LEFT
+        for column, heading in enumerate(headings, start=1):
+            is_text = column == 1 or heading in ("Clause", "Account")
+            self.sheet.cell(self.row, column).alignment = _LEFT if is_text else _RIGHT
+
+    def prose(self, words: str, last_column: str, letters: int, *beside: Cell) -> None:
+        """Wrapped across the first columns, in a row that is tall enough."""
+        self.line(words, *beside)
+        self.sheet.merge_cells(f"A{self.row}:{last_column}{self.row}")
+        self.sheet.cell(self.row, 1).alignment = Alignment(wrap_text=True, vertical="center")
+        self.sheet.row_dimensions[self.row].height = 15 * len(textwrap.wrap(words, letters))
 
     def total(self, *cells: Cell) -> None:
         self.line(*cells)
@@ -84,15 +95,17 @@ def _summary(sheet: Worksheet, version: Version, party_name: str) -> None:
         page.line(invoice.number, invoice.dated, invoice.due, None, *owed)
     page.section("Notes", *[None] * 6)
     for note in [*version.notes, "On the other sheets, an amount is positive when owed to NIE."]:
-        page.line(note)
+        page.prose(note, "G", 125)
 
 
 def _charges(page: _Page, version: Version) -> None:
     page.section("Charge", "Clause", "Account", "Energy (kWh)", *_OWED, "Estimated")
     for line in version.lines_at("month"):
         owed = (line.amount, None) if line.side == "to_nie" else (None, -line.amount)
-        page.line(*CHARGES[line.charge], line.account, line.kwh, *owed, line.estimated)
-        page.sheet.cell(page.row, 7).alignment = Alignment(horizontal="center")
+        page.line(
+            *CHARGES[line.charge], line.account, line.kwh, *owed, *_mark(estimated=line.estimated)
+        )
+        page.sheet.cell(page.row, 7).alignment = _RIGHT
     to_nie, by_nie = version.lines_at("total")
     page.total("Total", None, None, None, to_nie.amount, -by_nie.amount, None)
 
@@ -106,61 +119,85 @@ def _adjustments(page: _Page, version: Version) -> None:
         (page.total, "Payable now", to_nie.payable, by_nie.payable),
     ):
         write(label, None, None, None, pennies(owed.value), pennies(-paid.value), None)
-    page.section("Why it changed", None, "Receipt", None, "Net effect (£)", None, None)
+    page.section("Why it changed", None, None, None, "Net effect (£)", None, None)
     for part in version.parts:
-        page.line(part.cause.words, None, part.cause.receipt, None, part.difference)
-        page.sheet.merge_cells(f"A{page.row}:B{page.row}")
-        page.sheet.cell(page.row, 1).alignment = Alignment(wrap_text=True)
-        page.sheet.row_dimensions[page.row].height = 15 * (1 + len(part.cause.words) // 52)
+        page.prose(part.cause.words, "D", 80, None, None, None, part.difference)
+
+
+class _Column(NamedTuple):
+    heading: str
+    width: int
+    # Numbers and dates go to the right by themselves, and text to the left.
+    alignment: Alignment | None = None
+
+
+_DAY = _Column("Trading Day", 14)
+_ESTIMATED = _Column("Estimated", 13, _CENTRE)
 
 
 def _table(
-    workbook: Workbook, title: str, widths: dict[str, int], rows: Iterable[Sequence[Cell]]
+    workbook: Workbook, title: str, columns: Sequence[_Column], rows: Iterable[Sequence[Cell]]
 ) -> _Page:
-    page = _Page(add_sheet(workbook, title, widths.values()))
-    page.line(*widths, heading=True)
+    page = _Page(add_sheet(workbook, title, (each.width for each in columns)))
+    page.line(*(each.heading for each in columns), heading=True)
+    aligned = [(n, each.alignment) for n, each in enumerate(columns, start=1) if each.alignment]
     for row in rows:
         page.line(*row)
+        for column, alignment in aligned:
+            if column <= len(row):
+                page.sheet.cell(page.row, column).alignment = alignment
     page.sheet.auto_filter.ref = page.sheet.dimensions
     page.sheet.freeze_panes, page.sheet.print_title_rows = "A2", "1:1"
     return page
 
 
+def _mark(*, estimated: bool) -> tuple[Cell, ...]:
+    """Only an estimate is marked, so that it stands out."""
+    return (True,) if estimated else ()
+
+
 def _days(workbook: Workbook, version: Version) -> None:
     """A row for each day, and a column for each charge of each account."""
-    lines = version.lines_at("day")
+    statement, lines = version.statement, version.lines_at("day")
     charged = {(line.account, line.charge) for line in lines}
-    columns = [key for line in version.lines_at("month") if (key := line[2:4]) in charged]
+    keys = [key for line in version.lines_at("month") if (key := line[2:4]) in charged]
 
     def amounts(of: list[Line]) -> Iterator[Decimal]:
         by_column = grouped(of, lambda line: line[2:4])
-        yield from (amount_of(by_column.get(column, ())) for column in columns)
+        yield from (amount_of(by_column.get(key, ())) for key in keys)
         yield amount_of(of)
 
-    names = [f"{account}: {CHARGES[charge].name} (£)" for account, charge in columns]
-    widths = {"Trading Day": 14, **dict.fromkeys([*names, "Net (£)"], 18), "Estimated": 13}
-    by_day = grouped(lines, lambda line: line.day)
-    rows = ((day, *amounts(of), any(e.estimated for e in of)) for day, of in by_day.items())
-    page = _table(workbook, "Days", widths, rows)
+    names = [f"{account}: {CHARGES[charge].name} (£)" for account, charge in keys]
+    columns = [_DAY, *(_Column(name, 18) for name in [*names, "Net (£)"]), _ESTIMATED]
+    by_day, estimated = grouped(lines, lambda line: line.day), statement.estimates
+    shown = (day for day in statement.month.days if day in by_day or day in estimated)
+    rows = ((d, *amounts(by_day.get(d, [])), *_mark(estimated=d in estimated)) for d in shown)
+    page = _table(workbook, "Days", columns, rows)
     page.sheet.row_dimensions[1].height = 48
     page.total("Total", *amounts(lines), None)
 
 
 def _periods(workbook: Workbook, version: Version) -> None:
     """Every line. The monthly charges come last, with no day."""
-    widths = {"Trading Day": 14, "Period": 10, "Period end": 13, "Account": 12, "Charge": 11}
-    widths |= {"kWh": 16, "Amount GBP": 16, "Estimated": 13}
-    lines = version.statement.lines
-    _table(workbook, "Periods", widths, ((*e[:2], period_end(*e[:2]), *e[2:]) for e in lines))
+    columns = [_DAY, _Column("Period", 10), _Column("Period end", 14, _CENTRE)]
+    columns += [_Column("Account", 11), _Column("Charge", 10), _Column("kWh", 15)]
+    columns += [_Column("Amount GBP", 15), _ESTIMATED]
+    rows = (
+        (*line[:2], period_end(*line[:2]), *line[2:6], *_mark(estimated=line.estimated))
+        for line in version.statement.lines
+    )
+    _table(workbook, "Periods", columns, rows)
 
 
 def _changes(workbook: Workbook, version: Version) -> None:
-    widths = {"Trading Day": 14, "Period": 10, "Account": 12, "Charge": 11, "Before (£)": 14}
-    widths |= {"After (£)": 14, "Difference (£)": 17, "Receipt": 11, "Cause": 60}
+    columns = [_DAY, _Column("Period", 10, _CENTRE), _Column("Account", 11), _Column("Charge", 10)]
+    columns += [_Column("Before (£)", 14), _Column("After (£)", 14), _Column("Difference (£)", 17)]
+    columns += [_Column("Cause", 105, Alignment(horizontal="left", indent=1))]
     rows = (
-        (*move.key, *move.amounts, move.difference, part.cause.receipt, part.cause.words)
+        (*move.key, *move.amounts, move.difference, part.cause.words)
         for part in version.parts
         for move in part.moves
     )
-    difference = sum((part.difference for part in version.parts), NOTHING)
-    _table(workbook, "Changes", widths, rows).total("Total", *[None] * 5, difference, None, None)
+    page = _table(workbook, "Changes", columns, rows)
+    page.total("Total", *[None] * 5, sum((p.difference for p in version.parts), NOTHING), None)
+    page.sheet.page_setup.orientation = "landscape"

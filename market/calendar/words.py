@@ -1,6 +1,6 @@
 """Days, times and periods as messages spell them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from itertools import groupby
 
@@ -21,9 +21,18 @@ def time_words(moment: datetime) -> str:
 def period_words(numbers: Iterable[int]) -> str:
     """periods 1-3, 7"""
     ordered = sorted(set(numbers))
-    runs = (
-        [number for _, number in run]
-        for _, run in groupby(enumerate(ordered), key=lambda pair: pair[1] - pair[0])
-    )
-    listed = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    listed = ", ".join("-".join(map(str, ends)) for ends in _runs(ordered))
     return f"period {listed}" if len(ordered) == 1 else f"periods {listed}"
+
+
+def days_words(days: Iterable[date]) -> str:
+    """1 Oct 2005 to 3 Oct 2005, 7 Oct 2005"""
+    runs = _runs(sorted({day.toordinal() for day in days}))
+    return ", ".join(" to ".join(day_words(date.fromordinal(n)) for n in ends) for ends in runs)
+
+
+def _runs(ordered: list[int]) -> Iterator[list[int]]:
+    """The ends of each unbroken run, or its only number."""
+    for _, run in groupby(enumerate(ordered), key=lambda pair: pair[1] - pair[0]):
+        numbers = [number for _, number in run]
+        yield sorted({numbers[0], numbers[-1]})

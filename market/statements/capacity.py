@@ -1,5 +1,6 @@
 """ISC 17: the Makeup Capacity Charge, its instalments and its reconciliation."""
 
+from collections import Counter
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
@@ -7,8 +8,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from market.calendar.words import day_words
-from market.exact import pennies
 from market.settlement.daily import DailyResult, Energy
+from market.statements.lines import in_pennies
 from market.statements.months import Month
 from market.statements.rates import Rates
 from market.statements.rules import StatementRules
@@ -24,12 +25,13 @@ class Peaks(NamedTuple):
     results: Mapping[date, DailyResult]
 
     @property
-    def estimates(self) -> int:
-        return sum(
-            energy.estimated[period - 1]
+    def estimates(self) -> Counter[date]:
+        return Counter(
+            day
             for day, result in self.results.items()
             for energy in result.shortfalls.values()
             for period in self.periods[day]
+            if energy.estimated[period - 1]
         )
 
 
@@ -86,6 +88,6 @@ def instalment(
 def reconciliation(rate: Figure, peak_demand: Figure, billed: Mapping[Month, Decimal]) -> Figure:
     """17.2 and 17.4: the year's charge, less its instalments, with no interest."""
     exact = (rate * peak_demand).named("Makeup Capacity Charge", "£", "ISC 17.2")
-    charge = given("The year's charge", pennies(exact.value), "£").because("to the penny", exact)
+    charge = in_pennies(exact).named("The year's charge", "£")
     paid = total(given(f"Instalment for {m.words}", pounds, "£") for m, pounds in billed.items())
     return charge - paid.named("Instalments", "£", "ISC 17.4")

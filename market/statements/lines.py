@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias, TypeVar
 from market.calendar.words import day_words
 from market.exact import pennies
 from market.settlement.charges import PAID_BY_NIE
-from market.working import Figure, given, total
+from market.working import Figure, as_figure, given, total
 
 K = TypeVar("K", bound=Hashable)
 # The two sides of a statement, which are never set off (ISC 19.9).
@@ -88,6 +88,10 @@ class Line(NamedTuple):
         """The rounded amount, as a term of a total."""
         figure = given(self.key.words, self.amount, currency)
         return figure.as_estimate("it rests on an estimate") if self.estimated else figure
+
+
+def in_pennies(exact: Figure) -> Figure:
+    return as_figure(pennies(exact.value)).because("it is rounded to the penny", exact)
 
 
 def monthly_line(party: str, charge: str, pounds: Figure) -> Line:

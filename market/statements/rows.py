@@ -6,6 +6,7 @@ from datetime import date
 from functools import cached_property, partial
 from typing import Literal, NamedTuple, TypeAlias
 
+from market.calendar.words import days_words
 from market.statements.invoices import Invoice
 from market.statements.lines import (
     CHARGES,
@@ -44,6 +45,9 @@ def rows_of(statement: Statement) -> Iterator[Row]:
     for side in SIDES:
         lines = (line for line in months if line.side == side)
         owed = sum_figure(f"Total {SIDE_WORDS[side]}", "ISC 19.2", lines)
+        if statement.estimates:
+            # A day that is estimated at nothing has no line to say so.
+            owed = owed.as_estimate("some days rest on estimates (ISC 19.4)")
         yield _row("total", statement.party, f"owed_{side}", owed)
 
 
@@ -88,8 +92,9 @@ class Version:
     @property
     def notes(self) -> list[str]:
         notes = list(self.statement.notes)
-        if self.statement.estimates:
-            notes.insert(0, "This rests on estimates (ISC 19.4). Actual data will replace it.")
+        if estimated := self.statement.estimates:
+            when = days_words(estimated)
+            notes.insert(0, f"Estimated: {when} (ISC 19.4). Actual data will replace this.")
         if days := max((a.interest.days_left_out for a in self.adjustments.values()), default=0):
             notes.append(f"Left out: interest for {days} days (ISC 19.6) that have no base rate.")
         return notes

@@ -1,6 +1,7 @@
 """ISC 19.2: what a party owes and is owed for a Payment Period."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -15,12 +16,14 @@ from market.statements.lines import (
     Side,
     amount_of,
     grouped,
+    month_totals,
     monthly_line,
+    sum_figure,
 )
 from market.statements.months import Month
 from market.statements.rates import PERCENT, Rates
 from market.statements.rules import StatementRules
-from market.working import Figure, given, total
+from market.working import Figure, total
 
 VAT_ON: dict[Side, str] = {"to_nie": "VAT", "by_nie": "VATP"}
 
@@ -35,16 +38,16 @@ class Statement:
     lines: tuple[Line, ...]
     # What was left out, and why.
     notes: tuple[str, ...]
-    # How many quantities rest on an estimate (ISC 19.4).
-    estimates: int
+    # By day, how many quantities rest on an estimate (ISC 19.4). Other days are left out.
+    estimates: dict[date, int]
 
     def on(self, side: Side) -> list[Line]:
         return [line for line in self.lines if line.side == side]
 
     def reads_as(self, other: "Statement") -> bool:
-        """A statement says whether it rests on estimates, but not on how many."""
+        """A statement says which days rest on estimates, but not on how many."""
         same = (self.lines, self.notes) == (other.lines, other.notes)
-        return same and bool(self.estimates) == bool(other.estimates)
+        return same and self.estimates.keys() == other.estimates.keys()
 
     @property
     def instalment(self) -> Decimal:
@@ -69,14 +72,14 @@ class Draft:
     month: Month
     lines: list[Line] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    estimates: int = 0
+    estimates: Counter[date] = field(default_factory=Counter)
     working: dict[str, Figure] = field(default_factory=dict)
     peak_demand_kw: Fraction | None = None
 
     @property
     def statement(self) -> Statement:
         lines, notes = tuple(self.lines), tuple(self.notes)
-        return Statement(self.party, self.month, lines, notes, self.estimates)
+        return Statement(self.party, self.month, lines, notes, dict(sorted(self.estimates.items())))
 
     def add(self, charge: str, pounds: Figure) -> None:
         self.working[charge] = pounds.named(CHARGES[charge].name, "£", CHARGES[charge].clause)
@@ -92,7 +95,7 @@ def draw_up(
     """`days` are those of one month on which the party took part, and there is at least one."""
     last_day = max(days)
     draft = Draft(party, Month.of(last_day))
-    _add_days(draft, list(days.values()))
+    _add_days(draft, days)
     _add_capacity(draft, last_day, year, rates, rules)
     if (administration := rates.administration.on(last_day, party)) is not None:
         draft.add("SAC", administration)
@@ -104,9 +107,10 @@ def draw_up(
     return draft
 
 
-def _add_days(draft: Draft, days: Sequence[DayLines]) -> None:
+def _add_days(draft: Draft, by_day: Mapping[date, DayLines]) -> None:
+    days = by_day.values()
     draft.lines += (line for day in days for line in day.lines)
-    draft.estimates += sum(day.estimates for day in days)
+    draft.estimates += Counter({day: each.estimates for day, each in by_day.items()})
     for name in sorted({name for day in days for name in day.unrated}):
         count = sum(name in day.unrated for day in days)
         when = "" if count == len(days) else f" on {count} of the days"
@@ -156,7 +160,4 @@ def _taxes(
             rates[rate.since] = rate
             taxed.setdefault(rate.since, []).extend(lines)
     for since, lines in taxed.items():
-        net = given("Amounts before VAT", amount_of(lines), "£")
-        if any(line.estimated for line in lines):
-            net = net.as_estimate("some lines rest on an estimate")
-        yield net * rates[since] / PERCENT
+        yield sum_figure("Amounts before VAT", "", month_totals(lines)) * rates[since] / PERCENT

@@ -7,9 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from market.exact import pennies
 from market.statements.interest import Interest, interest
-from market.statements.lines import Side, amount_of
+from market.statements.lines import Side, amount_of, in_pennies
 from market.statements.months import months_after
 from market.statements.rates import Dispute, Schedule
 from market.statements.rules import StatementRules
@@ -52,7 +51,8 @@ def may_amend(
     old: Statement, new: Statement, issued: Versions, day: date, rules: StatementRules
 ) -> bool:
     """19.6.2 sets no limit on replacing an estimate."""
-    return issued.is_open(day, rules) or new.estimates < old.estimates
+    has_new_data = any(new.estimates.get(each, 0) < count for each, count in old.estimates.items())
+    return issued.is_open(day, rules) or has_new_data
 
 
 class Adjustment(NamedTuple):
@@ -63,9 +63,8 @@ class Adjustment(NamedTuple):
 
     @property
     def payable(self) -> Figure:
-        rounded = given("Interest", pennies(self.interest.pounds.value), "£")
-        owed = self.difference + rounded.because("to the penny", self.interest.pounds)
-        return owed.named("Payable", "£", "ISC 19.6")
+        rounded = in_pennies(self.interest.pounds).named("Interest", "£")
+        return (self.difference + rounded).named("Payable", "£", "ISC 19.6")
 
 
 def adjustment(

@@ -13,7 +13,7 @@ from formats.statements import received
 from formats.statements.received import Stated
 from formats.tables.opening import open_sheets
 from market.calendar.periods import trading_day_at
-from market.calendar.words import day_words
+from market.calendar.words import day_words, days_words
 from market.faults import FaultError, Findings, quoted
 from market.statements.checking import DAILY_CHARGES, differences, is_daily
 from market.statements.lines import Key, Line, day_totals
@@ -75,8 +75,8 @@ def _check(view: View, party: str, rows: Sequence[Stated]) -> Shadowed:
         days = _ended(view, party, reckoner.days(month) or [month.last])
         statement = reckoner.draft(month).statement
         ours, notes = [row.line for row in rows_of(statement)], list(statement.notes)
-    if any(line.estimated for line in ours):
-        notes.insert(0, "Some of our own figures rest on estimates (ISC 19.4).")
+    if estimated := [day for day in days if reckoner.lines(day).estimates]:
+        notes.insert(0, f"Our own figures are estimated for {days_words(estimated)} (ISC 19.4).")
     return Shadowed(party, days, at, differences(ours, theirs), notes)
 
 

@@ -1,0 +1,130 @@
+"""First statements and their invoices (ISC 16 to 19.9)."""
+
+import json
+from datetime import date
+from decimal import Decimal
+
+import openpyxl
+import pytest
+
+from tests.statements.conftest import RATES
+from tests.statements.small_market import amounts, columns, readings, small_market
+
+NSUP, NVOL = "STATEMENT_001_NSUP_200511.CSV", "STATEMENT_001_NVOL_200511.CSV"
+
+
+def notes(market, name):
+    return [row["note"] for row in market.rows(name) if row["level"] == "note"]
+
+
+def test_a_complete_month_is_stated_at_once(november_as_issued):
+    market = november_as_issued
+    # VAT is 17.5% of 1,224 + 153 + 100, which is 258.475.
+    expected = {"SMC": "1224.00", "SSC": "153.00", "SAC": "100.00", "VAT": "258.48"}
+    assert amounts(market, NSUP, "month") == expected
+    assert amounts(market, NSUP, "total") == {"OWED_TO_NIE": "1735.48", "OWED_BY_NIE": "0.00"}
+    assert notes(market, NSUP) == [
+        "Left out: the Makeup Capacity Charge (ISC 17), because no rate is configured."
+    ]
+
+
+def test_the_two_sides_are_invoiced_apart(november_as_issued):
+    headings = ("invoice", "invoice_date", "due_date", "from", "to", "charge", "amount")
+    to_nie = ("NIE-000002", "2005-12-05", "2005-12-19", "NIE", "NVOL")
+    assert columns(november_as_issued, "INVOICE_001_NVOL_200511.CSV", *headings) == [
+        (*to_nie, "SAC", "100.00"),
+        (*to_nie, "VAT", "17.50"),
+        (*to_nie, "TOTAL", "117.50"),
+    ]
+    by_nie = ("SB-NVOL-000001", "2005-12-05", "2005-12-19", "NVOL", "NIE")
+    assert columns(november_as_issued, "SELFBILL_001_NVOL_200511.CSV", *headings) == [
+        (*by_nie, "SSP", "24.48"),
+        (*by_nie, "VATP", "4.28"),
+        (*by_nie, "TOTAL", "28.76"),
+    ]
+
+
+def test_the_workbook_has_real_numbers_and_dates(november_as_issued):
+    (path,) = november_as_issued.outbox("NSUP/STATEMENT_001_*.XLSX")
+    book = openpyxl.load_workbook(path)
+    assert book.sheetnames == ["Summary", "Days", "Periods"]
+    summary = {row[0]: row[1:] for row in book["Summary"].values}
+    assert summary["Total"][3:5] == (1735.48, 0)
+    _, first, *_, last = book["Days"].values
+    assert (first[0].date(), *first[1:4]) == (date(2005, 11, 28), 408, 51, 459)
+    assert last[:4] == ("Total", 1224, 153, 1377)
+    _, *lines = book["Periods"].values
+    assert sum(Decimal(str(line[6])) for line in lines) == Decimal("1735.48")
+
+
+def test_status_lists_the_statements(november_as_issued):
+    assert "November 2005  2 of 2 issued  NSUP, NVOL" in november_as_issued.command("status").out
+    status = json.loads(november_as_issued.command("status", "--json").out)
+    stated = {"party": "NSUP", "version": 1, "dated": "2005-12-05", "estimated": False}
+    assert status["months"][0]["statements_issued"][0] == stated
+    assert "statement_due" not in [each["name"] for each in status["deadlines"]]
+
+
+def test_an_incomplete_month_waits_for_its_fifteenth_business_day(tmp_path):
+    market = small_market(tmp_path, "2005-11-22", RATES)
+    market.drop("shop.csv", readings("2005-11-22", "2005-11-28", SHOP=10_000))
+    market.drop("mill.csv", readings("2005-11-22", "2005-11-30", MILL=1000))
+    market.run("2005-12-21T05:59")
+    assert market.names("STATEMENT_*.CSV") == [NVOL]
+    assert "1 of 2 issued  NVOL. Waiting: NSUP" in market.command("status").out
+
+    market.run("2005-12-21T06:00")
+    # The 29th is estimated from the 22nd, and the 30th from the 23rd: nine days at £408.
+    assert amounts(market, NSUP, "month")["SMC"] == "3672.00"
+    marked = {row["trading_day"] for row in market.rows(NSUP) if row["estimated"] == "Y"}
+    assert marked == {"2005-11-29", "2005-11-30", ""}
+    assert notes(market, NSUP)[0].startswith("Estimated: 29 Nov 2005 to 30 Nov 2005 (ISC 19.4).")
+
+    # No time limit bars actual data, and the other party's statement is left alone.
+    market.send("late.csv", readings("2005-11-29", "2005-11-30", SHOP=5000), "2007-03-01T09:00")
+    replacement = "STATEMENT_002_NSUP_200511.CSV"
+    assert market.names("STATEMENT_002_*.CSV") == [replacement]
+    assert amounts(market, replacement, "month")["SMC"] == "3264.00"
+    assert {row["estimated"] for row in market.rows(replacement)} == {"N", ""}
+
+
+def test_only_months_with_trading_or_a_fixed_charge_are_stated(tmp_path):
+    shortfall = '[[shortfall_payments]]\nparty = "NVOL"\nmonth = "2006-02"\npounds = -75.50\n'
+    market = small_market(tmp_path, "2005-11-28", shortfall)
+    market.run("2006-06-01T09:00")
+    assert market.names("STATEMENT_*.CSV") == [
+        "STATEMENT_001_NSUP_200602.CSV",
+        "STATEMENT_001_NVOL_200602.CSV",
+    ]
+    assert market.names("INVOICE_*") == []
+    refund = columns(market, "SELFBILL_001_NVOL_200602.CSV", "charge", "amount")
+    assert refund == [("SFP", "75.50"), ("TOTAL", "75.50")]
+
+
+def test_system_charges_follow_the_version_of_the_trading_day(tmp_path):
+    market = small_market(tmp_path, "2004-03-31", RATES)
+    market.configure(
+        "parties.toml", 'name = "Lagan Supply"\nto = 2004-04-01', replacing='name = "Lagan Supply"'
+    )
+    market.send("days.csv", readings("2004-03-31", "2004-04-01", SHOP=10_000), "2004-05-04T09:00")
+    # 10,200 kWh at 0.3p for every kWh under v3.0, and at its class's 0.5p under v4.0.
+    assert amounts(market, "STATEMENT_001_NSUP_200403.CSV", "month")["SSC"] == "30.60"
+    assert amounts(market, "STATEMENT_001_NSUP_200404.CSV", "month")["SSC"] == "51.00"
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        ("[[capacity_rates]]\nfrom = 2005-05-01\npounds_per_kw = 30", "must start on 1 April"),
+        ('[[disputes]]\nparty = "NOPE"\nmonth = "2005-11"\nfrom = 2006-01-01', "no party `NOPE`"),
+        ('[[shortfall_payments]]\nparty = "NSUP"\nmonth = "Nov"\npounds = 1', "month"),
+        ("[[vat_rates]]\nfrom = 2005-04-01\npercent = 175", "percent"),
+        ("[[vat_rates]]\nfrom = 2005-04-01\npercent = 5\n" * 2, "same date"),
+    ],
+)
+def test_a_bad_rate_is_refused_with_its_line(tmp_path, table, cause):
+    market = small_market(tmp_path, "2005-11-28", table)
+    status, _, message = market.command("run", "--once", "--now", "2005-12-01T09:00")
+    assert status == 2
+    assert "config/tariffs.toml, line" in message
+    assert cause in message
