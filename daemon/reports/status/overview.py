@@ -3,6 +3,7 @@
 import shutil
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import groupby
 from typing import NamedTuple
 
 from daemon.core.duties import Alarm
@@ -19,12 +20,12 @@ from daemon.reports.status.months import PastMonth, past_months
 from market.calendar.periods import ONE_DAY
 
 LATEST_FILES = 2000
-LATEST_RUNS = 5
+LATEST_MINUTES = 5
 LEAST_FREE_MEGABYTES = 16
 
 
 class Issued(NamedTuple):
-    """The files of one run of a duty."""
+    """The files of one minute."""
 
     at: datetime
     files: list[Issue]
@@ -86,6 +87,9 @@ def _disk(view: View) -> list[tuple[Alarm, datetime]]:
 
 def _issued(ledger: Ledger) -> list[Issued]:
     """Oldest first. Reports are left out, since they only repeat the other files."""
-    steps = {each.step for each in ledger.issues.newest(LATEST_FILES) if each.kind != "REPORT"}
-    latest = sorted(steps)[-LATEST_RUNS:]
-    return [Issued(ledger.steps.get(step).at, ledger.issues.of_step(step)) for step in latest]
+    files = [each for each in ledger.issues.newest(LATEST_FILES) if each.kind != "REPORT"]
+    minutes = {
+        step: ledger.steps.get(step).at.replace(second=0) for step in {f.step for f in files}
+    }
+    together = groupby(files, lambda each: minutes[each.step])
+    return [Issued(at, list(run)) for at, run in together][-LATEST_MINUTES:]

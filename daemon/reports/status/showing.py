@@ -90,7 +90,8 @@ def _coming_days(coming: Sequence[ComingDay]) -> Iterator[Row]:
 
 
 def _lines(day: ComingDay) -> list[Text]:
-    filings = (_filing("IANS", day.trades), _filing("Unit nominations", day.unit_nominations))
+    kinds = {"IANS": day.trades, "Unit nominations": day.unit_nominations}
+    filings = (_filing(*each, is_open=day.stage == "gate_open") for each in kinds.items())
     lacking = [f"No NTC for {period_words(day.ntc_missing)}"] if day.ntc_missing else []
     lacking += [
         f"Mismatch: {north} and {south}, {period_words(numbers)}"
@@ -101,10 +102,11 @@ def _lines(day: ComingDay) -> list[Text]:
     return [text(each) for each in filings if each] + [text(each, "yellow") for each in lacking]
 
 
-def _filing(what: str, filing: Filing) -> str:
+def _filing(what: str, filing: Filing, *, is_open: bool) -> str:
     filed, absent = filing
     if not filed:
-        return f"{what}: none from {some(absent, 7)}" if absent else ""
+        whom = f"from {some(absent, 7)}" if is_open else f"of {len(absent)} filed"
+        return f"{what}: none {whom}" if absent else ""
     missing = f". Not filed: {some(absent)}" if absent else ""
     return f"{what}: {len(filed)} of {len(filed) + len(absent)} filed ({some(filed, 7)}){missing}"
 
