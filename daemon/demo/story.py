@@ -140,7 +140,7 @@ class Story:
     def _correction(self) -> None:
         player, before = self._player, _sum(self._player.rows("DAILY", "CITY"), "amount_gbp")
         corrected = files.metering("correction.csv", {MISREAD: files.demand()[MISREAD]})
-        self._scene(_at(12, 2, 11), "A reading with a digit too many is corrected", [corrected])
+        self._scene(_at(12, 2, 9), "A reading with a digit too many is corrected", [corrected])
         after = _sum(player.rows("DAILY", "CITY"), "amount_gbp")
         self._say(f"CITY owes {pounds(after)}, not {pounds(before)}. Any line can be explained:")
         self._explain(player.latest("DAILY", "CITY").name)

@@ -68,7 +68,7 @@ def coming_days(view: View) -> Iterator[ComingDay]:
 def _coming_day(view: View, day: date) -> ComingDay:
     register, timetable = view.config.register, view.config.timetable(day)
     traders = _traders(view, day)
-    units = [u.id for p in register.with_role("generator", day) for u in register.units_of(p, day)]
+    units = [unit.id for unit in register.units_on(day)]
     nominated = [f.value.unit for f in view.records(FORMS[LocalUnitNomination], day).values()]
     posted = view.keys(NTC, day)
     is_open = view.now <= timetable.ians_gate
@@ -86,7 +86,7 @@ def _coming_day(view: View, day: date) -> ComingDay:
 
 def _traders(view: View, day: date) -> list[str]:
     """Those who may send an IANS (AP06 3). There are none without a Southern party."""
-    current = [party for party in view.config.register.parties.values() if day in party.span]
+    current = [p for p in view.config.register.on(day).parties.values() if day in p.span]
     southern = [party.id for party in current if party.side == "south"]
     northern = [p.id for p in current if p.side == "north" and "capacity_holder" in p.roles]
     return southern and northern + southern
