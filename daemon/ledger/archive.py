@@ -33,15 +33,17 @@ class Archive:
         path = self._site.scratch / uuid.uuid4().hex
         digest = hashlib.sha256(chunk := stream.read(CHUNK_BYTES))
         try:
-            with path.open("wb") as out, ThreadPoolExecutor(1) as hasher:
+            with path.open("wb") as out, ThreadPoolExecutor(1) as writer:
                 out.write(chunk)
-                # Hashing takes as long as copying, so a large file has a core for each.
-                hashing: deque[Future[None]] = deque()
+                # Writing takes as long as reading and hashing, so a large file has a core for each.
+                writing: deque[Future[int]] = deque()
                 while chunk := stream.read(CHUNK_BYTES):
-                    hashing.append(hasher.submit(digest.update, chunk))
-                    out.write(chunk)
-                    if len(hashing) > CHUNKS_AHEAD:
-                        hashing.popleft().result()
+                    writing.append(writer.submit(out.write, chunk))
+                    digest.update(chunk)
+                    if len(writing) > CHUNKS_AHEAD:
+                        writing.popleft().result()
+                for written in writing:
+                    written.result()
         except OSError:
             path.unlink(missing_ok=True)
             raise

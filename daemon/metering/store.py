@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
+from threading import Lock
 
 import numpy as np
 import polars as pl
@@ -25,6 +26,7 @@ from market.calendar.words import day_words
 from market.faults import Findings, quoted
 
 _MOST_NAMED = 10
+_RENAMING = Lock()
 
 
 def take_in(
@@ -73,9 +75,11 @@ def _keep(batch: Batch, name: str, site: Site) -> None:
     if not (parent / name).is_dir():
         for path in [*batch.folder.iterdir(), batch.folder]:
             sync(path)
-        if not parent.is_dir():
-            parent.mkdir(parents=True)
-        batch.folder.rename(parent / name)
+        parent.mkdir(parents=True, exist_ok=True)
+        # The same bytes may be in hand twice at once.
+        with _RENAMING:
+            if not (parent / name).is_dir():
+                batch.folder.rename(parent / name)
     for folder in (parent, parent.parent, site.state):
         sync(folder)
 

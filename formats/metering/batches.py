@@ -28,6 +28,8 @@ Bits: TypeAlias = NDArray[np.uint64]
 
 METERS = "meters.parquet"
 PART_ROWS = 1_000_000
+# Polars encodes numbers much faster where a row group has them within a range of 65,536.
+ROW_GROUP = 60_000
 MOST_HELD = 3 * PART_ROWS
 MOST_DAYS = 4_000
 LINE = (pl.col("line_less_period") + pl.col("period")).alias("line")
@@ -64,7 +66,7 @@ def readings_of(folder: Path, numbers: NDArray[np.integer]) -> pl.LazyFrame:
 def write_parquet(frame: pl.DataFrame, path: Path) -> None:
     """By way of memory, so that a full disk is an `OSError` and not a fault of the file."""
     data = io.BytesIO()
-    frame.write_parquet(data, compression="lz4", row_group_size=PART_ROWS // 4)
+    frame.write_parquet(data, compression="lz4", row_group_size=ROW_GROUP)
     path.write_bytes(data.getbuffer())
 
 
@@ -148,6 +150,7 @@ def index(day: date, folder: Path, meters: MeterNumbers) -> Batch | None:
         "periods": periods[numbers],
         "estimated_periods": estimated[numbers],
     }
-    table = pl.DataFrame(listed).sort("meter_id")
+    table = pl.DataFrame(listed)
+    table = table if table["meter_id"].is_sorted() else table.sort("meter_id")
     write_parquet(table, folder / METERS)
     return Batch(day, folder, table["meter_id"], readings)

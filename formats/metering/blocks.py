@@ -4,7 +4,7 @@ import codecs
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from io import TextIOWrapper
+from io import SEEK_END, TextIOWrapper
 from itertools import islice
 from typing import AnyStr, NamedTuple, TypeAlias, TypeVar
 
@@ -48,7 +48,8 @@ def blocks(
     sheet: Sheet, wanted: Wanted, limits: Limits, progress: Progress | None = None
 ) -> Iterator[Cells]:
     """The next block is parsed while the caller works on this one."""
-    return _ahead(_blocks(sheet, wanted, limits, progress))
+    parsed, text = _blocks(sheet, wanted, limits, progress), sheet.text_file
+    return _ahead(parsed) if text and text.path.stat().st_size > BLOCK_BYTES else parsed
 
 
 def _blocks(
@@ -86,6 +87,7 @@ def _pieces(text: TextFile, below: int) -> Iterator[tuple[bytes, int]]:
     """
     with text.path.open("rb") as stream:
         top = stream.read(LONGEST_LINE // 16)
+        size = stream.seek(0, SEEK_END)
         plain = codecs.lookup(text.encoding).name.startswith("utf-8")
         if plain and below and top.count(b"\n") >= below and _ends_lines_in_lf(top):
             start = len(top) - len(top.split(b"\n", below)[-1]) - 1
@@ -93,7 +95,7 @@ def _pieces(text: TextFile, below: int) -> Iterator[tuple[bytes, int]]:
                 stream.seek(start + BLOCK_BYTES)
                 rest = _whole_line(stream.readline(LONGEST_LINE))
                 stream.seek(start)
-                data = stream.read(BLOCK_BYTES + len(rest))
+                data = stream.read(min(BLOCK_BYTES + len(rest), size - start))
                 if len(data) <= 1:
                     return
                 start += len(data) - 1
