@@ -3,7 +3,10 @@
 import argparse
 import os
 import platform
+import sys
 import tempfile
+import time
+import traceback
 from importlib.metadata import version
 from pathlib import Path
 
@@ -14,8 +17,8 @@ ROWS = {
     row.__name__: row
     for row in (
         *(settling.day, settling.others, settling.sizes, settling.missing, settling.shuffled),
-        *(settling.files, settling.layouts, answering.running, answering.allocation),
-        *(settling.history, month_end.month, answering.check, answering.idle),
+        *(settling.files, settling.layouts, settling.faults, answering.running, month_end.month),
+        *(answering.allocation, settling.history, answering.check, answering.idle),
     )
 }
 
@@ -32,10 +35,25 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="tieline-benchmarks-", dir=asked.folder) as folder:
         bench = Bench(Path(folder), asked.meters)
         bench.warm_up()
+        failed = False
         for name in asked.rows or ROWS:
-            for work, measured, target, met in ROWS[name](bench):
-                verdict = {True: "Yes", False: "No", None: ""}[met]
-                print(f"| {work} | {measured} | {target} | {verdict} |", flush=True)
+            failed |= not _print_row(name, bench)
+    sys.exit(failed)
+
+
+def _print_row(name: str, bench: Bench) -> bool:
+    """One that fails does not cost the rest of the table. Its time goes to standard error."""
+    started = time.perf_counter()
+    try:
+        for work, measured, target, met in ROWS[name](bench):
+            verdict = {True: "Yes", False: "No", None: ""}[met]
+            print(f"| {work} | {measured} | {target} | {verdict} |", flush=True)
+    except Exception:
+        traceback.print_exc()
+        print(f"| {name} | Failed | | No |", flush=True)
+        return False
+    print(f"{name}: {time.perf_counter() - started:.0f} s", file=sys.stderr)
+    return True
 
 
 def _machine() -> str:

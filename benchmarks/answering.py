@@ -2,6 +2,7 @@
 
 import os
 import random
+import shutil
 import time
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -19,6 +20,7 @@ NORTH = [f"N{a}{b}" for a in "ABCDEFGHIJ" for b in "ABCDEFGHIJ"]
 SOUTH = [f"S{name[1:]}" for name in NORTH]
 COUNTERPARTIES = 20
 IDLE_SECONDS = 15
+SECONDS_BEFORE_ALLOCATION = 8
 OWN_LAYOUT = "meter_id,trading_day,period,kwh\n"
 
 
@@ -54,11 +56,15 @@ def allocation(bench: Bench) -> Iterator[Result]:
         site.write(*_ians(name, 1, own), folder=name)
     site.run("2005-12-05T09:00:00")
     site.run("2005-12-06T15:59:00")
-    seconds = site.run("2005-12-06T16:00:00").seconds
-    if len(site.issued("*/ATISA_*") + site.issued("*/IENO_*")) != len(rows):
-        raise AssertionError("Some party has no allocation.")
-    trades = len(NORTH) * COUNTERPARTIES
+    shutil.copytree(site.root, before := bench.folder / "before allocation")
+    seconds, trades = _allocate_running(site), len(NORTH) * COUNTERPARTIES
     yield _within(f"Allocation for {len(rows)} parties, {trades:,} trades a period", seconds, 2)
+    shutil.rmtree(site.root)
+    before.rename(site.root)
+    cost = site.run("2005-12-06T16:00:00")
+    if not _is_allocated(site):
+        raise AssertionError("Some party has no allocation.")
+    yield Result("The same by `run --once`, with start-up and every party's report", str(cost))
 
 
 def check(bench: Bench) -> Iterator[Result]:
@@ -78,6 +84,24 @@ def idle(bench: Bench) -> Iterator[Result]:
         share = (_cpu_seconds(process.pid) - before) / IDLE_SECONDS
     work = f"An idle daemon with {len(NORTH + SOUTH + SUPPLIERS)} parties"
     yield Result(work, f"{share:.2%} of a core", "Under 1%", share < 0.01)
+
+
+def _allocate_running(site: Site) -> float:
+    """From the end of the 16:00 second to the last file, by the daemon's clock and the files'."""
+    with site.daemon(f"2005-12-06T15:59:{60 - SECONDS_BEFORE_ALLOCATION}"):
+        due = site.started + SECONDS_BEFORE_ALLOCATION + 1
+        time.sleep(max(0, due - time.time()))
+        seconds_until(lambda: _is_allocated(site), pause=0.5)
+    return max(path.stat().st_ctime for path in _allocations(site)) - due
+
+
+def _allocations(site: Site) -> list[Path]:
+    return [path for kind in ("ATISA", "IENO", "TRADES") for path in site.issued(f"*/{kind}_*.CSV")]
+
+
+def _is_allocated(site: Site) -> bool:
+    """Each party has two files, and the operator one."""
+    return len(_allocations(site)) == 2 * len(NORTH + SOUTH) + 1
 
 
 def _month(site: Site) -> Result:

@@ -18,6 +18,8 @@ FIRST_DAY = date(2005, 11, 1)
 DAY = date(2005, 11, 29)
 # When that day's readings come: the month has ended, and its statement is not yet due.
 NOW = "2005-12-01T10:00:00"
+# The clean day and the Polars script are each the median of so many.
+RUNS = 3
 
 
 class Result(NamedTuple):
@@ -63,7 +65,8 @@ class Bench:
     @cached_property
     def clean(self) -> "Settled":
         """The day against which the others are measured."""
-        return settled(self.site(self.meters), self.day(self.meters))
+        runs = [settled(self.site(self.meters), self.day(self.meters)) for _ in range(RUNS)]
+        return sorted(runs, key=lambda run: run.cost)[RUNS // 2]
 
 
 class Settled(NamedTuple):

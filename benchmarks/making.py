@@ -52,6 +52,23 @@ def readings(path: Path, meters: int, first: date, last: date, change: str = "")
     _write(path, frames)
 
 
+def spoilt(path: Path, meters: int, day: date, row: int, change: str) -> None:
+    """One row, counted from 1, has a `bad` reading or is `repeated` from the first with another."""
+    wrong = {"meter_id": FIRST_METER, "period": 1, "kwh": "999"}
+
+    def frames() -> Iterator[pl.DataFrame]:
+        place = row - 1
+        for frame in _day(meters, day):
+            if 0 <= place < frame.height:
+                frame = frame.cast({"kwh": pl.String})
+                for column, value in ({"kwh": "1.2.3"} if change == "bad" else wrong).items():
+                    frame[place, column] = value
+            place -= frame.height
+            yield frame
+
+    _write(path, frames())
+
+
 def files(folder: Path, meters: int, day: date, count: int) -> None:
     folder.mkdir()
     each = meters // count * len(periods(day))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from pathlib import Path
 
-from benchmarks.bench import DAY, NOW, SCRIPTS, Bench, Result, Settled, settled
+from benchmarks.bench import DAY, NOW, RUNS, SCRIPTS, Bench, Result, Settled, settled
 from benchmarks.sites import Cost, measured
 
 GIGABYTE = 10**9
@@ -23,14 +23,14 @@ def day(bench: Bench) -> Iterator[Result]:
     ours = bench.clean
     work = f"{bench.meters:,} meters, one day, from drop to statements"
     yield Result(work, str(ours.cost), "At most 1 GB", ours.cost.peak_bytes <= GIGABYTE)
-    yield _beside("Polars", bench, bench.meters, ours, 1.5)
+    yield _beside("Polars", bench, 1.5, RUNS)
     stored = f"{ours.readings_bytes / 1e6:,.0f} MB of Parquet"
     yield Result("Disk for that day", f"{stored}, {ours.archive_bytes / 1e6:,.0f} MB of archive")
 
 
 def others(bench: Bench) -> Iterator[Result]:
     for library in ("DuckDB", "pandas"):
-        yield _beside(library, bench, bench.meters, bench.clean, 1)
+        yield _beside(library, bench, 1)
 
 
 def sizes(bench: Bench) -> Iterator[Result]:
@@ -79,6 +79,20 @@ def layouts(bench: Bench) -> Iterator[Result]:
         yield _same_day(work, bench, path)._replace(target="", met=None)
 
 
+def faults(bench: Bench) -> Iterator[Result]:
+    """Five sixths of the way through, which at full size is row 40 million."""
+    row = bench.meters * 40
+    for change, code in (("bad", "bad_number"), ("repeated", "repeated")):
+        site = bench.site(bench.meters)
+        site.drop(path := bench.make("spoilt", f"{change}.csv", bench.meters, DAY, row, change))
+        path.unlink()
+        cost = site.run_unchecked(NOW)
+        (ack,) = site.acknowledgements()
+        found = [(reason["code"], reason["line"]) for reason in ack["reasons"]]
+        work = f"A {change} reading at row {row:,}"
+        yield Result(work, str(cost), "Refused with its line", found == [(code, row + 1)])
+
+
 def history(bench: Bench) -> Iterator[Result]:
     """With few meters, so that nothing hides the cost of the history itself."""
     first, meters, seconds = date(DAY.year - 5, 12, 1), HISTORY_METERS, []
@@ -116,8 +130,9 @@ def _against_clean(work: str, ours: Settled, clean: Settled) -> Result:
     return Result(work, f"{ours.cost}: {times:.2f} times clean", "At most 2 times", times <= 2)
 
 
-def _beside(library: str, bench: Bench, meters: int, ours: Settled, most: float) -> Result:
-    cost, demand = _script(library, bench, meters)
+def _beside(library: str, bench: Bench, most: float, runs: int = 1) -> Result:
+    ours, each = bench.clean, [_script(library, bench, bench.meters) for _ in range(runs)]
+    cost, demand = sorted(each, key=lambda run: run[0])[runs // 2]
     _check(demand, ours)
     times = ours.cost.seconds / cost.seconds
     said = f"{cost}: Tieline takes {times:.2f} times as long"

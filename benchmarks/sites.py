@@ -48,12 +48,14 @@ def measured(*command: object, out: Path) -> Cost:
     return Cost(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024)
 
 
-def seconds_until(condition: Callable[[], object], longest: float = 300) -> float:
+def seconds_until(
+    condition: Callable[[], object], longest: float = 300, pause: float = 0.01
+) -> float:
     started = time.perf_counter()
     while not condition():
         if time.perf_counter() - started > longest:
             raise TimeoutError("The daemon did not answer.")
-        time.sleep(0.01)
+        time.sleep(pause)
     return time.perf_counter() - started
 
 
@@ -64,6 +66,7 @@ def party(name: str, side: str, *roles: str) -> str:
 class Site:
     def __init__(self, root: Path, first_day: date, meters: Path, parties: str = "") -> None:
         self.root = root
+        self.started = 0.0
         shutil.rmtree(root, ignore_errors=True)
         (root / "config").mkdir(parents=True)
         (root / "inbox").mkdir()
@@ -84,10 +87,13 @@ class Site:
         (self.root / "inbox" / folder / name).write_text(text)
 
     def run(self, now: str) -> Cost:
-        arguments = ("run", "--site", self.root, "--once", "--now", now)
-        cost = measured(TIELINE, *arguments, out=self.root / "run.out")
+        cost = self.run_unchecked(now)
         self.check_accepted()
         return cost
+
+    def run_unchecked(self, now: str) -> Cost:
+        arguments = ("run", "--site", self.root, "--once", "--now", now)
+        return measured(TIELINE, *arguments, out=self.root / "run.out")
 
     @contextmanager
     def daemon(self, now: str) -> Iterator[subprocess.Popen]:
@@ -97,6 +103,8 @@ class Site:
             process = subprocess.Popen(command, stderr=stderr)
         try:
             seconds_until(lambda: log.stat().st_size)
+            # Its clock is set just before its first event.
+            self.started = time.time()
             yield process
         finally:
             process.send_signal(signal.SIGTERM)
@@ -106,9 +114,12 @@ class Site:
     def issued(self, pattern: str) -> list[Path]:
         return sorted((self.root / "outbox").glob(pattern))
 
+    def acknowledgements(self) -> list[dict]:
+        return [json.loads(path.read_text()) for path in self.issued("*/ACK_*.json")]
+
     def check_accepted(self) -> None:
-        for path in self.issued("*/ACK_*.json"):
-            if (ack := json.loads(path.read_text()))["status"] != "accepted":
+        for ack in self.acknowledgements():
+            if ack["status"] != "accepted":
                 raise RuntimeError(f"{ack['file']} was not accepted: {ack['reasons'][:3]}")
 
     def demand(self, day: date) -> Counter[tuple[str, int]]:
