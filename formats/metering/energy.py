@@ -16,7 +16,7 @@ from formats.metering.columns import (
     Integers,
 )
 from formats.metering.shape import Values
-from formats.metering.words import DIRECTIONS, KWH_PER_UNIT, UNITS, Says, read_label
+from formats.metering.words import DIRECTIONS, KWH_PER_UNIT, NOTHING, UNITS, Says, read_label
 from market.faults import Fault, quoted
 from market.settlement.metered import MICRO_KWH_PER_KWH
 
@@ -26,6 +26,9 @@ _CUMULATIVE = Fault(
     "Download the half-hourly interval data.",
 )
 _TWO_UNITS = Fault("ambiguous", "This row and its heading give different units or directions.")
+_NO_UNIT = Fault(
+    "ambiguous", "This row gives no unit, and others are not in kWh. Give the unit in every row."
+)
 _TOO_LARGE = Fault("bad_number", "The reading is impossibly large.")
 
 
@@ -48,12 +51,15 @@ class Labels:
             for column in (*shape.labels, *marks)
         }
         self._warned: set[object] = set()
+        self._units = NOTHING
 
     def apply(self, block: Block, series: tuple[Values, ...], amounts: Integers) -> Energy:
         said = np.array([series[0].says], np.int64)
         for column in self._assumptions.shape.labels:
             said = said | self._said(block, column)
         first, *others = np.unique(said).tolist()
+        for says in (first, *others):
+            self._units |= NOTHING if says & Says.OTHER else Says(says) & UNITS
         rows = np.broadcast_to(said == first, len(amounts))
         micro_kwh = self._converted(block, rows, Says(first), amounts)
         for says in others:
@@ -84,6 +90,8 @@ class Labels:
             block.refuse(rows, lambda _: _CUMULATIVE)
         elif (says & UNITS).bit_count() > 1 or says & DIRECTIONS == DIRECTIONS:
             block.refuse(rows, lambda _: _TWO_UNITS)
+        elif not says & UNITS and self._units & ~Says.KWH and not self._assumptions.layout.unit:
+            block.refuse(rows & (amounts >= 0).any(axis=1), lambda _: _NO_UNIT)
         else:
             return _micro_kwh(block, rows, says & UNITS or self._assumptions.unit, amounts)
         return np.full_like(amounts, FAULTY)

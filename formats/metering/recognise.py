@@ -37,8 +37,9 @@ def shape_of(sheet: Sheet, layout: Layout) -> Shape | None:
     """The sheet's shape, or None if it is not a meter file."""
     for index, row in enumerate(sheet.head):
         shape = _headed(row.cells, row.line, layout)
-        if shape and (shape.meter is not None or _is_one_meter(shape, sheet.head[index + 1 :])):
-            return shape
+        below = sheet.head[index + 1 :]
+        if shape and (shape.meter is not None or _is_one_meter(shape, below)):
+            return _with_units(shape, below[0]) if below else shape
     for row in sheet.head:
         # A wide row that is neither known headings nor readings may be headings that we misread.
         if (shape := _headless(row, layout)) or (len(row.cells) > _WIDE and not layout.headings):
@@ -66,6 +67,21 @@ def _headed(headings: Sequence[str], line: int, layout: Layout) -> Shape | None:
     taken = {column for one in series for values in one for column in (values.column, values.mark)}
     labels = tuple(i for i, heading in enumerate(headings) if is_label(heading) and i not in taken)
     return Shape(tuple(headings), line, meter, timing, series, labels)
+
+
+def _with_units(shape: Shape, row: Row) -> Shape:
+    """A row of units below the headings is part of them."""
+    if any(character.isdigit() for cell in row.cells for character in cell) or not any(
+        said_by(row.cell(column)) & UNITS for column in shape.value_columns
+    ):
+        return shape
+    series = tuple(
+        tuple(each._replace(says=each.says | said_by(row.cell(each.column))) for each in one)
+        for one in shape.series
+    )
+    if any(each.says & UNITS != one[0].says & UNITS for one in series for each in one):
+        return shape
+    return replace(shape, line=row.line, series=series)
 
 
 def _first_of(keys: list[str], named: str | None, known: Sequence[str]) -> int | None:
@@ -170,7 +186,9 @@ def _is_one_meter(shape: Shape, rows: Sequence[Row]) -> bool:
     if isinstance(timing, ByPeriod) or shape.series[0][0].says & (Says.MW | Says.MWH):
         return False
     if isinstance(timing, ByDay):
-        return any(is_dated(row.cell(timing.day)) for row in rows)
+        # A spreadsheet's day number is refused later, and by name.
+        cells = (row.cell(timing.day) for row in rows)
+        return any(is_dated(cell) or re.fullmatch(r"[3-7]\d{4}", cell) for cell in cells)
     return bool(_clocks_in(rows, timing) - {time(0)})
 
 

@@ -1,5 +1,7 @@
 """Rows among the readings that are not readings: blank ones, footers and repeated headings."""
 
+import re
+
 import numpy as np
 import polars as pl
 
@@ -11,6 +13,8 @@ from formats.tables.cells import heading_key
 from formats.tables.sheet import Row
 from formats.tables.table import is_remark
 from market.faults import MOST_LISTED, Fault
+
+_RULED = re.compile(r"[-=_*`~ ]*")
 
 
 def pass_over_remarks(block: Block, dated: Integers, assumptions: Assumptions) -> Integers:
@@ -52,7 +56,9 @@ def any_written(frame: pl.DataFrame) -> Flags:
 def _is_remark(cells: list[str], shape: Shape) -> bool:
     keys = [heading_key(cell) for cell in cells]
     written = [cell for cell in cells if cell]
-    if not written or keys[: len(shape.headings)] == [*map(heading_key, shape.headings)]:
+    if _RULED.fullmatch("".join(written)) or keys[: len(shape.headings)] == [
+        *map(heading_key, shape.headings)
+    ]:
         return True
     return is_remark(Row(0, tuple(cells))) and not _names_a_meter(written[0])
 

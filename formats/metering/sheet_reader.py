@@ -20,7 +20,9 @@ from formats.metering.shape import ByDay, ByPeriod, Values
 from formats.metering.stamps import SKIPPED
 from formats.metering.timing import Clock, DayClock, PeriodClock, StampClock
 from formats.metering.words import DIRECTIONS, Says
-from market.faults import Fault, FaultError
+from formats.tables.dates import note_day_first
+from formats.tables.sheet import Row
+from market.faults import Fault, FaultError, Findings
 
 
 class SheetReader:
@@ -50,11 +52,18 @@ class SheetReader:
                 return
         if isinstance(clock, StampClock):
             clock.check_half_hourly()
+        self._note_day_first(clock.dates)
         if held := self._repeated_hour.release(self._meters, self._findings):
             yield self._filled(held)
         if self._blanks:
             gaps = f"Blank readings are left as gaps: {self._blanks:,} in all, from this line on."
             self._findings.warn("blank_readings", gaps, self._first_blank)
+
+    def _note_day_first(self, dates: set[str]) -> None:
+        noted = Findings()
+        note_day_first([Row(0, tuple(sorted(dates)))], noted)
+        for code, message, _ in noted.warnings:
+            self._findings.warn(code, message)
 
     def _check_shape(self) -> None:
         shape = self._shape

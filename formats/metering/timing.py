@@ -29,14 +29,23 @@ class Clock(Protocol):
     def slots(self, block: Block, dated: Integers, amounts: Integers) -> Integers:
         """The slot of each amount, or `FAULTY` with the fault noted, or `SKIPPED`."""
 
+    @property
+    def dates(self) -> set[str]:
+        """Each date so far, as it was written."""
+
 
 class _Dated:
     """A column of dates, as ordinals."""
 
     def __init__(self, column: int, assumptions: Assumptions) -> None:
         self._column, self._assumptions = column, assumptions
-        name = assumptions.shape.name(column)
-        self._days = Distinct(lambda text: read_date(text, name).toordinal())
+        self.dates: set[str] = set()
+        self._days = Distinct(self._read_day)
+
+    def _read_day(self, text: str) -> int:
+        day = read_date(text, self._assumptions.shape.name(self._column))
+        self.dates.add(text)
+        return day.toordinal()
 
     def dated(self, block: Block) -> Integers:
         return self._days.quietly([block.column(self._column)])
@@ -137,6 +146,7 @@ class DayClock(_Dated):
 class StampClock:
     def __init__(self, timing: ByStamp, edge: Edge, assumptions: Assumptions) -> None:
         self._timing, self._assumptions = timing, assumptions
+        self.dates: set[str] = set()
         self._seen: set[datetime] = set()
         self._any_on_the_half_hour = False
         self._stamps = self._reader(timing.stamp[-1], edge)
@@ -175,6 +185,7 @@ class StampClock:
 
         def read(*cells: str) -> int:
             stamp = read_stamp(name, *cells)
+            self.dates.update(cell.partition(" ")[0] for cell in cells)
             self._any_on_the_half_hour |= stamp.minute != 0
             if not self._any_on_the_half_hour:
                 self._seen.add(stamp)

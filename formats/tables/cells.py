@@ -26,6 +26,8 @@ _FLAGS = {
     **dict.fromkeys(("n", "no", "false", "0"), False),
 }
 
+_NUMBER_AS_ID = re.compile(r"'?(\d{5,}|\d{1,3}([,.\s])\d{3}(?:\2\d{3})+)(?:[.,]0+)?")
+
 
 def read_whole(text: str, what: str, *, decimal_comma: bool | None = False) -> int:
     if (value := read_number(text, what, decimal_comma=decimal_comma)) != int(value):
@@ -55,6 +57,6 @@ def read_identifier(text: str, what: str) -> str:
             "scientific notation and lost digits. Send the original file, or format the column "
             "as text and enter the ids again.",
         )
-    if match := re.fullmatch(r"'?(\d{5,}|\d{1,3}(?:,\d{3}){2,})(?:\.0+)?", text):
-        return match[1].replace(",", "")
+    if match := _NUMBER_AS_ID.fullmatch(text):
+        return re.sub(r"\D", "", match[1])
     return text

@@ -73,6 +73,18 @@ def test_lines_are_counted_past_blank_rows_and_cells_of_several_lines(read, enco
     assert faults(read(text.replace("\n", ending), encoding)) == [("bad_number", 150)]
 
 
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        (f"meter,start,value,unit\nM,{DAY} 9:30,1,\nM,{DAY} 10:00,1,kW\n", ("ambiguous", 2)),
+        (f"meter,start,kWh\n,,Wh\nM,{DAY} 9:30,1\n", ("ambiguous", 3)),
+        (f"Date,{','.join(STARTS)}\n45474{',1' * 48}\n", ("bad_date", 2)),
+    ],
+)
+def test_a_doubtful_unit_or_date_is_refused_by_name(read, text, fault):
+    assert faults(read(text)) == [fault]
+
+
 def test_the_same_value_twice_counts_once_with_a_warning(read):
     result = read(own(*GOOD, GOOD[0], GOOD[-1]))
     assert result.kwh == read(own(*GOOD)).kwh

@@ -61,6 +61,8 @@ def day_of(result, day, first, count):
             'meter_column = "site"\ndate_column = "when"\nvalue_column = "gross"',
             *(12, "3"),
         ),
+        ("meter,start,value\n-,-,Wh\nM,2024-07-01 12:00,1500\n", None, 13, "1.5"),
+        ("```\nmeter,start,kWh\n-,,-\nM,2024-07-01 12:00,2\n```\n", None, 13, "2"),
         (own(("M", "2024-07-01", 5, "0.0000025")), None, 5, "0.000003"),
         (own(("M", "2024-07-01", "5.0", '"1,234.5"')), None, 5, "1234.5"),
         ("meter_id;trading_day;period;kwh\nM;01.07.2024;5;1.234,5\n", None, 5, "1234.5"),
@@ -82,6 +84,21 @@ def test_one_reading(read, text, layout, period, kwh):
 def test_a_unit_however_it_is_written(read, heading, kwh):
     result = read(f"meter,start,{heading},k V Arh\nM,2024-07-01T12:00Z,4000,1\n")
     assert (list(result.kwh.values()), result.err) == ([kwh], "")
+
+
+@pytest.mark.parametrize("mark", [",", ".", " ", "\xa0"])
+def test_an_id_that_a_spreadsheet_grouped_in_thousands(read, mark):
+    text = own((f'"10{mark}999{mark}001{mark}000"', "2024-07-01", 1, 1))
+    assert read(text).kwh == {("10999001000", "2024-07-01", 1): 1}
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["meter,trading_day,period,kwh\nM,{},1,1\nM,{},1,1", "meter,end,kwh\nM,{} 9:30,1\nM,{} 9:30,1"],
+)
+def test_a_date_that_may_have_its_month_first_is_warned_of(read, text):
+    assert "[day_first] 11/03/2005" in read(text.format("11/03/2005", "11/04/2005")).err
+    assert "[day_first]" not in read(text.format("11/03/2005", "13/03/2005")).err
 
 
 def test_exports_are_a_meter_of_their_own(read):

@@ -7,9 +7,11 @@ from decimal import Decimal
 
 import pytest
 
+from formats.metering import blocks
 from market.exact import rounded
 from tests.metering.files import convert
 
+REGISTER = "meter_id,kind,owner,voltage_kv,customer_class,from,to\n"
 ESB = "10999000001"
 # What the files give for an hour that the clocks showed twice, but the file only once.
 AMBIGUOUS = {
@@ -23,7 +25,9 @@ def folder(shared):
     return shared / "data/metering"
 
 
-def test_every_file_gives_its_totals(folder):
+def test_every_file_gives_its_totals_in_bulk(folder, monkeypatch):
+    # Only reading a row at a time needs this.
+    monkeypatch.setattr(blocks, "islice", None)
     with (folder / "totals.csv").open() as stream:
         totals = list(csv.DictReader(stream))
     for name in {row["file"] for row in totals}:
@@ -90,9 +94,7 @@ def test_the_systems_demand_is_not_a_meter_file(folder):
 
 def test_a_real_download_is_settled_for_each_trading_day(folder, market):
     path = folder / "esb-hdf/b_kwh_autumn-2024.csv"
-    registered = (
-        f"meter_id,kind,owner,voltage_kv,customer_class,from,to\n{ESB},supply,NSUP,0.4,,2024-01-01,"
-    )
+    registered = f"{REGISTER}{ESB},supply,NSUP,0.4,,2024-01-01,"
     (market.root / "config/meters.csv").write_text(registered)
     market.configure("tieline.toml", "2024-10-19", replacing="2005-10-28")
     assert market.send(path.name, path.read_bytes(), "2024-11-04T12:00:00")["status"] == "accepted"
@@ -114,3 +116,19 @@ def test_a_real_download_is_settled_for_each_trading_day(folder, market):
             p: rounded(each * Decimal("1.114"), 3) for p, each in kwh.items() if each
         }
     assert next(readings, None) is None
+
+
+def test_a_collectors_mark_reaches_the_statement(folder, market):
+    path = folder / "row-per-reading/highlands_end-stamped_2019-08.csv"
+    with path.open() as stream:
+        rows = list(csv.reader(stream))[2:]
+    (marked,) = {row[0] for row in rows if row[3] == "Estimated"}
+    owners = {marked: "NVOL", "1799990000217": "NSUP"}
+    spans = "".join(f"{meter},supply,{owner},0.4,,2019-01-01,\n" for meter, owner in owners.items())
+    (market.root / "config/meters.csv").write_text(REGISTER + spans)
+    market.configure("tieline.toml", "2019-08-26", replacing="2005-10-28")
+    assert market.send(path.name, path.read_bytes(), "2019-08-27T12:00:00")["status"] == "accepted"
+    # The file's calendar day ends with period 36.
+    for party, mark in (("NVOL", "Y"), ("NSUP", "N")):
+        lines = market.rows(f"DAILY_001_{party}_20190826.CSV")
+        assert {line["estimated"] for line in lines if int(line["period"]) <= 36} == {mark}

@@ -3,12 +3,15 @@
 import shutil
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
+from pathlib import Path
 
+import duckdb
 import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from daemon.core import progress
 from daemon.ledger.books import Books
 from daemon.metering import sources
 from daemon.metering.totals import metered
@@ -183,6 +186,21 @@ def test_other_tools_are_told_which_batches_count(site):
     assert listed["receipt"].to_list() == [1, 2]
     part = pl.read_parquet(folder / listed["batch"][1] / "part-00000.parquet")
     assert part.select("period", "micro_kwh", "line_less_period").rows() == [(1, 2 * KWH, 1)]
+
+
+def test_the_manuals_query_gives_the_standing_readings(site, monkeypatch):
+    send(site, ("A", DAY, 1, 1), ("B", DAY, 1, "0.000001"), ("B", DAY, 2, 3))
+    send(site, ("B", DAY, 2, "2.5"))
+    manual = (Path(__file__).parents[2] / "docs/metering.md").read_text()
+    monkeypatch.chdir(site.root / "state/readings" / str(DAY))
+    rows = duckdb.connect().execute(manual.split("```sql")[1].split("```")[0]).fetchall()
+    assert sorted(rows) == [("A", 1, 1), ("B", 1, Decimal("0.000001")), ("B", 2, Decimal("2.5"))]
+
+
+def test_long_reading_is_shown_in_the_log(site, monkeypatch):
+    monkeypatch.setattr(progress, "SECONDS_BETWEEN_EVENTS", 0)
+    send(site, ("A", DAY, 1, 1))
+    assert [event["percent"] for event in site.events if event["event"] == "progress"] == [100]
 
 
 KEYS = st.tuples(st.sampled_from("AB"), st.sampled_from([0, 0, 1, 3]), st.integers(1, 3))
