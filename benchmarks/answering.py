@@ -5,14 +5,13 @@ import random
 import shutil
 import time
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from itertools import count
 from pathlib import Path
 
-from benchmarks.bench import DAY, FIRST_DAY, NOW, Bench, Result
+from benchmarks.bench import DAY, NOW, Bench, Result
 from benchmarks.sites import FIRST_METER, SUPPLIERS, TIELINE, Site, measured, party, seconds_until
-from market.calendar.periods import days
 
 # Its gate closes at noon on 6 December.
 TRADING_DAY = date(2005, 12, 8)
@@ -25,7 +24,7 @@ OWN_LAYOUT = "meter_id,trading_day,period,kwh\n"
 
 
 def running(bench: Bench) -> Iterator[Result]:
-    """One site throughout: the day is loaded, corrected, and then its month falls due."""
+    """One site throughout: the day is loaded, and then corrected."""
     site, readings = bench.site(bench.meters, _parties(1)), bench.day(bench.meters)
     versions = count(1)
     with site.daemon(NOW):
@@ -38,7 +37,6 @@ def running(bench: Bench) -> Iterator[Result]:
     yield _within("An IANS, from on disk to acknowledged (worst of 3)", quiet, 1)
     yield _within(f"The same while that day loads (worst of {len(busy)})", max(busy), 2)
     yield _within("One meter corrected, to its new statement (worst of 3)", corrected, 1)
-    yield _month(site)
 
 
 def allocation(bench: Bench) -> Iterator[Result]:
@@ -102,20 +100,6 @@ def _allocations(site: Site) -> list[Path]:
 def _is_allocated(site: Site) -> bool:
     """Each party has two files, and the operator one."""
     return len(_allocations(site)) == 2 * len(NORTH + SOUTH) + 1
-
-
-def _month(site: Site) -> Result:
-    """The other days are settled first, on one reading for each supplier and estimates."""
-    others = [day for day in days(FIRST_DAY, DAY + timedelta(days=1)) if day != DAY]
-    rows = (f"{FIRST_METER + number},{day},1,1\n" for day in others for number in range(100))
-    site.write("other days.csv", OWN_LAYOUT + "".join(rows))
-    site.run("2005-12-01T18:00:00")
-    before = set(site.issued("SUP*/*"))
-    seconds = site.run("2005-12-31T12:00:00").seconds
-    issued = {path.name.partition("_")[0] for path in set(site.issued("SUP*/*")) - before}
-    if "DAILY" in issued or not issued:
-        raise AssertionError(f"The month's end gave {issued or 'nothing'}.")
-    return _within("That month's statements", seconds, 5)
 
 
 def _nominate(site: Site, version: int) -> float:

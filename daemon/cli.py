@@ -1,5 +1,6 @@
 """The `tieline` command."""
 
+import atexit
 import gc
 import pkgutil
 import sqlite3
@@ -43,6 +44,8 @@ def build_app(asked: str | None = None) -> typer.Typer:
 
 def main() -> None:
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    # Freeing every module on the way out would be a fifth of a short command's time.
+    atexit.register(gc.freeze)
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="tieline")
     except (SiteError, OSError, sqlite3.Error) as error:

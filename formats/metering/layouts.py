@@ -14,7 +14,7 @@ Edge: TypeAlias = Literal["start", "end"]
 class Layout(BaseModel):
     """Whatever a file says of itself prevails over its layout."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     # The names of the files that have this layout, with * and ? as wildcards.
     files: tuple[str, ...] = ()
