@@ -20,15 +20,14 @@ def _admit(paid: list[Payment], admission: Admission) -> Iterator[Record]:
         with findings.at(payment.line):
             invoice = _invoice(view, payment.invoice)
             _check(payment, invoice, admission)
-            key = f"{invoice.number}/{payment.day}/{payment.reference}"
-            earlier = view.record(PAYMENTS, invoice.party, key)
+            earlier = view.record(PAYMENTS, invoice.party, payment.key)
             if earlier and earlier.value.amount != payment.amount:
                 message = (
                     f"This replaces the payment of {earlier.value.amount} in receipt "
                     f"{earlier.receipt}. To add a second on one day, give it another reference."
                 )
                 findings.warn("payment_replaced", message, payment.line)
-            yield PAYMENTS.record(invoice.party, key, payment)
+            yield PAYMENTS.record(invoice.party, payment.key, payment)
 
 
 def _invoice(view: View, number: str) -> Invoice:

@@ -87,7 +87,7 @@ class Reckoner:
             return Year(None, {}, None)
         last_march = self.view.record(VERSIONS, str(Month(year.first).plus(-1)), self.party)
         last_year_kw = last_march.value.peak_demand_kw if last_march else None
-        if month.last < min(year.last, config.register.parties[self.party].span.last):
+        if any(is_billed(config, self.party, day) for day in days(month.plus(1).first, year.last)):
             return Year(last_year_kw, {}, None)
         earlier = list(dropwhile(self._is_before_settlement, month.year_so_far))
         billed = {m: self._instalment(m, last_year_kw) for m in earlier if self.days(m)}

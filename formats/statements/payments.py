@@ -14,7 +14,7 @@ TABLE = Table(("invoice", "paid_on", "amount"), ("reference",))
 
 
 def read(sheet: Sheet, findings: Findings) -> list[Payment]:
-    return TABLE.read(sheet, findings, _payment, lambda p: (p.invoice, p.day, p.reference))
+    return TABLE.read(sheet, findings, _payment, lambda payment: payment.key)
 
 
 def _payment(entry: Entry) -> Payment:
@@ -28,4 +28,5 @@ def _payment(entry: Entry) -> Payment:
     if amount != pennies(amount):
         raise FaultError("bad_number", f"amount is {amount:f}, which has more than two decimals.")
     invoice, day = entry.text("invoice").upper(), entry.day("paid_on")
-    return Payment(invoice, day, pennies(amount), entry.optional("reference"), currency, entry.line)
+    reference = " ".join(entry.optional("reference").split())
+    return Payment(invoice, day, pennies(amount), reference, currency, entry.line)

@@ -9,7 +9,7 @@ from formats.tables.cells import read_date, read_pounds
 from formats.tables.sheet import Sheet
 from formats.tables.table import Entry, Table
 from market.faults import FaultError, Findings, quoted
-from market.statements.lines import Line
+from market.statements.lines import NOTHING, Line
 from market.statements.months import Month
 
 TABLE = Table(
@@ -55,6 +55,7 @@ def _stated(entry: Entry) -> Stated | None:
     amount = read_pounds(
         entry.text("amount_gbp"), "amount_gbp", decimal_comma=entry.sheet.decimal_comma
     )
+    amount += NOTHING  # A workbook drops trailing zeros.
     kwh = entry.number("kwh") if entry.optional("kwh") else None
     line = Line(day, period, entry.text("account"), entry.text("charge").upper(), kwh, amount)
     return Stated(line, entry.optional("party"), _month(entry), entry.line)

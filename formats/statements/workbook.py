@@ -168,7 +168,7 @@ def _days(workbook: Workbook, version: Version) -> None:
         yield amount_of(of)
 
     names = [f"{account}: {CHARGES[charge].name} (£)" for account, charge in keys]
-    columns = [_DAY, *(_Column(name, 18) for name in [*names, "Net (£)"]), _ESTIMATED]
+    columns = [_DAY, *(_Column(name, 23) for name in [*names, "Net (£)"]), _ESTIMATED]
     by_day, estimated = grouped(lines, lambda line: line.day), statement.estimates
     shown = (day for day in statement.month.days if day in by_day or day in estimated)
     rows = ((d, *amounts(by_day.get(d, [])), *_mark(estimated=d in estimated)) for d in shown)

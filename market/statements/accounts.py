@@ -26,6 +26,11 @@ class Payment(NamedTuple):
     currency: Currency | None = None
     line: int | None = None
 
+    @property
+    def key(self) -> str:
+        """A later payment with the same key corrects this one."""
+        return f"{self.invoice}/{self.day}/{self.reference.casefold()}"
+
 
 class Entry(NamedTuple):
     day: date

@@ -44,6 +44,10 @@ def small_market(root, first_day, rates="", rules=RULES):
     return Market(root)
 
 
+def takes_part(market, party, dates):
+    market.configure("parties.toml", f"[parties.{party}]\n{dates}", replacing=f"[parties.{party}]")
+
+
 def readings(first, last, **kwh):
     """Each named meter reads its kWh in `PERIOD` of each day, and zero in the others."""
     rows = (

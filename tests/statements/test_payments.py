@@ -54,9 +54,9 @@ def test_a_payment_that_is_recorded_late_takes_back_its_interest(november):
 
 
 def test_a_payment_is_corrected_by_sending_it_again(november):
-    november.send("slip.csv", payments("NIE-000001,2005-12-06,17354.80,A"), "2005-12-07T09:00")
+    november.send("slip.csv", payments("NIE-000001,2005-12-06,17354.80,Bacs 1"), "2005-12-07T09:00")
     assert overdue(november) == ["NIE-000001 has been overpaid by £15,619.32."]
-    right = payments("NIE-000001,2005-12-06,1700,A", "NIE-000001,2005-12-06,35.48,B")
+    right = payments("NIE-000001,2005-12-06,1700,BACS\xa01", "NIE-000001,2005-12-06,35.48,B")
     ack = november.send("right.csv", right, "2005-12-08T09:00")
     assert codes(ack["warnings"]) == {"payment_replaced"}
     assert (account(november)[-1][-1], overdue(november)) == ("0.00", [])

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from tests.files import lines
-from tests.statements.small_market import amounts, columns, readings, small_market
+from tests.statements.small_market import amounts, columns, readings, small_market, takes_part
 
 SECOND, CHANGES = "STATEMENT_002_NSUP_200511.CSV", "CHANGES_001_NSUP_200511.CSV"
 LATER = "2006-02-01T09:00"
@@ -128,10 +128,9 @@ def test_a_changed_estimate_replaces_march_once_and_leaves_the_years_charge(tmp_
         pounds = 1000
     """
     market = small_market(tmp_path, "2006-01-31", rates)
-    market.configure(
-        "parties.toml", 'name = "Sperrin Volt"\nto = 2005-12-31', replacing='name = "Sperrin Volt"'
-    )
-    market.send("days.csv", readings("2006-01-31", "2006-03-31", SHOP=100), "2006-04-03T09:00")
+    takes_part(market, "NVOL", "to = 2005-12-31")
+    takes_part(market, "NSUP", "to = 2006-03-01")
+    market.send("days.csv", readings("2006-01-31", "2006-03-01", SHOP=100), "2006-04-03T09:00")
     # 204 kW at £10, less 19%, 19% and 3% of the estimate.
     assert amounts(market, "STATEMENT_001_NSUP_200603.CSV", "month")["MCR"] == "1630.00"
     market.configure("tariffs.toml", "pounds = 2000", replacing="pounds = 1000")

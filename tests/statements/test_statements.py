@@ -1,16 +1,29 @@
 """First statements and their invoices (ISC 16 to 19.9)."""
 
 import json
+import re
 from datetime import date
 from decimal import Decimal
 
 import openpyxl
 import pytest
 
+from tests.harness import tieline
 from tests.statements.conftest import RATES
-from tests.statements.small_market import amounts, columns, readings, small_market
+from tests.statements.small_market import amounts, columns, readings, small_market, takes_part
 
 NSUP, NVOL = "STATEMENT_001_NSUP_200511.CSV", "STATEMENT_001_NVOL_200511.CSV"
+CAPACITY = """
+[[peak_periods]]
+from = {}
+to = {}
+start = "16:00"
+end = "16:30"
+
+[[capacity_rates]]
+from = 2005-04-01
+pounds_per_kw = 10
+"""
 
 
 def notes(market, name):
@@ -91,11 +104,9 @@ def test_an_incomplete_month_waits_for_its_fifteenth_business_day(tmp_path):
 def test_only_months_with_trading_or_a_fixed_charge_are_stated(tmp_path):
     shortfall = '[[shortfall_payments]]\nparty = "NVOL"\nmonth = "2006-02"\npounds = -75.50\n'
     market = small_market(tmp_path, "2005-11-28", shortfall)
+    takes_part(market, "NSUP", "to = 2006-01-31")
     market.run("2006-06-01T09:00")
-    assert market.names("STATEMENT_*.CSV") == [
-        "STATEMENT_001_NSUP_200602.CSV",
-        "STATEMENT_001_NVOL_200602.CSV",
-    ]
+    assert market.names("STATEMENT_*.CSV") == ["STATEMENT_001_NVOL_200602.CSV"]
     assert market.names("INVOICE_*") == []
     refund = columns(market, "SELFBILL_001_NVOL_200602.CSV", "charge", "amount")
     assert refund == [("SFP", "75.50"), ("TOTAL", "75.50")]
@@ -103,13 +114,37 @@ def test_only_months_with_trading_or_a_fixed_charge_are_stated(tmp_path):
 
 def test_system_charges_follow_the_version_of_the_trading_day(tmp_path):
     market = small_market(tmp_path, "2004-03-31", RATES)
-    market.configure(
-        "parties.toml", 'name = "Lagan Supply"\nto = 2004-04-01', replacing='name = "Lagan Supply"'
-    )
+    for party in ("NSUP", "NVOL"):
+        takes_part(market, party, "to = 2004-04-01")
     market.send("days.csv", readings("2004-03-31", "2004-04-01", SHOP=10_000), "2004-05-04T09:00")
     # 10,200 kWh at 0.3p for every kWh under v3.0, and at its class's 0.5p under v4.0.
     assert amounts(market, "STATEMENT_001_NSUP_200403.CSV", "month")["SSC"] == "30.60"
     assert amounts(market, "STATEMENT_001_NSUP_200404.CSV", "month")["SSC"] == "51.00"
+
+
+def test_a_party_that_leaves_is_reconciled_in_its_last_month(tmp_path):
+    market = small_market(tmp_path, "2005-11-29", CAPACITY.format("2005-11-29", "2005-12-02"))
+    takes_part(market, "NSUP", "to = 2005-11-30")
+    market.send("days.csv", readings("2005-11-29", "2005-11-30", SHOP=100), "2005-12-05T09:00")
+    # 204 kW in two of the year's four peak periods.
+    assert amounts(market, NSUP, "month") == {"SMC": "8.16", "MCR": "1020.00"}
+
+
+def test_with_no_first_trading_day_the_year_starts_with_the_first_month_that_is_settled(tmp_path):
+    market = small_market(tmp_path, "2005-10-31", CAPACITY.format("2005-10-31", "2005-11-01"))
+    market.configure("tieline.toml", "", replacing="first_trading_day = 2005-10-31")
+    for party in ("NSUP", "NVOL"):
+        takes_part(market, party, "to = 2005-11-01")
+    market.send("day.csv", readings("2005-11-01", "2005-11-01", SHOP=100), "2005-12-05T09:00")
+    assert market.names("STATEMENT_*.CSV") == [NSUP]
+    assert amounts(market, NSUP, "month")["MCR"] == "2040.00"
+
+
+def test_the_starters_commented_rates_can_be_switched_on(tmp_path):
+    assert tieline("init", tmp_path / "site").status == 0
+    path = tmp_path / "site/config/tariffs.toml"
+    path.write_text(re.sub(r"^# (\[\[|\w+ = )", r"\1", path.read_text(), flags=re.M))
+    assert tieline("run", "--once", "--site", tmp_path / "site").status == 0
 
 
 @pytest.mark.parametrize(

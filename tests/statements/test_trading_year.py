@@ -1,4 +1,4 @@
-"""A whole Trading Year, 2005/06, and the first month of the next.
+"""A whole Trading Year, 2005/06, and the first day of the next.
 
 The Peak Settlement Periods are 16:00 to 19:00 on the weekdays of November to February. Less 26 and
 27 December and 2 January, that is 22 + 20 + 21 + 20 = 83 days, and 498 periods.
@@ -14,7 +14,7 @@ from decimal import Decimal
 import pytest
 
 from market.statements.months import Month
-from tests.statements.small_market import amounts, columns, readings, small_market
+from tests.statements.small_market import amounts, columns, readings, small_market, takes_part
 
 RATES = """
 [[peak_periods]]
@@ -58,10 +58,13 @@ def name(party, month, version=1):
 @pytest.fixture(scope="module")
 def year(tmp_path_factory):
     market = small_market(tmp_path_factory.mktemp("year"), "2005-04-01", RATES)
-    for month in [*YEAR, Month.named("2006-04")]:
+    takes_part(market, "NVOL", "from = 2006-03-29\nto = 2006-03-31")
+    takes_part(market, "NSUP", "to = 2006-04-01")
+    for month in YEAR:
         shop = 2000 if month.first.month == 12 else 1000
         content = readings(str(month.first), str(month.last), SHOP=shop, MILL=333)
         market.send(f"{month}.csv", content, f"{month.plus(1)}-08T09:00")
+    market.send("april.csv", readings("2006-04-01", "2006-04-01", SHOP=1000), "2006-05-08T09:00")
     return market
 
 
@@ -75,11 +78,11 @@ def test_instalments_and_reconciliation_add_up_to_the_years_charge(year):
 
 
 def test_a_party_that_never_lacked_is_refunded_on_its_own_invoice(year):
-    # 333 × 1.02 kWh at 0.8p is £2.72 a day.
+    # 333 × 1.02 kWh at 0.8p is £2.72 a day. It had three days, and paid one instalment.
     assert columns(year, "SELFBILL_001_NVOL_200603.CSV", "charge", "amount") == [
-        ("SSP", "84.32"),
-        ("MCR", "1000.00"),
-        ("TOTAL", "1084.32"),
+        ("SSP", "8.16"),
+        ("MCR", "30.00"),
+        ("TOTAL", "38.16"),
     ]
     assert columns(year, "INVOICE_001_NVOL_200603.CSV", "amount")[-1] == ("30.00",)
 
@@ -89,10 +92,12 @@ def test_the_next_year_is_estimated_from_this_ones_peak_demand(year):
     assert amounts(year, "STATEMENT_001_NSUP_200604.CSV", "month")["MCC"] == "385.85"
 
 
-@pytest.mark.parametrize(("party", "charge"), [("NSUP", "SMC"), ("NVOL", "SSP")])
-def test_every_monthly_total_is_the_sum_of_its_daily_lines(year, party, charge):
-    for month in YEAR:
-        daily = (year.rows(f"DAILY_001_{party}_{day:%Y%m%d}.CSV") for day in month.days)
+@pytest.mark.parametrize(
+    ("party", "charge", "months"), [("NSUP", "SMC", YEAR), ("NVOL", "SSP", YEAR[-1:])]
+)
+def test_every_monthly_total_is_the_sum_of_its_daily_lines(year, party, charge, months):
+    for month in months:
+        daily = map(year.rows, year.names(f"DAILY_001_{party}_{month.first:%Y%m}??.CSV"))
         added = str(sum(Decimal(row["amount_gbp"]) for rows in daily for row in rows))
         for level in ("period", "day", "month"):
             assert amounts(year, name(party, month), level)[charge] == added
@@ -101,7 +106,7 @@ def test_every_monthly_total_is_the_sum_of_its_daily_lines(year, party, charge):
 def test_each_series_of_invoices_has_no_gap(year):
     files = year.names("INVOICE_*") + year.names("SELFBILL_*")
     numbers = Counter(year.rows(each)[0]["invoice"] for each in files)
-    expected = [f"NIE-{n:06}" for n in range(1, 26)] + [f"SB-NVOL-{n:06}" for n in range(1, 14)]
+    expected = [f"NIE-{n:06}" for n in range(1, 15)] + ["SB-NVOL-000001", "SB-NSUP-000001"]
     assert numbers == Counter(expected)
 
 

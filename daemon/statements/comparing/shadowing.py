@@ -48,7 +48,9 @@ def shadow(view: View, path: Path, party: str | None, findings: Findings) -> Sha
 
 def _whose(register: Register, rows: Sequence[Stated], asked: str | None) -> str:
     names = {asked} if asked else {row.party or row.line.account for row in rows}
-    owners = {name_key(unit.id): unit.owner for unit in register.units.values()}
+    first = next((row.line.day for row in rows if row.line.day), None)
+    units = (register.on(first) if first else register).units.values()
+    owners = {name_key(unit.id): unit.owner for unit in units}
     found = (register.party_named(owners.get(name_key(name), name)) for name in names)
     parties = sorted({party.id for party in found if party})
     if len(parties) != 1:
@@ -67,7 +69,7 @@ def _check(view: View, party: str, rows: Sequence[Stated]) -> Shadowed:
         if (first := at.setdefault(line.key, row.at)) != row.at:
             raise FaultError("repeated", f"This row repeats line {first}.", row.at)
     reckoner = Reckoner(view, party, Resettler(stored_under=view.config).needed)
-    if is_daily(theirs):
+    if is_daily(theirs) and not any(row.month for row in rows):
         days = _ended(view, party, sorted({line.day for line in theirs if line.day}))
         ours, notes = list(_daily(reckoner, days)), []
     else:
