@@ -2,7 +2,7 @@
 
 import re
 from email.errors import MessageError
-from email.header import decode_header, make_header
+from email.headerregistry import HeaderRegistry
 from email.message import Message
 from email.parser import HeaderParser
 from email.utils import getaddresses
@@ -16,7 +16,9 @@ MOST_PARAMETERS = 50
 
 _BLANK_LINE = re.compile(rb"(?:\A|\n)\r?\n")
 _ADDRESS = re.compile(r"[\w.!#$%&'*+/=?^`{|}~-]+@[\w.-]+", re.ASCII)
-_NAME_AND_ADDRESS = re.compile(r'[^<>@"()]*<([^<>]*)>')
+_NAME_AND_ADDRESS = re.compile(r'((?:[^<>"()]|\([^<>"()]*\))*)<([^<>]*)>;?')
+# The standard library stops at a line that is no field, such as the banner that Exchange writes.
+_NO_FIELD = re.compile(r"^(?![!-9;-~]+:|[ \t\r\n]).+\n?(?:[ \t].*\n?)*", re.MULTILINE)
 
 
 def split_headers(entity: memoryview) -> tuple[Message, memoryview]:
@@ -29,7 +31,7 @@ def split_headers(entity: memoryview) -> tuple[Message, memoryview]:
         text = str(entity[:end], "utf-8")
     except UnicodeDecodeError:
         text = str(entity[:end], "cp1252", "replace")
-    headers = HeaderParser().parsestr(text)
+    headers = HeaderParser().parsestr(_NO_FIELD.sub("", text))
     for name in ("From", "Content-Type", "Content-Disposition"):
         value = headers.get(name, "")
         if len(value) > LONGEST_STRUCTURED_HEADER or value.count(";") > MOST_PARAMETERS:
@@ -45,9 +47,10 @@ def sender_of(headers: Message) -> str:
 
 def sole_address(line: str) -> str:
     line = unfolded(line)
-    # Some programs leave the comma of "Surname, Name <address>" unquoted.
-    if plain := _NAME_AND_ADDRESS.fullmatch(line):
-        found = [plain[1].strip()]
+    # Some programs leave a name unquoted, though it has a comma or repeats the address.
+    plain = _NAME_AND_ADDRESS.fullmatch(line)
+    if plain and "@" not in plain[1].lower().replace(plain[2].lower(), ""):
+        found = [plain[2].strip()]
     else:
         try:
             found = [address for _, address in getaddresses([line])]
@@ -61,7 +64,7 @@ def file_name_of(headers: Message) -> str:
     name = ""
     try:
         name = unfolded(headers.get_filename(""))
-        return str(make_header(decode_header(name))) if "=?" in name else name
+        return str(HeaderRegistry()("Subject", name)) if "=?" in name else name
     except (MessageError, LookupError, TypeError, ValueError):
         return name or "attachment"
 

@@ -23,6 +23,8 @@ HEADER_BYTES_PER_PART = 256
 _BODY_TYPES = {"text/plain", "text/html", "text/enriched", "text/x-amp-html", "text/watch-html"}
 _UNNAMED = {"message/rfc822": "forwarded.eml", "application/pkcs7-signature": "smime.p7s"}
 _NEXT_IN_MBOX = re.compile(rb"\nFrom \S+ +\w{3} \w{3} +\d+ \d\d:\d\d")
+# RFC 2045 6.7(3): spaces that end a quoted-printable line were added on the way.
+_LINE_PADDING = re.compile(rb"(?<![ \t])[ \t]++(?=\r?\n)")
 
 CUT_SHORT = Fault(
     "truncated",
@@ -117,7 +119,7 @@ def _decoded(headers: Message, body: memoryview) -> bytes | Fault:
     if encoding in ("", "7bit", "8bit", "binary"):
         return bytes(body)
     if encoding == "quoted-printable":
-        return binascii.a2b_qp(body)
+        return binascii.a2b_qp(_LINE_PADDING.sub(b"", body))
     if encoding != "base64":
         return Fault(
             "damaged",

@@ -3,21 +3,23 @@
 import mmap
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from oxmsg.attachment import Attachment
-from oxmsg.properties import Properties
 from oxmsg.storage import Storage
 
 from formats.envelopes.compound import read_compound_file
 from formats.envelopes.headers import sender_of, sole_address, split_headers
 from formats.envelopes.mime import open_mime
 from formats.envelopes.parts import Forwarded, Opened, Part, TooLargeError
+from formats.envelopes.recognising import is_decoration
 from formats.limits import MEBIBYTE, Limits
 from market.faults import Fault, FaultError
 
 _PROPERTIES = "__properties_version1.0"
-_PROPERTIES_OFFSET = 32
+# The two types of text property. Only ASCII matters in the older one, whatever its code page.
+_ENCODINGS = {0x001F: "utf-16-le", 0x001E: "cp1252"}
 _ATTACHMENT_COUNT = struct.Struct("<20xI")
 _EMBEDDED_MAIL = "__substg1.0_3701000D"
 _TRANSPORT_HEADERS = 0x007D
@@ -57,16 +59,19 @@ def _is_mail(storage: Storage) -> bool:
 
 
 def _sender(mail: Storage) -> str:
-    properties = Properties(mail, _PROPERTIES_OFFSET)
-    headers, _ = split_headers(memoryview(_text(properties, _TRANSPORT_HEADERS).encode()))
+    headers, _ = split_headers(memoryview(_text(mail, _TRANSPORT_HEADERS).encode()))
     if "From" in headers:
         return sender_of(headers)
-    addresses = (sole_address(_text(properties, key)) for key in _SENDER_ADDRESSES)
+    addresses = (sole_address(_text(mail, key)) for key in _SENDER_ADDRESSES)
     return next(filter(None, addresses), "")
 
 
-def _text(properties: Properties, key: int) -> str:
-    return (properties.str_prop_value(key) or "").rstrip("\0")
+def _text(storage: Storage, key: int) -> str:
+    """The library's own reader fails a whole mail for one unknown code page or stray byte."""
+    for kind, encoding in _ENCODINGS.items():
+        with suppress(KeyError):
+            return storage.property_stream_bytes(key, kind).decode(encoding, "replace").rstrip("\0")
+    return ""
 
 
 def _parts(mail: Storage, limits: Limits) -> Iterator[Part]:
@@ -86,13 +91,14 @@ def _parts(mail: Storage, limits: Limits) -> Iterator[Part]:
 
 def _part(storage: Storage, limits: Limits) -> Part:
     attachment = Attachment(storage)
-    name = next(filter(None, (_text(attachment.properties, key) for key in _NAMES)), "attachment")
+    name = next(filter(None, (_text(storage, key) for key in _NAMES)), "attachment")
     for inner in storage.storages:
         if inner.name == _EMBEDDED_MAIL and _is_mail(inner):
             return Part(name, Forwarded(_parts(inner, limits)))
     content = attachment.file_bytes
     if content is None:
-        return Part(name, _NOT_A_FILE)
+        # In a Rich Text mail a logo is an embedded object too.
+        return Part(name, b"" if is_decoration(name, b"") else _NOT_A_FILE)
     # [MS-OXOSMIME]: a clear-signed mail is kept whole, as the only attachment.
     if (attachment.mime_type or "").startswith("multipart/signed"):
         return Part(name, Forwarded(open_mime(content, limits, known_whole=True).parts))

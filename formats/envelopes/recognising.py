@@ -14,8 +14,10 @@ _ZIP = (b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08PK\x03\x04")
 _FIRST_ZIP_NAME = 30
 _OFFICE_MEMBERS = (b"[Content_Types].xml", b"mimetypeapplication/", b"_rels/", b"docProps/", b"xl/")
 
-# A byte-order mark, blank lines and the separator line of an mbox may come before the headers.
-PREFACE = re.compile(rb"(?:\xef\xbb\xbf)?[\r\n]*(?P<mbox>From [^\n]*\n)?")
+# Before the headers may come a byte-order mark, blank lines, and a line from mbox or Exchange.
+PREFACE = re.compile(
+    rb"(?:\xef\xbb\xbf)?[\r\n]*(?:(?P<mbox>From .*\n)|Microsoft Mail Internet Headers .*\n)?"
+)
 _HEADERS = re.compile(rb"(?:[!-9;-~]+:[^\n]*\n(?:[ \t][^\n]*\n)*){2,}")
 # People type "From:" and "Date:" above a table, but only a mail program writes these.
 _BY_MAIL_PROGRAM = re.compile(
@@ -30,7 +32,7 @@ _PICTURE_OR_CARD = re.compile(
     re.DOTALL,
 )
 _DECORATION_NAME = re.compile(
-    r"\._.*|~\$.*|\.DS_Store|Thumbs\.db|desktop\.ini|ATT\d+\.html?|oledata\.mso"
+    r"\._.*|~\$.*|\.DS_Store|Thumbs\.db|desktop\.ini|ATT\d+\.html?|oledata\.mso|Picture \([\w ]+\)"
     r"|.*\.(?:p7s|svg|emz|wmz|emf|wmf|ico)",
     re.IGNORECASE,
 )

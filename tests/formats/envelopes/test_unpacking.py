@@ -8,6 +8,7 @@ from tests.formats.envelopes.building import LOGO, TRADER, compound_file, eml, m
 
 TABLE = b"period,kwh\r\n1,250\r\n"
 EVERY_BYTE = bytes(range(256)) * 40
+BANNER = "Microsoft Mail Internet Headers Version 2.0\r\n"
 EVERY_KIND = pytest.mark.parametrize("pack", [eml, msg, zipped])
 
 
@@ -68,6 +69,8 @@ def test_other_files_are_no_envelopes(unpacked, content):
         lambda mail: b"Received: from a.example by b.example\r\n" * 400 + mail,
         lambda mail: b"X-Spam-Report: " + b"long\r\n " * 3000 + b"end\r\n" + mail,
         lambda mail: b"Subject: caf\xe9\r\n" + mail,
+        lambda mail: BANNER.encode() + mail,
+        lambda mail: b"Received: from a.example\r\nSubject: folded\r\nbadly\r\n" + mail,
     ],
 )
 def test_a_mail_as_programs_save_it(contents, save):
@@ -81,6 +84,9 @@ def test_a_mail_as_programs_save_it(contents, save):
         ("From: Power, Causeway <trading@npow.example>", TRADER),
         ('From: "Power, Causeway"\r\n <trading@npow.example>', TRADER),
         ("From: trading@npow.example (Desk)", TRADER),
+        ("From: Trading@npow.example <trading@npow.example>", TRADER),
+        ("From: Power, Causeway (Trading) <trading@npow.example>;", TRADER),
+        ("From: other@else.example (<trading@npow.example>", "other@else.example"),
         ("From: =?utf-8?q?Se=C3=A1n?= <trading@npow.example>", TRADER),
         ('From: "trading@npow.example" <other@else.example>', "other@else.example"),
         ("From: trading@npow.example <other@else.example>", ""),
@@ -90,7 +96,7 @@ def test_a_mail_as_programs_save_it(contents, save):
         ("From: " + "(" * 2000, ""),
         ("Sender: trading@npow.example", ""),
     ],
-    ids=range(12),
+    ids=range(15),
 )
 def test_the_sender_is_the_one_from_address(unpacked, lines, sender):
     assert unpacked(lines.encode() + b"\r\n" + eml({}, sender=None)).sender == sender
@@ -103,6 +109,8 @@ def test_the_sender_is_the_one_from_address(unpacked, lines, sender):
         ({0x0C1F: "/O=EXCHANGE/CN=DESK", 0x5D01: "Desk@B.example\0"}, "desk@b.example"),
         ({0x5D02: "desk@b.example", 0x5D01: "person@b.example"}, "desk@b.example"),
         ({0x0C1F: "/O=EXCHANGE/CN=DESK"}, ""),
+        ({0x007D: f"{BANNER}From: a@b.example\r\n", 0x0C1F: "/O=EXCHANGE/CN=DESK"}, "a@b.example"),
+        ({0x3FFD: 0, 0x3FDE: 38598, 0x5D01: "desk@b.example"}, "desk@b.example"),
     ],
 )
 def test_the_sender_of_an_outlook_mail(unpacked, properties, sender):
@@ -143,16 +151,17 @@ def test_each_mail_in_a_zip_has_its_own_sender(unpacked):
         (b"Content-Type: image/png; name=a.csv\r\n\r\n" + TABLE, "a.csv"),
         (b"Content-Type: text/plain; name=ATT00001.txt\r\n\r\n" + TABLE, "ATT00001.txt"),
         (b'Content-Type: text/csv; name="=?iso-8859-1?Q?=E9.csv?="\r\n\r\n' + TABLE, "é.csv"),
+        (b'Content-Type: text/csv; name="=?utf-8?B?w6k=?=.csv"\r\n\r\n' + TABLE, "é.csv"),
         (b'Content-Type: text/csv; name="\xc3\xa9.csv"\r\n\r\n' + TABLE, "é.csv"),
         (b"Content-Type: text/csv; name*=utf-8''a%0D%0Ab%1B.csv\r\n\r\n" + TABLE, "ab\ufffd.csv"),
         (
             b"Content-Type: text/csv; name=a.csv\r\nContent-Transfer-Encoding: Quoted-Printable"
-            b"\r\n\r\nperiod=2Ckwh\r\n1,2=\r\n50\r\n",
+            b"\r\n\r\nperiod=2Ckwh\r\n1,2= \r\n50\t\r\n",
             "a.csv",
         ),
-        (b'Content-Type: text/csv; name="=?\xe9?Q?a?="\r\n\r\n' + TABLE, "=?é?Q?a?="),
+        (b'Content-Type: text/csv; name="=?\xe9?Q?a?="\r\n\r\n' + TABLE, "a"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_every_way_to_attach_a_file(contents, part, name):
     assert contents(multipart(b"\r\nSee --b\r\n--below", part)) == [(name, TABLE)]
@@ -206,8 +215,9 @@ def test_an_attachment_that_cannot_be_read(contents, part, code):
     assert [content for _, content in contents(multipart(part))] == [code]
 
 
-def test_an_outlook_link_is_no_file(contents):
-    assert contents(msg({"a.csv": None})) == [("a.csv", "not_attached")]
+def test_an_outlook_link_is_no_file_and_an_embedded_logo_is_passed_over(contents):
+    mail = msg({"a.csv": None, "Picture (Device Independent Bitmap)": None})
+    assert contents(mail) == [("a.csv", "not_attached")]
 
 
 def test_zip_members_that_cannot_be_read(contents):
