@@ -4,6 +4,9 @@ import re
 from collections.abc import Iterator
 from email.message import Message
 
+# Stands for the id of a server that writes none, as Microsoft 365 may.
+UNNAMED = "unnamed"
+
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|\\.|.', re.DOTALL)
 _PAIR = re.compile(r"(?<!\S)([\w./-]+) ?= ?(\S+)")
 # For each method, the properties that may name the domain which passed. The first present counts.
@@ -20,10 +23,8 @@ def is_vouched_for(headers: Message, sender: str, authserv_id: str) -> bool:
     results = list(_results(headers, authserv_id))
     if any(method == "dmarc" and verdict == "fail" for method, verdict, _ in results):
         return False
-    return any(
-        verdict == "pass" and (passed == domain if method == "dmarc" else _aligned(passed, domain))
-        for method, verdict, passed in results
-    )
+    # Even DMARC's domain may be a parent, since some servers name the one that has the policy.
+    return any(verdict == "pass" and _aligned(passed, domain) for _, verdict, passed in results)
 
 
 def _aligned(one: str, other: str) -> bool:
@@ -33,9 +34,11 @@ def _aligned(one: str, other: str) -> bool:
 
 def _results(headers: Message, authserv_id: str) -> Iterator[tuple[str, str, str]]:
     """Method, verdict and domain. A server adds its header on top, so a lower one may be forged."""
-    for header in headers.get_all("Authentication-Results", []):
+    for place, header in enumerate(headers.get_all("Authentication-Results", [])):
         server, *clauses = (" ".join(each.split()) for each in _bare(header.lower()).split(";"))
-        if server.partition(" ")[0] != authserv_id.lower():
+        if authserv_id == UNNAMED and place == 0 and "=" in server:
+            clauses.append(server)
+        elif authserv_id == UNNAMED or server.partition(" ")[0] != authserv_id.lower():
             continue
         for pairs in filter(None, map(_PAIR.findall, clauses)):
             method, verdict = pairs[0][0].partition("/")[0], pairs[0][1]

@@ -67,8 +67,9 @@ def _unauthenticated(
         return None
     else:
         cause = (
-            f"{settings.authserv_id} reports no pass of DMARC, DKIM or SPF for its domain. "
-            "If it was yours, send it through that domain's own mail server, or tell the operator."
+            f"The mail server ({settings.authserv_id}) reports no pass of DMARC, DKIM or SPF for "
+            "its domain. If it was yours, send it through that domain's own mail server, or tell "
+            "the operator."
         )
     return Fault("unauthenticated", f"Nothing shows that {quoted(sender)} sent this mail. {cause}")
 

@@ -15,6 +15,8 @@ Address = Annotated[
 ]
 Text = Annotated[str, StringConstraints(pattern=r"^[^\x00-\x1f]+$")]
 
+ServerId = Annotated[str, StringConstraints(pattern=r"^[^\s=;]+$")]
+
 
 class Server(Table):
     """How to reach a server. Paths are taken from the configuration folder."""
@@ -42,7 +44,7 @@ class ImapSettings(Server):
     since: date | None = None
     poll_seconds: Annotated[float, Field(gt=0, le=3600)] = 30
     wait_seconds: Annotated[float, Field(gt=0, le=600)] = 20
-    authserv_id: Text | None = None
+    authserv_id: ServerId | None = None
 
 
 class SmtpSettings(Server):

@@ -3,11 +3,12 @@ from email import message_from_string
 import pytest
 
 from daemon.mail.authentication import is_vouched_for
+from daemon.mail.settings import ImapSettings
 
 
-def vouched(*results):
+def vouched(*results, sender="trading@npow.example", server="mx.operator.example"):
     headers = message_from_string("".join(f"Authentication-Results: {r}\n" for r in results))
-    return is_vouched_for(headers, "trading@npow.example", "mx.operator.example")
+    return is_vouched_for(headers, sender, server)
 
 
 @pytest.mark.parametrize(
@@ -57,3 +58,22 @@ def test_only_our_own_servers_topmost_header_counts():
     assert not vouched("mx.operator.example.else.example" + passed)
     assert not vouched("mx.operator.example; none", "mx.operator.example" + passed)
     assert vouched("filter.operator.example; none", "mx.operator.example" + passed)
+
+
+def test_a_dmarc_pass_may_name_the_parent_that_has_the_policy():
+    result = "mx.operator.example; dmarc=pass (p=REJECT sp=REJECT) header.from=npow.example"
+    assert vouched(result, sender="trading@desk.npow.example")
+
+
+def test_a_server_that_does_not_name_itself():
+    passed = (
+        "spf=pass (sender IP is 192.0.2.1)\n smtp.mailfrom=npow.example; operator.example;"
+        " dkim=none (message not signed)\n header.d=none;dmarc=bestguesspass action=none\n"
+        " header.from=npow.example;compauth=pass reason=109"
+    )
+    assert vouched(passed, server="unnamed")
+    assert not vouched(passed)
+    assert not vouched(passed.replace("spf=pass", "spf=fail"), passed, server="unnamed")
+    assert not vouched("mx.operator.example; spf=fail", passed, server="unnamed")
+    with pytest.raises(ValueError, match="authserv_id"):
+        ImapSettings(host="h", user="u", password_env="P", authserv_id="spf=pass")
