@@ -3,13 +3,13 @@
 import re
 from contextlib import suppress
 from datetime import date
-from decimal import Context, Decimal
+from decimal import Decimal
 from functools import lru_cache
 from itertools import dropwhile, filterfalse
 from operator import not_
 
 from formats.tables import cells
-from formats.tables.numbers import MOST_DIGITS, is_ambiguous, readings
+from formats.tables.numbers import is_ambiguous, readings, without_noise
 from formats.tables.sheet import Row, Sheet, on_line
 from formats.tables.table import is_remark, read_period
 from formats.tables.text import UNSAVED_FORMULA
@@ -22,8 +22,6 @@ HEADER_FIELDS = 9
 RECORD_FIELDS = {"D1": 7, "D2": 6}
 LARGEST_MWH = Decimal("9999.999")
 
-# A program that holds 8.021 as a binary fraction may print it as 8.021000000000001.
-_AS_A_SPREADSHEET = Context(prec=MOST_DIGITS)
 _NAME = re.compile(r"IANS_(\d{3})_([A-Z0-9]{1,4})_(\d{8})\.(?:CSV|XLSX)", re.ASCII | re.IGNORECASE)
 
 
@@ -176,7 +174,7 @@ def _mwh(text: str, what: str, sheet: Sheet) -> Decimal:
     comma = sheet.decimal_comma
     if (comma is not False or "," in text) and is_ambiguous(text):
         comma = "," in text if comma in (None, "," in text) else None
-    return _AS_A_SPREADSHEET.plus(cells.read_number(text, what, decimal_comma=comma))
+    return without_noise(cells.read_number(text, what, decimal_comma=comma))
 
 
 def _kwh(text: str, what: str, sheet: Sheet) -> int:
@@ -204,6 +202,6 @@ def _check_totals(header: Row, rows: list[Row], sheet: Sheet, findings: Findings
         if text == UNSAVED_FORMULA:
             note = findings.warn if sheet.from_template else findings.fault
             note(code, f"{what} is a formula with no saved value. {remedy}", header.line)
-        elif set(right).isdisjoint(map(_AS_A_SPREADSHEET.plus, readings(text).values())):
+        elif set(right).isdisjoint(map(without_noise, readings(text).values())):
             said = quoted(text) if text else "empty"
             findings.fault(code, f"{what} is {said}. {remedy}", header.line)

@@ -9,6 +9,9 @@ from market.faults import FaultError, quoted
 
 MOST_DIGITS = 15
 MOST_DECIMALS = 40
+# More than a spreadsheet's sums and differences go astray by, and far less than any unit in use.
+_NOISE = Decimal("1e-9")
+_RELATIVE_NOISE = Decimal("1e-13")
 
 
 def _style(point: str, thousands: str) -> re.Pattern[str]:
@@ -76,8 +79,19 @@ def _places(value: Decimal) -> int:
     return -int(value.as_tuple().exponent)
 
 
+def without_noise(value: Decimal) -> Decimal:
+    """What binary arithmetic meant: 149.999999999999 is 150, and 1.8E-15 is 0."""
+    if abs(value) >= 10**MOST_DIGITS:
+        return value
+    near = round(value, 6)
+    is_noise = 0 < abs(value - near) <= max(_NOISE, abs(value) * _RELATIVE_NOISE)
+    return Decimal(f"{near.normalize() + 0:f}") if is_noise else value
+
+
 def read_pounds(text: str, what: str, *, decimal_comma: bool | None = False) -> Decimal:
-    """A number that may carry a pound sign."""
+    """A number that may carry a pound sign. An accounting format shows zero as `£ -`."""
+    if re.fullmatch(r"£\s*-", text):
+        return Decimal(0)
     bare = re.sub(r"^([-(]?)£\s*|\s*£$", r"\1", text)
     return read_number(bare, what, decimal_comma=decimal_comma)
 

@@ -16,7 +16,7 @@ from openpyxl.utils.cell import column_index_from_string
 from openpyxl.worksheet._reader import FORMULA_TAG, ROW_TAG, VALUE_TAG, WorkSheetParser
 
 from formats.limits import Limits
-from formats.tables.numbers import MOST_DIGITS, is_ambiguous, uses_decimal_comma
+from formats.tables.numbers import MOST_DIGITS, is_ambiguous, uses_decimal_comma, without_noise
 from formats.tables.sheet import Row, checked_row
 from formats.tables.text import MERGED_NUMBER, UNSAVED_FORMULA, tidy
 from market.faults import FaultError
@@ -24,6 +24,8 @@ from market.faults import FaultError
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})""")
 # A time that was filled down past midnight is saved as a time on one of a calendar's first days.
 _FIRST_REAL_YEAR = 1905
+# Excel writes a carriage return, and its like, as _x000D_, which openpyxl leaves as it is.
+_ESCAPED_SPACE = re.compile(r"_x000[9A-D]_")
 _DEEPEST = 32
 _ROWS_OF_EVIDENCE = 100
 
@@ -161,10 +163,10 @@ def _text(value: object) -> str:
             clock = f"{minutes // 60 % 24:02}:{minutes % 60:02}"
             return f"{clock}:{seconds:02}" if seconds else clock
         case _:
-            return tidy(str(value))
+            return tidy(_ESCAPED_SPACE.sub(" ", str(value)))
 
 
 def _number(value: float) -> str:
     """The 15 digits that a spreadsheet keeps. A longer number, such as an id, has lost the rest."""
-    kept = Decimal(f"{value:.{MOST_DIGITS}g}")
+    kept = without_noise(Decimal(f"{value:.{MOST_DIGITS}g}"))
     return f"{kept:f}" if abs(value) < 10**MOST_DIGITS else f"{kept:E}"

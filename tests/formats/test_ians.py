@@ -4,7 +4,7 @@ import pytest
 
 from formats.ap06 import ians
 from market.superposition.nominations import NominatedRow, Nomination
-from tests.formats.reading import as_workbook, codes, read_bytes
+from tests.formats.reading import as_csv, as_workbook, codes, read_bytes
 
 NAME = "IANS_007_NGEN_20051028.CSV"
 # 12.345 + 1.5 + 2.001 + 1.5 = 17.346
@@ -55,6 +55,15 @@ def typed(cell):
 def test_an_ians_however_it_was_saved(content, name):
     nomination, findings = read(content, name)
     assert (nomination, findings.faults, findings.warnings) == (EXPECTED, [], [])
+
+
+def test_a_checksum_that_was_added_up_in_binary_fractions():
+    rows = [["D1", n, "NGEN", to, 12.3, 0] for n in range(1, 49) for to in ("SGRN", "STRD")]
+    # 96 × 12.3 = 1180.8, but adding them one at a time goes astray within 15 digits.
+    for checksum, faults in ((1180.799999999998, []), (1180.79999, [("checksum", 1)])):
+        header = ["H", "IANS01", "NGEN", 20051028, 96, checksum, *[20051026085000] * 2, "N"]
+        for save in (as_csv, as_workbook):
+            assert codes(read(save([header, *rows]))[1].faults) == faults
 
 
 def test_excel_may_shorten_the_audit_timestamps():

@@ -117,6 +117,11 @@ def test_workbook_cells_become_the_text_that_a_person_sees():
     ]
 
 
+def test_a_workbook_loses_the_noise_of_its_arithmetic_and_its_escapes():
+    row = [(100.1 - 99.8) * 500, 0.3 - 0.1 - 0.2, 0.12345678, "NSUP_x000D_\n"]
+    assert texts(as_workbook([row])) == [("150", "0", "0.12345678", "NSUP")]
+
+
 @pytest.mark.parametrize(
     ("saved", "by_script", "text"),
     [(b"<v>3</v>", True, "3"), (b"<v>0</v>", False, "0"), (b"<v>0</v>", True, "#UNSAVED!")],
