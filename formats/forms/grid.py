@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from fractions import Fraction
 
-from formats.forms import headings, labels
+from formats.forms import headings, units
 from formats.forms.headings import REMARKS, TOTAL, Block, Column, Roles
 from formats.forms.labels import Page
-from formats.forms.placing import period_rows, place
+from formats.forms.placing import period_rows, place, without_footer
 from formats.tables.cells import read_number
+from formats.tables.numbers import without_noise
 from formats.tables.sheet import Row
+from formats.tables.table import require_unsplit
 from formats.tables.text import UNSAVED_FORMULA
 from market.calendar.periods import periods
 from market.calendar.words import period_words
@@ -23,7 +25,6 @@ from market.trading.forms import Profile
 _NOTHING = ("", "-", "–")
 _ZERO = re.compile(r"[-–]?|0*[.,]?0*")
 _GROUPED = re.compile(r"[1-9]\d{0,2},(?!000)\d{3}")
-_MAY_NAME_A_UNIT = re.compile(r"(\(|\bin )\w+\)?\.?$")
 
 
 @dataclass
@@ -44,9 +45,12 @@ class Grid:
         """Several blocks are one table that repeats its headings on each page."""
         headed = headings.columns(blocks[0], roles)
         rows = [row for block in blocks for row in self._rows_of(block, headed, roles)]
+        rows = without_footer(rows, blocks[0].clock, self.day, self.page.findings)
         columns = [column for column in headed if not self._is_remarks(column, headed, rows)]
+        self._check_cells(rows, blocks[0], headed, columns)
         self._place(rows, blocks[0], [c for c in columns if c.role != TOTAL])
-        self._read_units(blocks[0], columns)
+        said, line = (column.unit for column in columns), blocks[0].headings[0].line
+        self.in_mw = units.is_in_mw(self.page, said, line, earlier=self.in_mw)
         self._survey(blocks[0], columns)
         for column in columns:
             if column.role == TOTAL:
@@ -59,19 +63,25 @@ class Grid:
             message = "This table's headings differ from the first's. Make them one table."
             self.page.findings.fault("bad_heading", message, block.headings[0].line)
             return []
-        rows = list(period_rows(block))
-        headed = {*block.clock.places, *(column.place for column in columns)}
-        first, last = min(headed), max(headed)
+        return list(period_rows(block))
+
+    def _check_cells(
+        self, rows: list[Row], block: Block, headed: list[Column], read: list[Column]
+    ) -> None:
+        """No part of an amount may stray into a column that is not read."""
+        places = {*block.clock.places, *(column.place for column in headed)}
+        first, last = min(places), max(places)
+        used = {f"Column {p + 1}": p for p in (*block.clock.places, *(c.place for c in read))}
         for row in rows:
-            for index, cell in enumerate(row.cells[first:], start=first):
-                if cell and index not in headed and (index > last or not _ZERO.fullmatch(cell)):
-                    message = (
-                        f"{quoted(cell)} is in column {index + 1}, which has no heading. Head the "
-                        "column or, if a number has a comma in it, take the comma out."
-                    )
-                    self.page.findings.fault("extra_cells", message, row.line)
-                    break
-        return rows
+            with self.page.findings.at(row.line):
+                for index, cell in enumerate(row.cells[first:], start=first):
+                    if cell and index not in places and (index > last or not _ZERO.fullmatch(cell)):
+                        raise FaultError(
+                            "extra_cells",
+                            f"{quoted(cell)} is in column {index + 1}, which has no heading. Head "
+                            "the column or, if a number has a comma in it, take the comma out.",
+                        )
+                require_unsplit(row, used, self.page.sheet)
 
     def _is_remarks(self, column: Column, columns: list[Column], rows: list[Row]) -> bool:
         """Headed as notes, or with only words in it and to the right of the form's own columns."""
@@ -98,24 +108,6 @@ class Grid:
         elif omitted:
             message = f"There is no row for {period_words(omitted)}, so zero is taken (ISC 9.2)."
             findings.warn("omitted", message)
-
-    def _read_units(self, block: Block, columns: list[Column]) -> None:
-        """The headings, a Units line and the lines above the table must agree on one unit."""
-        line = block.headings[0].line
-        above = (cell for row in self.page.rows if row.line < line for cell in row.cells)
-        notes = (cell.rstrip(".") for cell in above if _MAY_NAME_A_UNIT.search(cell))
-        declared = {*(column.unit for column in columns), *map(headings.unit_in, notes)}
-        if labelled := self.page.find(labels.UNITS):
-            declared.add(labelled.value.casefold())
-        declared.discard("")
-        if len(declared) > 1 or not declared <= {"kwh", "mw"}:
-            message = (
-                f"The amounts are said to be in {' and '.join(map(quoted, sorted(declared)))}. "
-                "Give them all in kWh or, where that is agreed, all in MW (ISC 6.4)."
-            )
-            self.page.findings.fault("bad_unit", message, line)
-        if declared:
-            self.in_mw = declared == {"mw"}
 
     def _survey(self, block: Block, columns: list[Column]) -> None:
         """Look over all the amounts for their absence, and for their decimal mark."""
@@ -157,7 +149,7 @@ class Grid:
         return tuple(kwh)
 
     def _kwh(self, text: str, what: str) -> int:
-        value = read_number(text, what, decimal_comma=self._comma)
+        value = without_noise(read_number(text, what, decimal_comma=self._comma))
         kwh = Fraction(value) * (KWH_PER_MW_PERIOD if self.in_mw else 1)
         if kwh < 0:
             raise FaultError("negative", f"{what} is {value:f}, and cannot be negative.")

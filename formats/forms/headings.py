@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import NamedTuple
 
+from formats.forms import units
 from formats.tables.cells import heading_key
 from formats.tables.sheet import Row
 
@@ -17,9 +18,6 @@ _START = ("start", "starttime", "from", "periodstart")
 _END = ("end", "endtime", "to", "periodend")
 _PERIOD = ("period", "settlementperiod", "tradingperiod", "periodno", "periodnumber")
 _REMARKS = ("note", "notes", "comment", "comments", "remarks")
-_UNIT = re.compile(r"(?:^|[\s_(\[]{1,3})(?:in )?([km]wh?)[)\]]?$", re.IGNORECASE)
-# Where no heading is a party's name, a unit counts wherever it stands.
-_ANY_UNIT = re.compile(r"\b([kmg]wh?|\w*watts?)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -63,11 +61,6 @@ class Block:
     body: Sequence[Row]
 
 
-def unit_in(text: str) -> str:
-    """The unit that ends a heading, in lower case."""
-    return match[1].lower() if (match := _UNIT.search(text)) else ""
-
-
 def blocks(rows: Sequence[Row]) -> Iterator[Block]:
     """Each table, with every row down to the next as its body."""
     spans: list[tuple[Clock, int, int]] = []
@@ -83,12 +76,19 @@ def blocks(rows: Sequence[Row]) -> Iterator[Block]:
 def _clock(rows: Sequence[Row]) -> Clock:
     def place(keys: tuple[str, ...]) -> int | None:
         cells = (pair for row in rows for pair in enumerate(row.cells))
-        return next((index for index, cell in cells if heading_key(cell) in keys), None)
+        return next((index for index, cell in cells if _clock_key(cell) in keys), None)
 
     start, end, period = place(_START), place(_END), place(_PERIOD)
-    if end is None and period is None and heading_key(rows[0].cell(start or 0)) == "from":
+    first = rows[0].cell(start or 0)
+    if period is None and heading_key(first) == "from" and (end is None or ":" in first):
         start = None  # The sender's name, as on a fax.
-    return Clock(start, None if start is None else end, None if period in (start, end) else period)
+    if start is None:
+        return Clock(None, None, period)
+    return Clock(start, end, None if period in (start, end) else period)
+
+
+def _clock_key(text: str) -> str:
+    return re.sub(r"(hhmm|local(time)?)$", "", heading_key(text))
 
 
 def _span(rows: Sequence[Row], index: int, floor: int) -> tuple[Clock, int, int]:
@@ -96,9 +96,9 @@ def _span(rows: Sequence[Row], index: int, floor: int) -> tuple[Clock, int, int]
     width = max(_clock(rows[index : index + 1]).places) + 1
 
     def is_heading(row: Row) -> bool:
-        keys = {heading_key(cell) for cell in row.cells[:width]}
+        keys = {_clock_key(cell) for cell in row.cells[:width]}
         has_amounts = any(re.fullmatch(r"[\d.,: ]+", cell) for cell in row.cells)
-        return keys <= {"", "hhmm", *_START, *_END, *_PERIOD} and not has_amounts
+        return keys <= {"", *_START, *_END, *_PERIOD} and not has_amounts
 
     above = rows[max(floor, index - MOST_HEADING_ROWS) : index]
     below = rows[index + 1 : index + MOST_HEADING_ROWS]
@@ -130,17 +130,16 @@ def _column(place: int, stack: Mapping[int, str], roles: Roles) -> tuple[Column,
     role = name = unit = ""
     group_line, name_line = 0, next(iter(stack), 0)
     for line, written in stack.items():
-        unit = unit_in(written) or unit
-        if not roles.groups and (anywhere := _ANY_UNIT.search(written)):
-            unit = anywhere[0].lower()
-        text = " ".join(_UNIT.sub("", written).replace("_", " ").split())
+        # Where no heading is a party's name, a unit counts wherever it stands.
+        unit = units.ending(written) or ("" if roles.groups else units.anywhere(written)) or unit
+        text = " ".join(units.without_ending(written).replace("_", " ").split())
         if single := _single(text, roles):
             role, group_line = role if role in roles.single else single, 0
         elif grouped := _grouped(text, roles):
             role, group_line = grouped[0], line
             name, name_line = grouped[1] or name, line
         elif text.strip("().-–… ").casefold() not in ("", "etc"):
-            name, name_line = _UNIT.sub("", written).strip(), line
+            name, name_line = units.without_ending(written).strip(), line
     return Column(place, role, name, unit, name_line), group_line
 
 

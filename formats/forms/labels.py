@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from itertools import chain
 
 from formats.tables.cells import heading_key, read_date, read_identifier
 from formats.tables.dates import note_day_first
@@ -44,12 +45,13 @@ _SHORT = {
     DAY: ("tradingday", "tradingdate"),
 }
 _NUMBERING = re.compile(r"\d[.)]?")
+_CURRENCY = re.compile(r"\b(p|pence|eur|euros?|usd|dollars?|cents?)\b|[€$]", re.IGNORECASE)
 _FOOT = re.compile(r"start$|settlementperiod$|signature|signed")
 
 
 def label_key(text: str) -> str:
-    """A label less its number and whatever it has in brackets."""
-    return heading_key(re.sub(r"\([^()]*\)", "", text)).lstrip("0123456789")
+    """A label less its number and whatever it has in brackets or after a currency sign."""
+    return heading_key(re.sub(r"\([^()]*\)|[£€$].*", "", text)).lstrip("0123456789")
 
 
 def words(row: Row) -> list[str]:
@@ -63,11 +65,13 @@ def title_row(sheet: Sheet) -> tuple[str, Row] | None:
     labels = {label_key(text.partition(":")[0]) for row in sheet.head for text in words(row)[:1]}
     if labels.isdisjoint((label_key(DAY), *_SHORT[DAY], *map(label_key, _SHORT))):
         return None
-    for row in sheet.head:
-        for cell in row.cells:
-            key = re.sub(r"^(schedule\d)?(part\d)?\d*", "", heading_key(cell))
-            if title := next((t for t in _TITLES if key.startswith(heading_key(t))), None):
-                return title, row
+    cells = [(cell, row) for row in sheet.head for cell in row.cells if cell]
+    # Failing all else, a title may follow the sender's name.
+    endings = ((re.split(r" [-–—] |: ", cell)[-1], row) for cell, row in cells)
+    for text, row in chain(cells, endings):
+        key = re.sub(r"^(schedule\d)?(part\d)?\d*", "", heading_key(text))
+        if title := next((t for t in _TITLES if key.startswith(heading_key(t))), None):
+            return title, row
     return None
 
 
@@ -158,7 +162,8 @@ class Page:
             if key in keys:
                 values = [text for text in (inline.strip(), *rest) if text and not _is_hint(text)]
                 self._note_extra(label, values[1:], row.line)
-                hints = [f"({text})" for text in rest if _is_hint(text)]
+                priced_in = filter(_CURRENCY.search, values[1:])
+                hints = [f"({text})" for text in (*filter(_is_hint, rest), *priced_in)]
                 value = values[0] if values else _value_below(below)
                 yield Line(" ".join((written, *hints)), value, row.line)
 

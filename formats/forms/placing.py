@@ -3,15 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from datetime import date, time
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from formats.forms.headings import Block, Clock
 from formats.forms.labels import label_key, words
-from formats.tables.cells import read_time
+from formats.tables.cells import read_datetime, read_time
 from formats.tables.sheet import Row
 from formats.tables.table import is_remark, read_period
-from market.calendar.periods import HALF_HOUR, Period, local, periods
+from market.calendar.periods import DAY_STARTS, HALF_HOUR, Period, local, periods
 from market.calendar.words import day_words
 from market.faults import FaultError, Findings, quoted
 
@@ -19,6 +19,11 @@ _SECTION = re.compile(r"identification|signature|signed|notes?$")
 _FIGURE = re.compile(r"[-+(£]?[.,]?\d|#")
 _NUMBERED_LINE = re.compile(r"\d[.)]? ?[A-Za-z]{3,} \D+")
 _RANGE = re.compile(r"(\d[\d.:]*) ?(?:-|–|to) ?(\d[\d.:]*)")
+
+_NUMBER = re.compile(r"\d[\d,.]*")
+_DATED = re.compile(r"\d+[-/]\w+[-/]\d")
+_HOUR = re.compile(r"0\d\.00")
+_MINUTE = timedelta(minutes=1)
 
 
 class _Stated(NamedTuple):
@@ -32,7 +37,8 @@ def period_rows(block: Block) -> Iterator[Row]:
     in_table = True
     for row in block.body:
         clock = [row.cell(place) for place in block.clock.places]
-        if len(clock) > 1 and all(map(_FIGURE.match, clock)):
+        has_more = len(clock) > 1 or sum(bool(_NUMBER.fullmatch(cell)) for cell in row.cells) > 1
+        if has_more and all(map(_FIGURE.match, clock)):
             yield row
         elif _SECTION.match(label_key(words(row)[0])):
             in_table = False
@@ -42,6 +48,17 @@ def period_rows(block: Block) -> Iterator[Row]:
 
 def _is_words(row: Row) -> bool:
     return is_remark(row) or bool(_NUMBERED_LINE.fullmatch(" ".join(filter(None, row.cells))))
+
+
+def without_footer(rows: list[Row], clock: Clock, day: date, findings: Findings) -> list[Row]:
+    """Once every period has had its row, one with no time, such as an average, is a note."""
+    timed = [n for n, row in enumerate(rows, 1) if _FIGURE.match(row.cell(min(clock.places)))]
+    if len(timed) < len(periods(day)):
+        return rows
+    for row in rows[timed[-1] :]:
+        message = f"{quoted(' '.join(filter(None, row.cells)))} is taken as a note."
+        findings.warn("passed_over", message, row.line)
+    return rows[: timed[-1]]
 
 
 def place(
@@ -68,19 +85,32 @@ def place(
         if (first := placed.setdefault(period.number, row)) is not row:
             message = f"Line {first.line} is also for the period from {period.start_label}."
             findings.fault("repeated", message, row.line)
+    _note_calendar_order(stated, day, findings)
     return placed
+
+
+def _note_calendar_order(stated: Sequence[_Stated], day: date, findings: Findings) -> None:
+    starts = [fits[0].wall_clock.time() for _, fits in stated]
+    if starts and starts[0] == time(0) and starts[-1] >= DAY_STARTS:
+        message = (
+            "The rows run from midnight, but a Trading Day starts at 06:00, so those before 06:00 "
+            f"are read as the morning of {day_words(day + timedelta(days=1))}."
+        )
+        findings.warn("calendar_order", message, stated[0].row.line)
 
 
 def _fits(row: Row, clock: Clock, day: date) -> tuple[Period, ...]:
     start, end, number = ("" if place is None else row.cell(place) for place in clock)
     if both := _RANGE.fullmatch(number if clock.start is None else start):
         start, end, number = both[1], both[2], "" if clock.start is None else number
+    if clock.start is None and not start and _HOUR.fullmatch(number):
+        raise FaultError("bad_period", f"{quoted(number)} is a time. Head the times Start and End.")
     fits = periods(day)
     if number or not (start or clock.start is not None):
         fits = (fits[read_period(number, day, decimal_comma=None) - 1],)
         if not start:
             return fits
-    starts = read_time(start, "The period's start")
+    starts = _time(start, "The period's start", day)
     if starts.minute % 30 or starts.second:
         raise FaultError("bad_period", f"No period starts at {quoted(start)}.")
     fits = tuple(period for period in fits if period.wall_clock.time() == starts)
@@ -88,16 +118,28 @@ def _fits(row: Row, clock: Clock, day: date) -> tuple[Period, ...]:
         message = f"Period {number} of {day_words(day)} does not start at {quoted(start)}."
         raise FaultError("bad_period", message)
     if end and fits:
-        ends = read_time(end, "The period's end")
+        ends = _time(end, "The period's end", day, back=_MINUTE)
         if not any(ends in _ends(period) for period in fits):
             message = f"The period from {fits[0].start_label} does not end at {quoted(end)}."
             raise FaultError("bad_period", f"{message} Give each half hour a row of its own.")
     return fits
 
 
-def _ends(period: Period) -> tuple[time, time]:
-    """The end's label, and what the clocks then show, which differs when they change."""
-    return (period.wall_clock + HALF_HOUR).time(), local(period.start + HALF_HOUR).time()
+def _time(text: str, what: str, day: date, back: timedelta = timedelta()) -> time:
+    """A cell that shows 06:30 may hold a date too. An end is in the day of a moment `back`."""
+    if not _DATED.match(text):
+        return read_time(text, what)
+    moment, opens = read_datetime(text, what), datetime.combine(day, DAY_STARTS)
+    if moment.tzinfo or not opens <= moment - back < opens + timedelta(days=1):
+        message = f"{what} is {quoted(text)}, which is no local time in the Trading Day of "
+        raise FaultError("bad_period", f"{message}{day_words(day)}.")
+    return moment.time()
+
+
+def _ends(period: Period) -> tuple[time, ...]:
+    """The end's label, the last minute (AP06 Appendix 1), and what the clocks then show."""
+    label = period.wall_clock + HALF_HOUR
+    return label.time(), (label - _MINUTE).time(), local(period.start + HALF_HOUR).time()
 
 
 def _told_apart(

@@ -40,8 +40,8 @@ def _price(page: labels.Page, name: str) -> Decimal:
         found = page.require(label)
         page.named_at[name] = found.line
         with on_line(found.line):
-            unit = "".join(re.findall(r"\(.*|£.*", found.label)).casefold()
-            if "€" in unit or not re.fullmatch(per, re.sub(r"gbp|per|[^a-z]", "", unit)):
+            unit = "".join(re.findall(r"[(£€$].*", found.label)).casefold()
+            if not re.fullmatch(per, re.sub(r"gbp|per|[^a-z0€$]", "", unit)):
                 raise FaultError("bad_unit", f"{quoted(found.label)} must be {label} (ISC 8.2).")
             price = read_pounds(found.value, label, decimal_comma=page.sheet.decimal_comma)
             if price < 0:

@@ -132,7 +132,7 @@ class Table:
             with findings.at(row.line):
                 try:
                     require_headings(row, heading)
-                    _require_unsplit(row, columns, sheet)
+                    require_unsplit(row, columns, sheet)
                     made = record(Entry(row, columns, sheet))
                 except FaultError:
                     is_filled = all(row.cell(columns[name]) for name in self.required)
@@ -212,7 +212,7 @@ def require_headings(row: Row, heading: Row) -> None:
         )
 
 
-def _require_unsplit(row: Row, columns: Mapping[str, int], sheet: Sheet) -> None:
+def require_unsplit(row: Row, columns: Mapping[str, int], sheet: Sheet) -> None:
     """An unquoted 1,234 must not lose its 234 to a column of notes that is otherwise empty."""
     if sheet.text_file is None or sheet.text_file.delimiter != ",":
         return

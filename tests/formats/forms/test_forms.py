@@ -1,6 +1,7 @@
-from datetime import date, time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from importlib import import_module
+from itertools import pairwise
 
 import pytest
 
@@ -158,6 +159,11 @@ def test_omitted_periods_and_blank_amounts_are_zero():
         [["Settlement Period", "Demand Estimate", "Notes"], ["06.30-07.00", 5, "a cold day"]],
         [["Start", "End", "Demand Estimate", "Checked"], ["", "", "kWh", "-"], [6.3, 7, 5, "yes"]],
         [["kWh", "End", "Start"], [5, "7", "6.3"]],
+        [["Start (hh:mm)", "End (hh:mm)", "kWh/hh"], ["06:30", "06:59", "5.000000000000001"]],
+        [["From:", "Lagan", "To:", "NIE"], ["From", "To", "kWh"], ["6:30", "7:00", 5]],
+        [["Period", "kWh"], [1, 0], ["Note"], [2, 5]],
+        [["Peak (MW)", 125], ["Period", "kWh"], [2, 5]],
+        [["At most 130 MW"], ["Period", "Demand"], [2, 5]],
     ],
 )
 def test_other_ways_to_name_a_period(table):
@@ -172,6 +178,8 @@ def test_other_ways_to_name_a_period(table):
         ("Estimate\r\nStart,End,(kWh)", "Estimate (MW)\r\nStart,End"),
         ("Settlement Period,,Demand Estimate\r\nStart,End,(kWh)", "Units,MW\r\nStart,End,Demand"),
         ("Start,End,(kWh)", "Start,End\r\n,,MW"),
+        ("Settlement Period,,Demand Estimate\r\nStart,End,(kWh)", "Unit,MW\r\nStart,End,Demand"),
+        ("(kWh)", "megawatts"),
     ],
 )
 def test_amounts_in_mw(old, new):
@@ -191,7 +199,15 @@ def test_amounts_in_mw(old, new):
         ("daily_estimate", "06.00,06.30,10", "06.00;06.30;10", ("bad_time", 9)),
         ("daily_estimate", "(kWh)", "(MWh)", ("bad_unit", 7)),
         ("daily_estimate", "(kWh)", "MWh per period", ("bad_unit", 7)),
+        ("daily_estimate", "(kWh)", "MWhr", ("bad_unit", 7)),
+        ("daily_estimate", "(kWh)", "('000 kWh)", ("bad_unit", 7)),
+        ("daily_estimate", "3. Estimate", "All values MW\r\n3. Estimate", ("bad_unit", 8)),
+        ("local_unit_nomination", "(kWh),,(kWh)", "MWh per half hour,,", ("bad_unit", 7)),
         ("supplemental_bid", "(£/MWh),29.32", "2.932,p/kWh", ("bad_unit", 8)),
+        ("supplemental_bid", "(£/MWh),29.32", "2.932,pence a unit", ("bad_unit", 8)),
+        ("supplemental_bid", "541", "541,EUR", ("bad_unit", 7)),
+        ("supplemental_bid", "Price (£),", "Price ($),", ("bad_unit", 6)),
+        ("supplemental_bid", "Price (£),", "Price (£'000),", ("bad_unit", 6)),
         ("daily_estimate", "3. Estimate", "Units,MW\r\n3. Estimate", ("bad_unit", 8)),
         ("daily_estimate", "Lagan Supply", "", ("missing_value", 4)),
         ("daily_estimate", "Notes:", f"Notes\r\n{printed.DAY},29 Oct 2005", ("repeated", 58)),
@@ -216,6 +232,59 @@ def test_amounts_in_mw(old, new):
 )
 def test_one_fault_is_reported_once_with_its_line(name, old, new, fault):
     assert codes(edited(name, old, new)[1].faults) == [fault]
+
+
+@pytest.mark.parametrize(
+    ("table", "fault"),
+    [
+        (
+            [["Period", "Demand"], [1, 5], ["Notes:"], ["MWh are used throughout."]],
+            ("bad_unit", 10),
+        ),
+        ([["Peak (MW)", 125], ["Period", "Demand"], [1, 5]], ("bad_unit", 7)),
+        ([["Settlement Period"], ["End", "kWh"], ["06.30", 5]], ("not_whole", 9)),
+        ([["Period", "kWh", "Notes"], [1, 31, 582]], ("ambiguous", 8)),
+        ([["Settlement Period", "kWh"], ["06.00", 5]], ("bad_period", 8)),
+        ([["Start", "kWh"], ["28/10/2005 01:00", 5]], ("bad_period", 8)),
+        ([["Start", "kWh"], ["29/10/2005 06:00", 5]], ("bad_period", 8)),
+        ([["Start", "kWh"], ["2005-10-28T06:00Z", 5]], ("bad_period", 8)),
+        ([["Start", "kWh"], ["06.00", 5], ["etc", 5]], ("bad_time", 9)),
+    ],
+)
+def test_a_table_that_could_be_misread(table, fault):
+    faults = read("daily_estimate", printed.daily_estimate()[:6] + table)[1].faults
+    assert codes(faults) == [fault]
+
+
+def test_the_times_may_have_their_dates():
+    first = datetime.fromisoformat("2005-10-28T06:00")
+    times = list(pairwise(first + timedelta(minutes=30 * n) for n in range(49)))
+    form, findings = read("daily_estimate", as_workbook(printed.daily_estimate(times=times)))
+    assert (form.kwh, findings.faults) == (profile(10), [])
+
+
+def test_rows_that_run_from_midnight_get_a_warning():
+    rows = printed.daily_estimate(times=ORDINARY[36:] + ORDINARY[:36])
+    form, findings = read("daily_estimate", rows)
+    assert (form.kwh[0], form.kwh[36]) == (130, 10)
+    assert codes(findings.warnings) == [("calendar_order", 9)]
+
+
+def test_figures_below_a_full_table_are_notes():
+    footer = [["", "", 11760], ["Average", "", 245], ["Prepared by", "A", "27/10/2005", "ext 12"]]
+    form, findings = read("daily_estimate", printed.daily_estimate()[:56] + footer)
+    assert (form.kwh, findings.faults) == (profile(10), [])
+    assert codes(findings.warnings) == [("passed_over", line) for line in (57, 58, 59)]
+
+
+def test_a_title_may_follow_the_senders_name():
+    rows = [["Lagan Supply - Daily Estimate"], *printed.daily_estimate()[3:56]]
+    assert recognisers(as_csv(rows)) == ["daily_estimate"]
+
+
+def test_a_price_in_accounting_format_whose_unit_has_no_brackets():
+    bid, findings = edited("supplemental_bid", "(£/hour),541", "£/hour, £-   ")
+    assert (bid.fixed_price, findings.faults) == (0, [])
 
 
 def test_a_trade_notification_need_not_be_split():
