@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from functools import partial
 
 from daemon.core.channels import Arrival, Host
-from daemon.core.duties import Alarm, Stage
+from daemon.core.duties import Stage
 from daemon.intake.intake import Intake, is_long
 from daemon.ledger.agenda import Task
 from daemon.ledger.books import Books
@@ -17,7 +17,7 @@ from daemon.process.doing import Doer
 from daemon.process.logs import log
 from daemon.process.outbox import publish
 from daemon.process.reloading import LiveConfig
-from daemon.process.troubles import cause_of
+from daemon.process.troubles import paused
 from daemon.subjects import DUTIES
 
 # How long a file that is still arriving may hold up the duties that it could bear on.
@@ -61,14 +61,15 @@ class BackOffice:
         """Gives the seconds until something still pending is worth another pass, if anything is."""
         try:
             look_again_in = self._work()
+            # First, so that the pause is not said to be over while the ledger cannot be written.
+            self._alarms.save()
             self._alarms.set("surroundings", [])
             self._alarms.save()
         except Exception as error:
             expected = isinstance(error, OSError | sqlite3.Error)
             if not expected and "paused" not in self._alarms.codes():
                 log().exception("pass_failed")
-            message = f"Work has paused, and will resume by itself ({cause_of(error)})."
-            self._alarms.set("surroundings", [Alarm("paused", message)])
+            self._alarms.set("surroundings", [paused(error)])
             if not isinstance(error, sqlite3.Error):
                 with suppress(sqlite3.Error):
                     self._alarms.save()

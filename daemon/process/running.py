@@ -3,7 +3,7 @@
 import shutil
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import datetime
 from typing import TextIO
@@ -13,10 +13,12 @@ from daemon.core.channels import Host
 from daemon.ledger.books import Books
 from daemon.ledger.ledger import Ledger
 from daemon.process import logs
+from daemon.process.alarms import log_fields
 from daemon.process.back_office import BackOffice
 from daemon.process.clock import Clock, site_clock
 from daemon.process.lock import site_lock
 from daemon.process.reloading import LiveConfig
+from daemon.process.troubles import may_pass, paused
 from daemon.process.waking import Deadlines, FolderEvents, Stop, stop_on_signals
 from daemon.site import Site
 
@@ -101,12 +103,36 @@ def started(
 
 def run(site: Site, now: datetime | None, *, once: bool) -> bool:
     """The daemon as a process. Says whether it finished its work."""
-    with stop_on_signals() as stop, started(site, now, once=once, stop=stop) as daemon:
-        logs.log().info("daemon_started", site=str(site.root), once=once)
-        finished = True
-        if once:
-            finished = daemon.run_once()
-        else:
-            daemon.run_until_stopped()
+    finished = True
+    with stop_on_signals() as stop, ExitStack() as stack:
+
+        def start() -> Daemon:
+            return stack.enter_context(started(site, now, once=once, stop=stop))
+
+        if daemon := start() if once else _when_possible(start, stop):
+            logs.log().info("daemon_started", site=str(site.root), once=once)
+            if once:
+                finished = daemon.run_once()
+            else:
+                daemon.run_until_stopped()
     logs.log().info("daemon_stopped")
     return finished
+
+
+def _when_possible(start: Callable[[], Daemon], stop: Stop) -> Daemon | None:
+    """A daemon that is restarted on a full disk waits for room, as a running one does."""
+    alarm = None
+    while not stop.asked:
+        try:
+            daemon = start()
+        except (OSError, sqlite3.OperationalError) as error:
+            if not may_pass(error):
+                raise
+            if alarm is None:
+                logs.log().error("alarm_raised", **log_fields(alarm := paused(error)))
+            stop.bell.wait(SECONDS_BETWEEN_POLLS)
+        else:
+            if alarm:
+                logs.log().info("alarm_cleared", **log_fields(alarm))
+            return daemon
+    return None

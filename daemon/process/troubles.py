@@ -5,10 +5,13 @@ import os
 import re
 import sqlite3
 
+from daemon.core.duties import Alarm
+
 # What libraries raise for bad bytes, such as an offset before the start of a ZIP file.
 _CAUSED_BY_CONTENT = (None, errno.EINVAL, errno.EOVERFLOW, errno.ENAMETOOLONG)
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # Polars gives the system's error only as text.
-_NO_ROOM = re.compile(rf"\(os error ({errno.ENOSPC}|{errno.EDQUOT}|{errno.EFBIG})\)")
+_NO_ROOM_AS_TEXT = re.compile(rf"\(os error ({'|'.join(map(str, _NO_ROOM))})\)")
 
 
 def raise_unless_a_crash(error: BaseException) -> None:
@@ -17,8 +20,19 @@ def raise_unless_a_crash(error: BaseException) -> None:
         raise error
     if isinstance(error, OSError) and error.errno not in _CAUSED_BY_CONTENT:
         raise error
-    if found := _NO_ROOM.search(str(error)):
+    if found := _NO_ROOM_AS_TEXT.search(str(error)):
         raise OSError(int(found[1]), os.strerror(int(found[1]))) from error
+
+
+def may_pass(error: BaseException) -> bool:
+    """Whether it is a full disk or a locked ledger, which waiting may cure."""
+    if isinstance(error, sqlite3.Error):
+        return error.sqlite_errorname.startswith(("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_BUSY"))
+    return isinstance(error, OSError) and error.errno in _NO_ROOM
+
+
+def paused(error: BaseException) -> Alarm:
+    return Alarm("paused", f"Work has paused, and will resume by itself ({cause_of(error)}).")
 
 
 def cause_of(error: BaseException) -> str:
