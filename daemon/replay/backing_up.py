@@ -19,7 +19,18 @@ from daemon.site import Site, SiteError
 
 def back_up(site: Site, copy: Site) -> int:
     """Gives the last step that the copy has."""
+    is_new = not copy.root.exists()
     _make_room(site, copy)
+    try:
+        return _copy_site(site, copy)
+    except BaseException:
+        # The folder was empty, and must be again for the next attempt.
+        for made in [copy.root] if is_new else list(copy.root.iterdir()):
+            shutil.rmtree(made, ignore_errors=True)
+        raise
+
+
+def _copy_site(site: Site, copy: Site) -> int:
     # Before the ledger, so that a restored site may send a letter again but skips none.
     _copy_files(site, copy, site.state.glob("mail/*.json"))
     with closing(Ledger.for_reading(site)) as ledger, closing(sqlite3.connect(copy.ledger)) as db:
