@@ -4,6 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.daemon.stored import story
+from tests.harness import Market
+
 QUICK = "[intake]\nquiet_seconds = 0.05\npatience_seconds = 0.2\nrescan_seconds = 0.1"
 
 
@@ -22,3 +25,9 @@ def elsewhere(tmp_path):
         pytest.skip("needs /dev/shm as a second file system")
     with tempfile.TemporaryDirectory(dir=other) as folder:
         yield Path(folder)
+
+
+@pytest.fixture(scope="session")
+def played(tmp_path_factory):
+    """A site that has had every kind of file. It is shared, so change only a copy."""
+    return story.play(story.set_up(Market(tmp_path_factory.mktemp("story"))))

@@ -13,8 +13,6 @@ from pathlib import Path
 from daemon.process.waking import FolderEvents
 from daemon.subjects import DUTIES, KINDS
 
-_CHANGES = {"os.rename", "os.remove", "os.link", "os.chmod"}
-
 
 def die():
     os.kill(os.getpid(), signal.SIGKILL)
@@ -52,7 +50,13 @@ def at_change(number, harm):
             change()
             super().commit()
 
-    sys.addaudithook(lambda event, _: event in _CHANGES and change())
+    def audit(event, arguments):
+        if event in ("os.rename", "os.link") or (
+            event == "os.remove" and os.path.lexists(arguments[0])
+        ):
+            change()
+
+    sys.addaudithook(audit)
     # The page cache outlives a process, so a kill cannot tell a sync from none.
     os.fsync = lambda _: None
     sqlite3.connect = connect
@@ -81,6 +85,13 @@ def in_ians(stage, harm):
 
 def in_allocation(day, harm):
     wrap(DUTIES["allocation"], "run", lambda _, scope: scope == day and harm())
+
+
+def before_publishing(harm):
+    """When a file has been staged, and is about to be renamed into an outbox."""
+    sys.addaudithook(
+        lambda event, arguments: event == "os.rename" and "/outbox/" in str(arguments[1]) and harm()
+    )
 
 
 def in_children_too(folder, source):

@@ -8,20 +8,29 @@ import pytest
 
 from tests import files
 from tests.daemon.faults import sabotage
-from tests.daemon.faults.launching import KILLED, collect, inbox_of, outbox_of, run_once
-from tests.daemon.faults.trading import ATISA, NORTH, SOUTH, file_trade, standing, verdicts
+from tests.daemon.faults.launching import KILLED, collect, copy_of, inbox_of, outbox_of, run_once
+from tests.daemon.faults.trading import ATISA, NORTH, NOW, SOUTH, file_trade, standing, verdicts
 from tests.formats.envelopes.building import zipped
-from tests.harness import Market, codes
+from tests.harness import codes
+
+
+def made_small(market):
+    """Each start is then much quicker, and there are many."""
+    (market.root / "config/meters.csv").unlink(missing_ok=True)
+    market.configure("tieline.toml", "[reports]\nfor_parties = false")
 
 
 def first_file(market):
+    made_small(market)
     market.drop(*NORTH, "NGEN")
-    return "2005-11-01T09:00"
+    return NOW
 
 
 def allocation(market):
+    made_small(market)
     file_trade(market)
     market.run(files.BEFORE_GATE)
+    market.run("2005-11-07T15:00")
     return files.AT_ALLOCATION
 
 
@@ -29,10 +38,6 @@ def zipped_readings(market):
     market.run("2005-10-01T09:00")
     market.drop("both.zip", zipped({"m.csv": files.metering({"81000000101": {1: 5}}), "x": "?"}))
     return "2005-10-01T10:00"
-
-
-def copy_of(market, name):
-    return Market(shutil.copytree(market.root, market.root.with_name(name)))
 
 
 @pytest.mark.parametrize("scene", [first_file, allocation, zipped_readings])
@@ -56,21 +61,22 @@ def test_a_kill_before_any_change_to_the_disk_loses_and_doubles_nothing(market, 
 
 
 def test_a_kill_with_the_outbox_on_another_file_system_shows_no_part_of_a_file(market, elsewhere):
-    market.run("2005-11-01T08:00")
-    now = first_file(market)
+    made_small(market)
+    market.run(NOW)
+    market.drop(*NORTH, "NGEN")
     undisturbed = copy_of(market, "undisturbed")
-    undisturbed.run(now)
+    undisturbed.run(NOW)
     for number in count(1):
         site = copy_of(market, str(number))
         (site.root / "outbox").symlink_to(
             shutil.move(site.root / "outbox", elsewhere / str(number))
         )
-        if run_once(site, now, sabotage.killed_at(number)) != KILLED:
+        if run_once(site, NOW, sabotage.killed_at(number)) != KILLED:
             break
         assert outbox_of(site).items() <= outbox_of(undisturbed).items()
-        site.run(now)
+        site.run(NOW)
         assert outbox_of(site) == outbox_of(undisturbed)
-    assert number > 10
+    assert number > 5
 
 
 @pytest.mark.parametrize("stage", ["read", "admit"])

@@ -10,7 +10,7 @@ import pytest
 from daemon.options import parse_time
 from tests import files
 from tests.daemon.faults import sabotage
-from tests.daemon.faults.launching import events, inbox_of, run_once, running
+from tests.daemon.faults.launching import events, exit_status, inbox_of, launch, run_once, running
 from tests.daemon.faults.trading import (
     ATISA,
     NORTH,
@@ -26,6 +26,7 @@ from tests.daemon.faults.trading import (
 from tests.harness import wait_until
 
 WAITING = [f"NGEN/{NORTH[0]}"]
+needs_prlimit = pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux")
 
 
 def assert_recovers(site, code):
@@ -33,7 +34,7 @@ def assert_recovers(site, code):
     wait_until(lambda: events(site, "alarm_cleared", code=code) and inbox_of(site) == [])
 
 
-@pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit")
+@needs_prlimit
 @pytest.mark.parametrize(("padding", "code"), [(0, "paused"), (40_000, "file_stuck")])
 def test_a_full_disk(site, padding, code):
     """No file may grow past 32 kB. That stops the ledger, or first the copy of a larger file."""
@@ -47,7 +48,21 @@ def test_a_full_disk(site, padding, code):
         assert (inbox_of(site), answers(site, 0)) == (WAITING, [])
         resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (unlimited, unlimited))
         assert_recovers(site, code)
+    assert len(events(site, "alarm_cleared", code="paused")) <= 1
     assert site.command("verify").status == 0
+
+
+@needs_prlimit
+def test_a_daemon_that_is_started_on_a_full_disk_waits_for_room(site):
+    site.drop(*NORTH, "NGEN")
+    room = resource.getrlimit(resource.RLIMIT_FSIZE)
+    full = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (2_000, room[1]))
+    process = launch(site, "--now", NOW, sabotage=full)
+    wait_until(lambda: events(site, "alarm_raised", code="paused"))
+    resource.prlimit(process.pid, resource.RLIMIT_FSIZE, room)
+    assert_recovers(site, "paused")
+    process.terminate()
+    assert exit_status(process) == 0
 
 
 @pytest.mark.parametrize("stage", ["read", "admit"])
