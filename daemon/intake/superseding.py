@@ -15,8 +15,8 @@ from market.calendar.words import time_words
 
 
 def yield_to_later(verdict: Verdict, content: Content, received_at: datetime, view: View) -> None:
-    # Where records are coarser than values, any later record of the day may share some.
-    coarse = bool(content.kind and content.kind.replaced)
+    # A batch of readings is one record, so any later batch of the day may share some of its values.
+    coarse = bool(content.kind and content.kind.replaced and not verdict.party)
     later = [_later(record, received_at, view, any_key=coarse) for record in verdict.records]
     if not any(later):
         return
