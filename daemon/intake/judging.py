@@ -95,7 +95,7 @@ def _author(
     if party is None:
         verdict.findings.fault("unknown_party", f"{quoted(name)} is not a registered party.")
     if OPERATOR not in senders and not (party and party.id in senders):
-        message = f"This is {quoted(name)}'s file, but it came from {verdict.sender}."
+        message = f"This file says that it is from {quoted(name)}, but {verdict.sender} sent it."
         verdict.findings.fault("wrong_sender", message)
         return None
     if party is None:
