@@ -16,6 +16,7 @@ from itertools import count
 from pathlib import Path
 
 from daemon.ledger.ledger import Ledger
+from daemon.process.deaths import DEATHS_BEFORE_A_TRIAL
 from daemon.site import Site
 from tests.daemon.faults.launching import KILLED, collect, exit_status, inbox_of, launch, outbox_of
 from tests.harness import EXAMPLE, Market
@@ -23,6 +24,7 @@ from tests.harness import EXAMPLE, Market
 ARRIVALS = sorted((EXAMPLE / "arrivals").iterdir())
 # Each kill is a little later on average than the last, so that a play ends however slow it is.
 WIDENING = 1.1
+PATIENCE_WITH_A_TRIAL = 10
 
 
 def play_undisturbed(market: Market) -> dict[str, float]:
@@ -51,7 +53,7 @@ class Soak:
             shutil.copytree(folder, market.root / "inbox", dirs_exist_ok=True)
             began, kills = time.monotonic(), self.kills.total()
             window = self._seconds[folder.name] * 0.6
-            while self._was_killed(market, folder.name, self._draw.uniform(0, window)):
+            while self._was_killed(market, folder.name, self._moment_within(window, market)):
                 window *= WIDENING
                 _require(outbox_of(market).items() <= self.expected.items(), "a wrong file is seen")
                 collected += collect(market) if collector else []
@@ -62,25 +64,37 @@ class Soak:
         _require(set(inbox_of(market)) <= {".keep"}, "a file is left in the inbox")
         _require(market.command("verify").status == 0, "verify finds a difference")
 
+    def _moment_within(self, window: float, market: Market) -> float:
+        """A trial takes a whole start of Python, in which most kills would otherwise fall."""
+        on_trial = any(deaths >= DEATHS_BEFORE_A_TRIAL for _, deaths in _marks(market))
+        return self._draw.uniform(0, window * (PATIENCE_WITH_A_TRIAL if on_trial else 1))
+
     def _was_killed(self, market: Market, now: str, seconds: float) -> bool:
+        earlier = _marks(market)
         process = launch(market, "--once", "--now", now)
         process.join(seconds)
         process.kill()
         status = exit_status(process)
         _require(status in (0, KILLED), f"a run ended with status {status}")
         if status == KILLED:
-            self.kills[_moment(market)] += 1
+            self.kills[_moment(market, earlier)] += 1
         return status == KILLED
 
 
-def _moment(market: Market) -> str:
+def _marks(market: Market) -> set[tuple[str, int]]:
+    return {(path.name, path.stat().st_size) for path in market.root.glob("state/in-hand/*")}
+
+
+def _moment(market: Market, earlier_marks: set[tuple[str, int]]) -> str:
     """What the process was doing, going by what it left."""
     site = Site(market.root)
-    if marks := [path.name for path in site.state.glob("in-hand/*")]:
+    if marks := [name for name, _ in _marks(market) - earlier_marks]:
         in_file = any(mark.startswith(("reading-", "judging-")) for mark in marks)
         return "with a file in hand" if in_file else "with a duty in hand"
     if not (market.root / "daemon.log").stat().st_size:
         return "in start-up"
+    if any(deaths >= DEATHS_BEFORE_A_TRIAL for _, deaths in _marks(market)):
+        return "while work that was in hand at two kills awaited its trial"
     # A copy, so that the next start is the first to open what the kill left.
     with tempfile.TemporaryDirectory() as folder:
         copy = Site(Path(folder))

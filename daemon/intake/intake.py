@@ -14,7 +14,7 @@ from daemon.core.duties import Alarm
 from daemon.intake.folders import Folders
 from daemon.intake.receiving import commit_arrival
 from daemon.intake.set_aside import SetAside
-from daemon.intake.suspects import marked_for_judging
+from daemon.intake.suspects import acquit, marked_for_judging
 from daemon.intake.taking import take
 from daemon.ledger.books import Books
 from daemon.ledger.receipts import Receipt
@@ -134,6 +134,7 @@ class Intake:
                 self._publish()
             step = self._books.ledger.steps.of_arrival(arrival.identity)
             if step and self._books.ledger.issues.all_published(step):
+                acquit(self._books.site, self._books.ledger.steps.get(step).detail["sha256"])
                 arrival.release()
         except OSError as error:
             if not arrival.unchanged():

@@ -21,6 +21,11 @@ def marked_for_judging(site: Site, sha256: str | None) -> AbstractContextManager
     return in_hand(mark_of(site, f"judging-{sha256}"))
 
 
+def acquit(site: Site, sha256: str | None) -> None:
+    """For a file that was committed just before a death."""
+    mark_of(site, f"judging-{sha256}").unlink(missing_ok=True)
+
+
 def is_deadly(site: Site, copy: Copy, origin: Origin, config: Config) -> bool:
     count = sum(deaths(mark_of(site, f"{work}-{copy.sha256}")) for work in ("reading", "judging"))
     case = (str(copy.path), origin[:3], origin.received_at.isoformat())
