@@ -16,6 +16,7 @@ from daemon.process.alarms import Alarms
 from daemon.process.doing import Doer
 from daemon.process.logs import log
 from daemon.process.outbox import publish
+from daemon.process.pulse import Pulse
 from daemon.process.reloading import LiveConfig
 from daemon.process.troubles import paused
 from daemon.subjects import DUTIES
@@ -40,6 +41,7 @@ class BackOffice:
         self._config = config
         self._host = host
         self._stopping = stopping
+        self._pulse = Pulse(books.site)
         self._alarms = Alarms(books.ledger, host.clock)
         self._intake = Intake(books, host, self._alarms, self._publish, stopping)
         self._doer = Doer(books, host, self._alarms, self._intake.meanwhile)
@@ -69,17 +71,20 @@ class BackOffice:
             expected = isinstance(error, OSError | sqlite3.Error)
             if not expected and "paused" not in self._alarms.codes():
                 log().exception("pass_failed")
-            self._alarms.set("surroundings", [paused(error)])
+            self._alarms.set("surroundings", [alarm := paused(error)])
+            self._pulse.set_pause(alarm.message)
             if not isinstance(error, sqlite3.Error):
                 with suppress(sqlite3.Error):
                     self._alarms.save()
             return None
+        self._pulse.set_pause("")
         return look_again_in
 
     def _work(self) -> float | None:
         self._publish()
         gives_way = partial(self._gives_way, time.monotonic() + SECONDS_THAT_MAKE_A_BACKLOG)
         while not self._stopping():
+            self._pulse.beat()
             if self._config.refresh():
                 return self._config.current.intake.quiet_seconds / 2
             self._alarms.set("config", self._config.alarms)
@@ -132,4 +137,5 @@ class BackOffice:
             log().info("file_issued", file=issue.name, version=issue.version, **fields)
 
     def _publish(self) -> None:
+        self._pulse.beat()
         self._alarms.set("outbox", publish(self._books.site, self._books.ledger))

@@ -14,6 +14,7 @@ from daemon.ledger.issues import Issue
 from daemon.ledger.ledger import Ledger
 from daemon.ledger.receipts import Receipt
 from daemon.process.lock import is_running
+from daemon.process.pulse import pulse_alarms
 from daemon.reports.status.days import ComingDay, PastDay, coming_days, past_days
 from daemon.reports.status.deadlines import Deadline, next_deadlines
 from daemon.reports.status.months import PastMonth, past_months
@@ -63,7 +64,7 @@ def overview(view: View) -> Overview:
         now=view.now,
         running=is_running(site),
         has_run=view.step > 0,
-        alarms=[(alarm, since) for _, alarm, since in alarms.standing(ledger.db)] + _disk(view),
+        alarms=_alarms(view) + _disk(view),
         deadlines=next_deadlines(view, past, months),
         coming=list(coming_days(view)),
         past=past,
@@ -74,6 +75,12 @@ def overview(view: View) -> Overview:
         rejected=[each for each in latest if each.status == "rejected"],
         issued=_issued(ledger),
     )
+
+
+def _alarms(view: View) -> list[tuple[Alarm, datetime]]:
+    stored = {alarm: since for _, alarm, since in alarms.standing(view.ledger.db)}
+    from_pulse = pulse_alarms(view.site, view.config.intake.rescan_seconds)
+    return [*stored.items(), *((alarm, view.now) for alarm in from_pulse if alarm not in stored)]
 
 
 def _disk(view: View) -> list[tuple[Alarm, datetime]]:

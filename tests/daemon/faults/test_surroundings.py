@@ -1,7 +1,10 @@
 """When the surroundings fail, the file stays, an alarm is raised, and work resumes by itself."""
 
+import json
+import os
 import resource
 import sqlite3
+import time
 from contextlib import closing
 from functools import partial
 
@@ -23,10 +26,17 @@ from tests.daemon.faults.trading import (
     standing,
     verdicts,
 )
-from tests.harness import wait_until
+from tests.harness import codes, wait_until
 
 WAITING = [f"NGEN/{NORTH[0]}"]
 needs_prlimit = pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux")
+
+
+def shown_by_status(site):
+    result = site.command("status", "--json")
+    shown = codes(json.loads(result.out)["alarms"])
+    assert result.status == bool(shown)
+    return shown
 
 
 def assert_recovers(site, code):
@@ -101,13 +111,28 @@ def test_a_locked_ledger(site, from_the_start):
             site.drop(*NORTH, "NGEN")
             wait_until(lambda: events(site, "alarm_raised", code="paused"))
             assert (inbox_of(site), answers(site, 0)) == (WAITING, [])
+            wait_until(lambda: "paused" in shown_by_status(site))
             other.rollback()
             assert_recovers(site, "paused")
+            wait_until(lambda: not shown_by_status(site))
+
+
+def test_status_tells_of_a_daemon_that_hangs(site, tmp_path):
+    site.drop(*NORTH, "NGEN")
+    gate, pulse = tmp_path / "gate", site.root / "state/pulse"
+    with running(site, NOW, partial(sabotage.while_reading, gate)):
+        wait_until(gate.exists)
+        assert shown_by_status(site) == set()
+        os.utime(pulse, (0, time.time() - 11 * 60))
+        assert shown_by_status(site) == {"daemon_stalled"}
+        gate.unlink()
+    os.utime(pulse, (0, 0))
+    assert shown_by_status(site) == set()
 
 
 def test_a_clock_that_jumps_or_a_suspend_over_16_00_skips_and_repeats_nothing(site, tmp_path):
-    def jump_to(time):
-        (tmp_path / "next").write_text(str(parse_time(f"2005-11-07T{time}").timestamp()))
+    def jump_to(hour):
+        (tmp_path / "next").write_text(str(parse_time(f"2005-11-07T{hour}").timestamp()))
         (tmp_path / "next").replace(tmp_path / "clock")
 
     file_trade(site)

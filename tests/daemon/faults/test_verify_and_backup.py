@@ -12,7 +12,7 @@ from daemon.ledger.schema import FORMAT_VERSION
 from tests import files
 from tests.daemon.faults import sabotage
 from tests.daemon.faults.launching import KILLED, copy_of, outbox_of, run_once, running
-from tests.daemon.faults.trading import ATISA, NORTH, NOW, answers, file_trade
+from tests.daemon.faults.trading import ATISA, NORTH, NOW, file_trade
 from tests.harness import Market, codes, wait_until
 
 READINGS = files.metering({"81000000101": {1: 5}}, "2005-10-01")
@@ -97,14 +97,14 @@ def test_a_backup_taken_in_the_middle_of_work_restores_to_the_same_outbox(site, 
         wait_until(gate.exists)
         assert site.command("backup", restored).status == 0
         gate.unlink()
-        answers(site, 5)
+        wait_until(lambda: site.names("MISMATCH*"))
     site.run(files.AT_ALLOCATION)
     expected = outbox_of(site)
     shutil.rmtree(site.root)
 
     restored = Market(restored)
     assert (restored.root / "state/mail/mailbag.json").exists()
-    assert restored.send(*second, files.BEFORE_GATE, "NGEN")["receipt"] == 5
+    assert restored.send(*second, "2005-11-07T10:30", "NGEN")["receipt"] == 5
     restored.run(files.AT_ALLOCATION)
     assert outbox_of(restored).keys() == expected.keys()
     assert outbox_of(restored)[f"NGEN/{ATISA}"] == expected[f"NGEN/{ATISA}"]
