@@ -1,7 +1,7 @@
 """XLSX as Tieline writes it: text stays text, and the same content gives the same bytes."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -56,13 +56,13 @@ def write_row(
     for column, value in enumerate(values, start=1):
         cell = sheet.cell(row, column)
         assert isinstance(cell, OpenCell)
-        _write(cell, value)
+        write_cell(cell, value)
         if heading:
             cell.font, cell.fill = Font(name="Calibri", size=11, bold=True), _HEADING_FILL
             cell.alignment = Alignment(horizontal="center", vertical="center", wrap_text=True)
 
 
-def _write(cell: OpenCell, value: Cell | Formula) -> None:
+def write_cell(cell: OpenCell, value: Cell | Formula) -> None:
     if isinstance(value, Formula):
         cell.value = "=" + value.text
     elif isinstance(value, bool):
@@ -78,15 +78,18 @@ def _write(cell: OpenCell, value: Cell | Formula) -> None:
         cell.number_format = ("#,##0." + "0" * -int(value.as_tuple().exponent)).rstrip(".")
 
 
-def workbook_bytes(workbook: Workbook) -> bytes:
+def workbook_bytes(workbook: Workbook, bodies: Mapping[Worksheet, bytes] | None = None) -> bytes:
+    """`bodies` has the XML of rows that go between a sheet's first row and its next."""
     workbook.properties.creator = AUTHOR
     workbook.properties.created = workbook.properties.modified = _NO_TIME
     stamped, out = io.BytesIO(), io.BytesIO()
     # Workbook.save would put the time of saving into the document's properties.
     ExcelWriter(workbook, ZipFile(stamped, "w")).save()
+    body_of = {sheet.path.lstrip("/"): body for sheet, body in (bodies or {}).items()}
     with ZipFile(stamped) as source, ZipFile(out, "w") as target:
         for name in source.namelist():
             entry = ZipInfo(name, _NO_TIME.timetuple()[:6])
             entry.create_system = 0
-            target.writestr(entry, source.read(name), ZIP_DEFLATED)
+            content = source.read(name).replace(b"</row>", b"</row>" + body_of.get(name, b""), 1)
+            target.writestr(entry, content, ZIP_DEFLATED)
     return out.getvalue()

@@ -1,5 +1,6 @@
 """The monthly statement: when it is due, and when it is replaced (ISC 19.2 to 19.6)."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from typing import Any
@@ -15,9 +16,10 @@ from daemon.statements.causes import History
 from daemon.statements.desk import Desk
 from daemon.statements.issuing import Replaced, issue_statement
 from daemon.statements.rates import RATES
-from daemon.statements.reckoning import Reckoner, UnsettledError
+from daemon.statements.reckoning import Reckoner, UnsettledError, stored_result
 from daemon.statements.topics import CONFIRMED, STATEMENTS, VERSIONS
 from formats.statements.tables import unamended_table
+from market.calendar.words import days_words
 from market.statements.daily_lines import estimates_in
 from market.statements.months import Month
 from market.statements.rules import StatementRules
@@ -63,6 +65,7 @@ def _state(view: View, scope: str) -> Outcome:
         if is_due := view.now >= timetable.statement_due:
             desk.outcome.starts += [(settling.DUTY.name, day) for day in _days(config, month)]
         _report(desk, list(_state_each(desk, parties, is_due)))
+    desk.outcome.alarms += _unbilled(view, month)
     if following := config[RATES].next_fixed_charge(month):
         desk.outcome.starts.append((DUTY.name, str(following)))
     return desk.outcome
@@ -114,6 +117,22 @@ def _replace(desk: Desk, reckoner: Reckoner, history: History, old: Statement, n
     parts = history.parts(reckoner, since.value, old, statement)
     issue_statement(desk, new, Replaced(old, issued.value, parts, disputed))
     return True
+
+
+def _unbilled(view: View, month: Month) -> Iterator[Alarm]:
+    """A meter can be registered to a party for a day on which it is not a participant."""
+    outside = defaultdict(list)
+    for day in _days(view.config, month):
+        billed = settling.participants(view.config.register, day)
+        for party in sorted({*view.keys(DAILY_RESULTS, day)}.difference(billed)):
+            if (result := stored_result(view, party, day)) and result.lines:
+                outside[party].append(day)
+    for party, days in outside.items():
+        message = (
+            f"{party} has daily charges for {days_words(days)}, when it is not a participant, so "
+            "they are in no statement. Correct its dates in parties.toml or meters.csv."
+        )
+        yield Alarm("days_unbilled", message, party)
 
 
 def _report(desk: Desk, barred: list[tuple[Statement, Statement]]) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from formats.tables.cells import read_date, read_pounds
 from formats.tables.sheet import Sheet
-from formats.tables.table import Entry, Table
+from formats.tables.table import Entry, Table, is_total
 from market.faults import FaultError, Findings, quoted
 from market.statements.lines import NOTHING, Line
 from market.statements.months import Month
@@ -50,6 +50,8 @@ def read(sheets: Sequence[Sheet], findings: Findings) -> list[Stated]:
 
 def _stated(entry: Entry) -> Stated | None:
     if entry.optional("level").casefold() in _NOT_COMPARED:
+        return None
+    if is_total(entry.row) and not entry.optional("charge"):
         return None
     day, period = _when(entry)
     amount = read_pounds(

@@ -1,15 +1,17 @@
 """A statement as a workbook: a summary, its days, its periods and, if it is a replacement, why."""
 
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Font, Side
+from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from formats.output import Cell
+from formats.statements.long_table import rows_xml
 from formats.statements.tables import period_end
 from formats.workbook import add_sheet, new_workbook, workbook_bytes, write_row
 from market.exact import pennies
@@ -20,23 +22,27 @@ _BOLD = Font(name="Calibri", size=11, bold=True)
 _TITLE = Font(name="Calibri", size=16, bold=True)
 _RULED = Border(top=Side(style="thin"))
 _LEFT, _CENTRE, _RIGHT = (Alignment(horizontal=each) for each in ("left", "center", "right"))
+_LINE_HEIGHT = 15
+_WIDEST_PORTRAIT = 120
 _OWED = ("Owed to NIE (£)", "Owed by NIE (£)")
 
 
 def statement_workbook(version: Version, party_name: str, site_name: str) -> bytes:
     workbook = new_workbook()
     _summary(add_sheet(workbook, "Summary", (40, 13, 13, 18, 18, 18, 12)), version, party_name)
-    _days(workbook, version)
-    _periods(workbook, version)
-    if version.adjustments:
-        _changes(workbook, version)
+    tables = [
+        _days(version),
+        _periods(version),
+        *([_changes(version)] if version.adjustments else []),
+    ]
+    bodies = dict(_add_table(workbook, table) for table in tables)
     statement = version.statement
     footer = f"{site_name}: {statement.party}, {statement.month.words}, version {version.number}"
     for sheet in workbook.worksheets:
         assert sheet.oddFooter is not None
         sheet.oddFooter.left.text = "".join(filter(str.isprintable, footer)).replace("&", "&&")
         sheet.oddFooter.right.text = "&A, page &P of &N"
-    return workbook_bytes(workbook)
+    return workbook_bytes(workbook, bodies)
 
 
 class _Page:
@@ -61,7 +67,9 @@ class _Page:
         self.line(words, *beside)
         self.sheet.merge_cells(f"A{self.row}:{last_column}{self.row}")
         self.sheet.cell(self.row, 1).alignment = Alignment(wrap_text=True, vertical="center")
-        self.sheet.row_dimensions[self.row].height = 15 * len(textwrap.wrap(words, letters))
+        self.sheet.row_dimensions[self.row].height = _LINE_HEIGHT * len(
+            textwrap.wrap(words, letters)
+        )
 
     def total(self, *cells: Cell) -> None:
         self.line(*cells)
@@ -135,20 +143,29 @@ _DAY = _Column("Trading Day", 14)
 _ESTIMATED = _Column("Estimated", 13, _CENTRE)
 
 
-def _table(
-    workbook: Workbook, title: str, columns: Sequence[_Column], rows: Iterable[Sequence[Cell]]
-) -> _Page:
-    page = _Page(add_sheet(workbook, title, (each.width for each in columns)))
+class _Table(NamedTuple):
+    title: str
+    columns: Sequence[_Column]
+    rows: Sequence[Sequence[Cell]]
+    total: Sequence[Cell]
+
+
+def _add_table(workbook: Workbook, table: _Table) -> tuple[Worksheet, bytes]:
+    """Gives the sheet, with its headings and total, and the rows that go between them."""
+    title, columns, rows, total = table
+    sheet = add_sheet(workbook, title, (each.width for each in columns))
+    page = _Page(sheet)
     page.line(*(each.heading for each in columns), heading=True)
-    aligned = [(n, each.alignment) for n, each in enumerate(columns, start=1) if each.alignment]
-    for row in rows:
-        page.line(*row)
-        for column, alignment in aligned:
-            if column <= len(row):
-                page.sheet.cell(page.row, column).alignment = alignment
-    page.sheet.auto_filter.ref = page.sheet.dimensions
-    page.sheet.freeze_panes, page.sheet.print_title_rows = "A2", "1:1"
-    return page
+    lines = max(len(textwrap.wrap(each.heading, each.width - 3)) for each in columns)
+    sheet.row_dimensions[1].height = _LINE_HEIGHT * lines
+    page.row += len(rows)
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{page.row}"
+    page.total(*total)
+    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+    if sum(each.width for each in columns) > _WIDEST_PORTRAIT:
+        sheet.page_setup.orientation = "landscape"
+    aligned = {n: each.alignment for n, each in enumerate(columns, start=1) if each.alignment}
+    return sheet, rows_xml(sheet, 2, rows, aligned)
 
 
 def _mark(*, estimated: bool) -> tuple[Cell, ...]:
@@ -156,7 +173,7 @@ def _mark(*, estimated: bool) -> tuple[Cell, ...]:
     return (True,) if estimated else ()
 
 
-def _days(workbook: Workbook, version: Version) -> None:
+def _days(version: Version) -> _Table:
     """A row for each day, and a column for each charge of each account."""
     statement, lines = version.statement, version.lines_at("day")
     charged = {(line.account, line.charge) for line in lines}
@@ -172,12 +189,10 @@ def _days(workbook: Workbook, version: Version) -> None:
     by_day, estimated = grouped(lines, lambda line: line.day), statement.estimates
     shown = (day for day in statement.month.days if day in by_day or day in estimated)
     rows = ((d, *amounts(by_day.get(d, [])), *_mark(estimated=d in estimated)) for d in shown)
-    page = _table(workbook, "Days", columns, rows)
-    page.sheet.row_dimensions[1].height = 48
-    page.total("Total", *amounts(lines), None)
+    return _Table("Days", columns, list(rows), ("Total", *amounts(lines), None))
 
 
-def _periods(workbook: Workbook, version: Version) -> None:
+def _periods(version: Version) -> _Table:
     """Every line. The monthly charges come last, with no day."""
     columns = [_DAY, _Column("Period", 10), _Column("Period end", 14, _CENTRE)]
     columns += [_Column("Account", 11), _Column("Charge", 10), _Column("kWh", 15)]
@@ -186,10 +201,11 @@ def _periods(workbook: Workbook, version: Version) -> None:
         (*line[:2], period_end(*line[:2]), *line[2:6], *_mark(estimated=line.estimated))
         for line in version.statement.lines
     )
-    _table(workbook, "Periods", columns, rows)
+    net = amount_of(version.statement.lines)
+    return _Table("Periods", columns, list(rows), ("Total", *[None] * 5, net, None))
 
 
-def _changes(workbook: Workbook, version: Version) -> None:
+def _changes(version: Version) -> _Table:
     columns = [_DAY, _Column("Period", 10, _CENTRE), _Column("Account", 11), _Column("Charge", 10)]
     columns += [_Column("Before (£)", 14), _Column("After (£)", 14), _Column("Difference (£)", 17)]
     columns += [_Column("Cause", 105, Alignment(horizontal="left", indent=1))]
@@ -198,6 +214,5 @@ def _changes(workbook: Workbook, version: Version) -> None:
         for part in version.parts
         for move in part.moves
     )
-    page = _table(workbook, "Changes", columns, rows)
-    page.total("Total", *[None] * 5, sum((p.difference for p in version.parts), NOTHING), None)
-    page.sheet.page_setup.orientation = "landscape"
+    difference = sum((part.difference for part in version.parts), NOTHING)
+    return _Table("Changes", columns, list(rows), ("Total", *[None] * 5, difference, None))

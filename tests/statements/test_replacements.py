@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+import openpyxl
+
 from tests.files import lines
 from tests.statements.small_market import amounts, columns, readings, small_market, takes_part
 
@@ -76,6 +78,13 @@ def test_causes_that_are_settled_together_are_told_apart(november):
         ("a.csv (metering, receipt 2) arrived", "659.17"),
         ("b.csv (metering, receipt 3) arrived", "329.59"),
     ]
+
+
+def test_a_file_name_stays_text_in_the_workbook(november):
+    november.send("=1+1 <b>&.csv", correction(30_000), LATER)
+    (path,) = november.outbox("NSUP/STATEMENT_002_*.XLSX")
+    cause = openpyxl.load_workbook(path)["Changes"]["H2"]
+    assert (cause.data_type, cause.value[:14]) == ("s", "=1+1 <b>&.csv ")
 
 
 def test_a_party_is_told_nothing_of_another(november):

@@ -66,8 +66,13 @@ def test_the_workbook_has_real_numbers_and_dates(november_as_issued):
     _, first, *_, last = book["Days"].values
     assert (first[0].date(), *first[1:4]) == (date(2005, 11, 28), 408, 51, 459)
     assert last[:4] == ("Total", 1224, 153, 1377)
-    _, *lines = book["Periods"].values
-    assert sum(Decimal(str(line[6])) for line in lines) == Decimal("1735.48")
+    _, *lines, total = book["Periods"].values
+    assert lines[0][1:] == (21, "16:30", "NSUP", "SMC", 10200, 408, None)
+    assert (
+        sum(Decimal(str(line[6])) for line in lines) == Decimal(str(total[6])) == Decimal("1735.48")
+    )
+    formats = [cell.number_format for cell in book["Periods"][2]]
+    assert (formats[0], *formats[5:7]) == ("yyyy-mm-dd", "#,##0.000", "#,##0.00")
 
 
 def test_status_lists_the_statements(november_as_issued):
@@ -138,6 +143,20 @@ def test_with_no_first_trading_day_the_year_starts_with_the_first_month_that_is_
     market.send("day.csv", readings("2005-11-01", "2005-11-01", SHOP=100), "2005-12-05T09:00")
     assert market.names("STATEMENT_*.CSV") == [NSUP]
     assert amounts(market, NSUP, "month")["MCR"] == "2040.00"
+
+
+def test_readings_outside_a_partys_dates_are_not_left_unbilled_in_silence(tmp_path):
+    market = small_market(tmp_path, "2005-11-28")
+    takes_part(market, "NSUP", "to = 2005-11-29")
+    market.send("days.csv", readings("2005-11-28", "2005-11-30", SHOP=100), "2005-12-05T09:00")
+    assert amounts(market, NSUP, "month") == {"SMC": "8.16"}
+    (alarm,) = (each for each in market.alarms() if each["code"] == "days_unbilled")
+    assert alarm["message"].startswith("NSUP has daily charges for 30 Nov 2005,")
+    market.configure(
+        "meters.csv", "industrial,2003-04-01,2005-11-29", replacing="industrial,2003-04-01,"
+    )
+    market.run("2005-12-06T09:00")
+    assert "days_unbilled" not in [each["code"] for each in market.alarms()]
 
 
 def test_the_starters_commented_rates_can_be_switched_on(tmp_path):

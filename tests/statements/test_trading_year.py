@@ -59,11 +59,13 @@ def name(party, month, version=1):
 def year(tmp_path_factory):
     market = small_market(tmp_path_factory.mktemp("year"), "2005-04-01", RATES)
     takes_part(market, "NVOL", "from = 2006-03-29\nto = 2006-03-31")
+    market.configure("meters.csv", "110,,2006-03-29,2006-03-31", replacing="110,,2003-04-01,")
     takes_part(market, "NSUP", "to = 2006-04-01")
     for month in YEAR:
         shop = 2000 if month.first.month == 12 else 1000
-        content = readings(str(month.first), str(month.last), SHOP=shop, MILL=333)
+        content = readings(str(month.first), str(month.last), SHOP=shop)
         market.send(f"{month}.csv", content, f"{month.plus(1)}-08T09:00")
+    market.send("mill.csv", readings("2006-03-29", "2006-03-31", MILL=333), "2006-04-09T09:00")
     market.send("april.csv", readings("2006-04-01", "2006-04-01", SHOP=1000), "2006-05-08T09:00")
     return market
 
