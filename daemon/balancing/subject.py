@@ -24,6 +24,7 @@ SUBJECT = Subject(
             name="gb_settlement",
             stage=Stage.SETTLEMENT,
             run=_settle,
+            runs_apart=True,
             started_by=[each for each in vars(topics).values() if isinstance(each, Topic)],
         )
     ],

@@ -97,3 +97,5 @@ class Duty:
     # Long work that only fills a cache for `run`. Given the view, it returns that work (or None),
     # which is then done on a worker thread, without the ledger, while files are still taken in.
     prepare: Callable[[View, str], Callable[[], object] | None] = lambda _view, _scope: None
+    # For a `run` that may itself be long: it is done on that thread, with a ledger of its own.
+    runs_apart: bool = False

@@ -86,6 +86,12 @@ class Records:
         query = "SELECT 1 FROM records WHERE topic = ? AND scope = ? LIMIT 1"
         return self._db.execute(query, (topic, scope)).fetchone() is not None
 
+    def changed_since(self, step: int) -> set[tuple[str, str]]:
+        """Each topic and scope that a later step stored under, as a view would note its reading."""
+        query = "SELECT topic, scope FROM records INDEXED BY records_by_step WHERE step > ?"
+        rows = self._db.execute(query, (step,))
+        return {(topic, each) for topic, scope in rows for each in (scope, self.ANY_SCOPE)}
+
     def of_receipt(self, receipt: int) -> list[tuple[str, str]]:
         """The scope and key of each record that a receipt brought."""
         query = "SELECT scope, key FROM records WHERE receipt = ? AND receipt > 0 ORDER BY id"

@@ -3,12 +3,16 @@
 import sqlite3
 import time
 from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
+from typing import Protocol, TypeVar
 
 from daemon.config.config import Config
 from daemon.core.channels import Host
-from daemon.core.duties import Alarm
+from daemon.core.duties import Alarm, Outcome
+from daemon.core.view import View
 from daemon.ledger.agenda import Task
 from daemon.ledger.books import Books
 from daemon.process.alarms import Alarms, log_fields
@@ -21,7 +25,11 @@ from daemon.subjects import DUTIES
 # A duty that kills its process has usually taken all of the machine's memory first.
 SECONDS_BETWEEN_TRIALS = 600
 
-Meanwhile = Callable[[Config, Callable[[], object]], object]
+T = TypeVar("T")
+
+
+class Meanwhile(Protocol):
+    def __call__(self, config: Config, work: Callable[[], T]) -> T: ...
 
 
 class Doer:
@@ -72,7 +80,12 @@ class Doer:
         if long_work := duty.prepare(books.view(config, now), task.scope):
             self._meanwhile(config, long_work)
         view = books.view(config, now)
-        outcome = duty.run(view, task.scope)
+        if not duty.runs_apart:
+            outcome = duty.run(view, task.scope)
+        else:
+            outcome = self._meanwhile(config, partial(_run_apart, task, view))
+            if books.ledger.records.changed_since(view.step) & view.reads:
+                return None  # Overtaken by a file that came meanwhile. The task is still due.
         self._alarms.set(_owner(task), outcome.alarms)
         step = commit_outcome(books, task, view, outcome, partial(self._alarms.write, _owner(task)))
         for warning in outcome.warnings if step else ():
@@ -83,6 +96,14 @@ class Doer:
         self._retry_at[task] = float("inf") if self._host.once else time.monotonic() + pause
         message = f"The {task.duty} duty for {task.scope} failed, and will be tried again: {cause}."
         self._alarms.set(_owner(task), [Alarm("duty_failed", message)])
+
+
+def _run_apart(task: Task, view: View) -> Outcome:
+    """A connection to the ledger serves one thread only. What is read is noted in `view`."""
+    books = Books.for_reading(view.site)
+    with closing(books.ledger):
+        own = replace(view, ledger=books.ledger, config_at=books.config_at)
+        return DUTIES[task.duty].run(own, task.scope)
 
 
 def _owner(task: Task) -> str:
