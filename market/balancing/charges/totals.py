@@ -1,5 +1,6 @@
 """Figures that enter a party's working without their own, which would show other parties'."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 
@@ -20,6 +21,10 @@ def brought_forward(figure: Figure) -> Figure:
 def market_total(figures: Iterable[Figure], name: str, unit: str, clause: str) -> Figure:
     """A sum over the whole market, without its terms."""
     terms = list(figures)
-    value = sum((term.value for term in terms), Fraction())
+    # Thousands of terms share a few denominators, and whole numbers add far faster.
+    numerators: dict[int, int] = defaultdict(int)
+    for term in terms:
+        numerators[term.value.denominator] += term.value.numerator
+    value = sum((Fraction(over, under) for under, over in numerators.items()), Fraction())
     estimated = any(term.estimated for term in terms)
     return Figure(value, estimated=estimated, name=name, unit=unit, clause=clause)

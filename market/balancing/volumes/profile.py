@@ -4,7 +4,9 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import reduce
 from itertools import pairwise
+from operator import add
 from typing import NamedTuple
 
 from market.balancing.volumes.notifications import Ramp
@@ -26,6 +28,9 @@ class Line(NamedTuple):
         if self.first == self.last:
             return self.first
         return self.first + (self.last - self.first) * progress
+
+    def mwh(self, seconds: int) -> Fraction:
+        return (self.first + self.last) * Fraction(seconds, 2 * HOUR_SECONDS)
 
     def plus(self, other: "Line") -> "Line":
         return Line(self.first + other.first, self.last + other.last)
@@ -64,6 +69,8 @@ class Profile:
             return Line(self.levels[-1], self.levels[-1])
         between = Line(self.levels[after - 1], self.levels[after])
         since, length = self.times[after - 1], self.times[after] - self.times[after - 1]
+        if end - start == length or between.first == between.last:
+            return between
         return Line(
             between.at(Fraction(start - since, length)), between.at(Fraction(end - since, length))
         )
@@ -99,12 +106,10 @@ def final_physical_notification(ramps: Sequence[Ramp], period_start: datetime) -
 
 def period_fpn(notified: Notified, unit: str) -> Figure:
     """T4.3.1: the integral of FPN(t)."""
-    energy = sum(
-        sum(notified.profile.line(start, end)) * Fraction(end - start, 2 * HOUR_SECONDS)
-        for start, end in stretches([notified.profile])
-    )
+    profile = notified.profile
+    parts = (profile.line(start, end).mwh(end - start) for start, end in stretches([profile]))
     return Figure(
-        Fraction(energy),
+        reduce(add, parts),
         name=f"Period FPN of {unit}",
         unit="MWh",
         clause="BSC T4.3.1",
