@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -118,17 +118,29 @@ def _ramps(filed: Filed[Any], rows: list[Any]) -> tuple[Ramp, ...]:
 
 
 def _acceptances(view: View, day: date) -> dict[str, list[Acceptance]]:
-    """By BM Unit. One that crosses midnight is filed in parts, under each of its days."""
-    parts: dict[str, list[Filed[list[AcceptanceRow]]]] = defaultdict(list)
+    """By BM Unit. One that crosses midnight is filed in parts, under each of its days.
+
+    Parts belong together only if they were issued together, since a number may be used again.
+    """
+    parts: dict[tuple[str, datetime], list[Filed[list[AcceptanceRow]]]] = defaultdict(list)
     for each in (day - ONE_DAY, day, day + ONE_DAY):
         for name, filed in view.records(topics.ACCEPTANCES, each).items():
-            parts[name].append(filed)
+            parts[name, filed.value[0].time].append(filed)
     found = defaultdict(list)
     for filings in parts.values():
         latest = max(filings, key=lambda filed: filed.receipt).value[0]
-        standing = [filed for filed in filings if not filed.value[0].withdrawn]
         if not latest.withdrawn:
+            standing = [filed for filed in filings if _stands(filed, filings)]
             ramps = tuple(ramp for filed in standing for ramp in _ramps(filed, filed.value))
             flags = latest.so_flag, latest.emergency_flag, latest.stor_flag
             found[latest.bm_unit].append(Acceptance(latest.number, latest.time, ramps, *flags))
     return found
+
+
+def _stands(part: Filed[list[AcceptanceRow]], parts: list[Filed[list[AcceptanceRow]]]) -> bool:
+    """A part is replaced by a later one that overlaps it, and falls with any later withdrawal."""
+    start, end = part.value[0].level.start, part.value[-1].level.end
+    return not part.value[0].withdrawn and not any(
+        rows[0].withdrawn or (rows[0].level.start < end and rows[-1].level.end > start)
+        for rows in (other.value for other in parts if other.receipt > part.receipt)
+    )

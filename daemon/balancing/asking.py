@@ -13,8 +13,10 @@ from formats.balancing import stack
 from formats.balancing.cells import require_p217, require_period
 from formats.balancing.stack import StackRow
 from formats.limits import Limits
+from formats.tables.json_table import is_json
 from formats.tables.opening import open_sheets
 from market.balancing.actions import Side
+from market.balancing.price.multipliers import multiplier_warnings
 from market.balancing.price.scarcity import scarcity_warnings
 from market.balancing.price.system_prices import (
     PriceInputs,
@@ -46,6 +48,7 @@ class Answer(NamedTuple):
     day: date
     period: int | None
     rules: BalancingRules
+    inputs: PriceInputs
     prices: SystemPrices
     warnings: list[Fault]
 
@@ -65,11 +68,14 @@ class Part(NamedTuple):
 def answer(question: Question) -> Answer:
     warnings: list[Fault] = []
     parts = [part for path in question.stacks for part in _read(path, question.limits, warnings)]
+    if not any(part.rows for part in parts):
+        raise RefusedError(f"{parts[0].name} has no actions. Check its day and period.")
     day, period = _chosen_period([row for part in parts for row in part.rows], question)
     parts = [
         part._replace(rows=rows)
         for part in parts
         if (rows := [row for row in part.rows if row.when in (None, (day, period))])
+        or not part.rows
     ]
     warnings += _check_sides(parts)
     rows = [row for part in parts for row in part.rows]
@@ -83,8 +89,11 @@ def answer(question: Question) -> Answer:
     )
     prices = system_prices(actions, inputs, rules)
     warnings += scarcity_warnings(actions, stack.highest_scarcity_price(rows), rules)
-    warnings += _doubts(question, prices, rules)
-    return Answer(day, period, rules, prices, warnings)
+    warnings += multiplier_warnings(prices.stack, inputs, rules, day)
+    if market_price is None and needs_market_price(prices.stack, rules):
+        message = "With no --market-price, the defaults of BSC T4.4.4 and Annex T-1 15 apply."
+        warnings.append(Fault("no_market_price", message))
+    return Answer(day, period, rules, inputs, prices, warnings)
 
 
 def _read(path: Path, limits: Limits, warnings: list[Fault]) -> list[Part]:
@@ -99,6 +108,8 @@ def _read(path: Path, limits: Limits, warnings: list[Fault]) -> list[Part]:
     def located(fault: Fault) -> str:
         return f"{path}{f', line {fault.line}' if fault.line else ''}: {fault.message}"
 
+    if [fault.code for fault in findings.faults] == ["empty"] and is_json(path):
+        return [Part(path.name, [], by_side=True)]  # Insights' answer for a side with no actions.
     if findings.faults:
         raise RefusedError(*map(located, findings.faults))
     warnings += [each._replace(message=located(each)) for each in findings.warnings]
@@ -136,21 +147,6 @@ def _check_sides(parts: list[Part]) -> Iterator[Fault]:
         ]
         if len(holding) > 1:
             raise RefusedError(f"{holding[0]} and {holding[1]} both have {side}s. Give only one.")
-        if not holding and all(part.by_side for part in parts):
+        if not holding and all(part.by_side and part.rows for part in parts):
             message = f"There are no {side}s. Insights serves each side apart: give both files."
             yield Fault("half_stack", message)
-
-
-def _doubts(question: Question, prices: SystemPrices, rules: BalancingRules) -> Iterator[Fault]:
-    if question.market_price is None and needs_market_price(prices.stack, rules):
-        message = "With no --market-price, the defaults of BSC T4.4.4 and Annex T-1 15 apply."
-        yield Fault("no_market_price", message)
-    # Elexon's stacks give 1 for any action that did not set Elexon's own price.
-    doubtful = (None, 1) if question.overrides.keys() - {"single_price"} else (None,)
-    setting = (each.action for each in prices.stack.final_ranked_set())
-    if units := {a.id for a in setting if not a.is_adjustment and a.loss_multiplier in doubtful}:
-        yield Fault(
-            "loss_multiplier",
-            f"The loss multiplier is taken as 1 for {len(units)} of the BM Units that set the "
-            f"price, such as {min(units)}. The stack gives none, or may give 1 as a placeholder.",
-        )

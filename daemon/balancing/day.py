@@ -12,11 +12,12 @@ from daemon.balancing.registered import Registered
 from daemon.balancing.topics import key
 from daemon.balancing.volumes import DayVolumes
 from daemon.core.view import View
-from market.balancing.actions import Side
+from market.balancing.actions import Action, Side
 from market.balancing.charges.bm_unit import UnitPeriod
 from market.balancing.charges.losses import Losses, allocate_losses
 from market.balancing.charges.period import PeriodCharges, period_charges
 from market.balancing.price.market_price import IndexData, market_price
+from market.balancing.price.multipliers import multiplier_warnings
 from market.balancing.price.scarcity import scarcity_warnings
 from market.balancing.price.system_prices import PriceInputs, SystemPrices, system_prices
 from market.balancing.rules import rules_on
@@ -34,7 +35,7 @@ class Metering(NamedTuple):
 
 class Priced(NamedTuple):
     prices: SystemPrices
-    market_price: Figure | None
+    inputs: PriceInputs
     published: bool
     warnings: list[Fault]
 
@@ -67,12 +68,11 @@ class Day:
         return len(self.actions.stack_sides(period)) == len(Side)
 
     def _metering(self, period: int) -> Metering:
-        volumes, _ = self.volumes.metered(period)
+        volumes = self.volumes.metered(period)
         units = list(self.registered.units.values())
         return Metering(volumes, allocate_losses(units, volumes, self.rules))
 
     def _priced(self, period: int) -> Priced:
-        """A published stack brings its own loss multipliers, and so needs no metering."""
         published = self.has_stack(period)
         actions = self.actions.published(period) if published else self.actions.derived(period)
         inputs = PriceInputs(
@@ -80,15 +80,25 @@ class Day:
             buy_price_adjustment=self._adjuster(period, "buy"),
             sell_price_adjustment=self._adjuster(period, "sell"),
             contingency_price=self._adjustment(period, "contingency_price", "The Panel's price"),
-            loss_multipliers={} if published else self.metering(period).losses.multipliers,
+            loss_multipliers=self._multipliers(period, actions),
         )
         filed = self._adjustments.get(key(period))
         scarcity_price = filed.value.reserve_scarcity_price if filed else None
         if scarcity_price is None:
             scarcity_price = self.actions.published_scarcity_price(period)
-        warnings = list(scarcity_warnings(actions, scarcity_price, self.rules))
         prices = system_prices(actions, inputs, self.rules)
-        return Priced(prices, inputs.market_price, published, warnings)
+        warnings = [
+            *scarcity_warnings(actions, scarcity_price, self.rules),
+            *multiplier_warnings(prices.stack, inputs, self.rules, self.date),
+        ]
+        return Priced(prices, inputs, published, warnings)
+
+    def _multipliers(self, period: int, actions: list[Action]) -> dict[str, Figure]:
+        """T2's, once the period is metered, unless a published stack has brought its own."""
+        brought = all(each.is_adjustment or each.loss_multiplier for each in actions)
+        if brought or self.volumes.unmetered(period):
+            return {}
+        return self.metering(period).losses.multipliers
 
     def _adjuster(self, period: int, side: str) -> Figure:
         name = f"{side.title()} Price Price Adjustment"

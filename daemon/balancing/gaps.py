@@ -34,7 +34,7 @@ def obstacles(day: Day) -> Iterator[Alarm]:
         if lacking := [each for each in day.periods if not day.actions.stack_sides(each)]:
             yield alarm(day, "no_stack", f"there is no stack for {period_words(lacking)}.")
         return
-    if unmetered := _where({period: day.volumes.metered(period)[1] for period in day.periods}):
+    if unmetered := _where({period: day.volumes.unmetered(period) for period in day.periods}):
         yield alarm(day, "no_metering", f"settlement waits for the volumes of {unmetered}.")
     if unknown := _where({period: _unregistered(day, period) for period in day.periods}):
         message = f"settlement waits, since there are actions of {unknown}. Register them."

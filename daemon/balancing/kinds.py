@@ -20,6 +20,7 @@ from formats.balancing.stack import StackRow
 from formats.tables.cells import read_date
 from formats.tables.sheet import Sheet
 from market.faults import FaultError, Findings
+from market.working import Filed
 
 T = TypeVar("T")
 
@@ -89,19 +90,25 @@ def _admit_acceptances(rows: list[AcceptanceRow], admission: Admission) -> Itera
     parts = levels.series(rows, lambda row: (row.day, key(row.bm_unit, row.number)))
     for (day, name), part in parts.items():
         earlier = admission.view.record(topics.ACCEPTANCES, day, name)
-        if earlier and not part[0].withdrawn and _is_shorter(part, earlier.value):
-            admission.findings.warn(
-                "shortened",
-                f"Acceptance {part[0].number} of {part[0].bm_unit} replaces a longer one from "
-                f"receipt {earlier.receipt}. If this is only part of it, send all its rows.",
-                part[0].line,
-            )
+        if earlier and not (part[0].withdrawn or earlier.value[0].withdrawn):
+            _warn_of_loss(part, earlier, admission.findings)
         yield topics.ACCEPTANCES.record(day, name, part)
 
 
-def _is_shorter(rows: list[AcceptanceRow], earlier: list[AcceptanceRow]) -> bool:
-    starts_later = rows[0].level.start > earlier[0].level.start
-    return starts_later or rows[-1].level.end < earlier[-1].level.end
+def _warn_of_loss(
+    rows: list[AcceptanceRow], earlier: Filed[list[AcceptanceRow]], findings: Findings
+) -> None:
+    """What looks like a correction may have been meant as an addition."""
+    first, old = rows[0], earlier.value
+    said = (
+        f"Acceptance {first.number} of {first.bm_unit} replaces that of receipt {earlier.receipt}"
+    )
+    if first.time != old[0].time:
+        message = f"{said}, which has another acceptance_time. If both stand, give each a number."
+        findings.warn("reissued", message, first.line)
+    elif first.level.start > old[0].level.start or rows[-1].level.end < old[-1].level.end:
+        message = f"{said}, which is longer. If this is only part of it, send all its rows."
+        findings.warn("shortened", message, first.line)
 
 
 class Stacks(NamedTuple):

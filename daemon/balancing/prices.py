@@ -32,9 +32,9 @@ class PriceFiles:
 
     def add(self, period: int) -> None:
         day = self._day
-        prices, market_price, published, warnings = day.priced(period)
+        prices, inputs, published, warnings = day.priced(period)
         stack = prices.stack
-        optional = (market_price, stack.replacement_price)
+        optional = (inputs.market_price, stack.replacement_price)
         cells = (
             *(day.date, period, price_cell(prices.buy.value), price_cell(prices.sell.value)),
             volume_cell(prices.niv.value),
@@ -49,9 +49,10 @@ class PriceFiles:
             self._operators.explain(partial(self._figure, period, term), period, word)
             self._parties.explain(partial(self._bare_figure, period, term), period, word)
         for tagged in stack.tagged():
-            self._stack.add(day.date, period, *action_cells(tagged, stack).values())
+            self._stack.add(day.date, period, *action_cells(tagged, stack, inputs).values())
             self._stack.explain(tagged.action.volume_figure, period, tagged.action.id)
-        if not day.indices[period] and needs_market_price(stack, day.rules):
+        is_defaulted = not day.indices[period] and inputs.contingency_price is None
+        if is_defaulted and needs_market_price(stack, day.rules):
             self._without_index.append(period)
         self.warnings += [alarm(day, w.code, f"period {period}. {w.message}") for w in warnings]
 

@@ -54,7 +54,7 @@ class GbFile(Table):
 
 def _checked(file: GbFile, config: Config) -> GbSettings | None:
     if file.gb is not None:
-        for location, message in (*_faults(file.gb, config), *_rule_faults(config)):
+        for location, message in _faults(file.gb, config):
             raise config.toml("tieline.toml").error(location, message)
     return file.gb
 
@@ -83,15 +83,6 @@ def _faults(gb: GbSettings, config: Config) -> Iterator[tuple[Location, str]]:
             yield (*at, "lead_party"), "give the system operator a second party id for this role"
     yield from _overlaps("bm_units", [(each.id, each) for each in gb.bm_units])
     yield from _overlaps("liquidity_thresholds", [(t.provider, t) for t in gb.liquidity_thresholds])
-
-
-def _rule_faults(config: Config) -> Iterator[tuple[Location, str]]:
-    for index, (_, values) in enumerate(config.amendments):
-        for name in ("par", "rpar"):
-            if values.get(name) == 0:
-                yield ("rules", index, name), "this must be above zero"
-        if values.get("alpha", 0) > 1:
-            yield ("rules", index, "alpha"), "this is a share, and cannot be above 1"
 
 
 def _overlaps(key: str, named: list[tuple[str, Spanned]]) -> Iterator[tuple[Location, str]]:

@@ -26,6 +26,8 @@ def settle_day(view: View, scope: date) -> Outcome:
     prices = PriceFiles(day)
     if ended and day.registered.units and not outcome.alarms:
         _settle(day, parties, prices, outcome)
+    elif outcome.alarms and view.issued_to("GBCHARGES", scope):
+        return outcome  # The settled files stand. Prices from stacks alone would drop the others.
     elif stacked := [period for period in day.periods if day.has_stack(period)]:
         for period in stacked:
             prices.add(period)

@@ -42,7 +42,7 @@ def answer_json(answer: Answer) -> dict[str, object]:
         },
         "warnings": [{"code": each.code, "message": each.message} for each in answer.warnings],
         "actions": [
-            {name: _json(cell) for name, cell in action_cells(each, stack).items()}
+            {name: _json(cell) for name, cell in action_cells(each, stack, answer.inputs).items()}
             for each in tagged
         ],
     }

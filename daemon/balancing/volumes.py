@@ -29,6 +29,8 @@ NAMES = {
 class DayVolumes:
     def __init__(self, view: View, day: date, registered: Registered) -> None:
         self._view, self._day, self._registered = view, day, registered
+        self._measured = [u for u in registered.units.values() if not u.error_administrator]
+        self._errors = [u for u in registered.units.values() if u.error_administrator]
         self._volumes = {topic: view.records(topic, day) for topic in NAMES}
         self._contracts = _by_period(view.records(topics.CONTRACTS, day))
         self._reallocations = _by_period(view.records(topics.REALLOCATIONS, day))
@@ -57,24 +59,28 @@ class DayVolumes:
                     check(row)
         return (fault.message for fault in findings.faults)
 
-    def metered(self, period: int) -> tuple[dict[str, Figure], set[str]]:
-        """Each BM Unit's Metered Volume, and the units and Interconnectors that lack one."""
-        units = self._registered.units.values()
-        own = {each.id: self._own(period, each) for each in units if not each.error_administrator}
-        found = {name: volume for name, volume in own.items() if volume is not None}
-        missing = own.keys() - found.keys()
-        for unit in (each for each in units if each.error_administrator):
+    def unmetered(self, period: int) -> set[str]:
+        """The BM Units and Interconnectors that lack a volume."""
+        flows = self._volumes[topics.INTERCONNECTOR_VOLUMES]
+        return {
+            *(each.id for each in self._measured if not self._is_metered(period, each)),
+            *(u.interconnector for u in self._errors if key(period, u.interconnector) not in flows),
+        }
+
+    def metered(self, period: int) -> dict[str, Figure]:
+        """The Metered Volume of each BM Unit that has one."""
+        own = ((each.id, self._own(period, each)) for each in self._measured)
+        found = {name: volume for name, volume in own if volume is not None}
+        for unit in self._errors:
             flow = self._volume(topics.INTERCONNECTOR_VOLUMES, period, unit.interconnector)
-            if flow is None:
-                missing.add(unit.interconnector)
-                continue
-            users = (
-                found.get(each.id, ZERO)
-                for each in units
-                if each.interconnector == unit.interconnector and not each.error_administrator
-            )
-            found[unit.id] = metered.error_volume(unit, flow, users)
-        return found, missing
+            if flow is not None:
+                users = (
+                    found.get(each.id, ZERO)
+                    for each in self._measured
+                    if each.interconnector == unit.interconnector
+                )
+                found[unit.id] = metered.error_volume(unit, flow, users)
+        return found
 
     def applicable_services(self, period: int, unit: str) -> Figure:
         return self._volume(topics.BALANCING_SERVICES, period, unit) or ZERO
@@ -104,6 +110,10 @@ class DayVolumes:
         return contracting | {
             f.value.subsidiary_party for fs in self._reallocations.values() for f in fs
         }
+
+    def _is_metered(self, period: int, unit: BmUnit) -> bool:
+        topic = topics.ALLOCATED_DEMAND if unit.gsp_group else topics.METERED_VOLUMES
+        return key(period, unit.id) in self._volumes[topic] or self._own(period, unit) is not None
 
     def _own(self, period: int, unit: BmUnit) -> Figure | None:
         if not unit.gsp_group:

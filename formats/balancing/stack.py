@@ -29,13 +29,14 @@ _COMMON = ("id", "acceptance_id", "cadl_flag", "so_flag", "original_price", "vol
 _EITHER = (*WHEN, "emergency_flag", "reserve_scarcity_price", "sequence_number", "final_price")
 _STAGES = ("dmat", "arbitrage", "niv", "par")
 
-# Elexon's own results are listed only so that they are passed over without remark.
+# Elexon's results, and those in Tieline's GBSTACK, are listed so as to be passed over in silence.
 PLAIN = Layout(
     Table(
         ("side", "pair_id", *_COMMON),
         (
             *("stor_flag", "tlm", "date", "period", "repriced", *_EITHER),
-            *(f"{stage}_volume" for stage in _STAGES),
+            *("second_stage_flagged", "sets_price"),
+            *(f"{each}_volume" for each in (*_STAGES, "tagged", "repriced", "originally_priced")),
         ),
     ),
     "pair_id",

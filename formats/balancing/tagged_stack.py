@@ -4,15 +4,18 @@ from decimal import Decimal
 
 from market.balancing.price.reporting import reported_volumes
 from market.balancing.price.stack import Stack, TaggedAction
+from market.balancing.price.system_prices import PriceInputs
 from market.exact import Exact, plain, rounded
 
 # As Elexon publishes them.
 PRICE_PLACES = 5
 VOLUME_PLACES = 6
+# Enough for a price to be worked out again from the file.
+MULTIPLIER_PLACES = 9
 
 COLUMNS = (
     *("side", "id", "acceptance_id", "pair_id"),
-    *("cadl_flag", "so_flag", "emergency_flag", "stor_flag", "original_price", "volume"),
+    *("cadl_flag", "so_flag", "emergency_flag", "stor_flag", "original_price", "volume", "tlm"),
     *("dmat_volume", "arbitrage_volume", "niv_volume", "par_volume"),
     *("second_stage_flagged", "repriced", "final_price", "sets_price"),
     *("tagged_volume", "repriced_volume", "originally_priced_volume"),
@@ -27,17 +30,22 @@ def volume_cell(volume: Exact) -> Decimal:
     return Decimal(plain(volume, VOLUME_PLACES))
 
 
-def action_cells(tagged: TaggedAction, stack: Stack) -> dict[str, str | int | Decimal | None]:
+def action_cells(
+    tagged: TaggedAction, stack: Stack, inputs: PriceInputs
+) -> dict[str, str | int | Decimal | None]:
     action = tagged.action
     _, *reported = reported_volumes([tagged])
     stages = (tagged.after_de_minimis, tagged.after_arbitrage, tagged.after_niv, tagged.after_par)
     final_price = None if tagged.second_stage_flagged else action.price
     if tagged.repriced and stack.replacement_price is not None:
         final_price = price_cell(stack.replacement_price.value)
+    multiplier = inputs.loss_multiplier(action)
     cells = (
         *(action.side.value, action.id, action.acceptance, action.pair),
         *(action.cadl_flag, action.so_flag, action.emergency_flag, action.stor_flag, action.price),
-        *map(volume_cell, (action.volume, *stages)),
+        volume_cell(action.volume),
+        None if multiplier is None else Decimal(plain(multiplier.value, MULTIPLIER_PLACES)),
+        *map(volume_cell, stages),
         *(tagged.second_stage_flagged, tagged.repriced, final_price, bool(tagged.after_par)),
         *map(volume_cell, reported),
     )

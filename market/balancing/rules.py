@@ -4,8 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
-from market.dated import Amendment, RuleSet, provision
+from annotated_types import Le
+
+from market.dated import Amendment, Positive, RuleSet, provision
 
 P217_BEGINS = date(2009, 11, 5)
 
@@ -16,14 +19,16 @@ class BalancingRules(RuleSet):
     cadl: Decimal = provision(
         Decimal(15), "Continuous Acceptance Duration Limit", "BSC T1.9.1", "minutes"
     )
-    par: Decimal = provision(Decimal(500), "Price Average Reference Volume", "BSC T1.10.1", "MWh")
-    rpar: Decimal = provision(
+    par: Positive = provision(Decimal(500), "Price Average Reference Volume", "BSC T1.10.1", "MWh")
+    rpar: Positive = provision(
         Decimal(100), "Replacement Price Average Reference Volume", "BSC T1.11.1", "MWh"
     )
     single_price: bool = provision(False, "One imbalance price", "BSC T4.4, as amended by P305")
     # Only for warnings: there is none before P305, whose scarcity pricing is not built.
     value_of_lost_load: Decimal | None = provision(None, "Value of Lost Load", "BSC T1.12", "£/MWh")
-    alpha: Decimal = provision(Decimal("0.45"), "Delivering share of losses", "BSC T2.2.1")
+    alpha: Annotated[Decimal, Le(1)] = provision(
+        Decimal("0.45"), "Delivering share of losses", "BSC T2.2.1"
+    )
     information_imbalance_price: Decimal = provision(
         Decimal(0), "Information Imbalance Price", "BSC T4.3.5", "£/MWh"
     )

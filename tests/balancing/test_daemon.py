@@ -170,6 +170,23 @@ def test_an_acceptance_can_be_shortened_with_a_warning_or_withdrawn(gb):
     assert price(gb, 25, 3) == (40, 40, 0)
 
 
+def test_an_acceptance_number_used_again_next_day_is_another_acceptance(gb):
+    play(gb, again=files(DAY + timedelta(days=1))["boalf.csv"])
+    assert charges(gb, "GENCO")["CBM"] == "-1584.00"
+    ack = gb.send("b.csv", files()["boalf.csv"].replace("11:55", "11:56"), NEXT_DAY)
+    assert codes(ack["warnings"]) == {"reissued"}
+
+
+def test_a_correction_replaces_what_it_overlaps_across_midnight(gb):
+    def part(start):
+        return f"{ACCEPTANCE_COLUMNS}\nT_GEN-1,{start},2010-01-16T00:20Z,1992,1992,8,{DAY}T23:30Z\n"
+
+    play(gb, late=part("2010-01-15T23:40Z"))
+    gb.send("later.csv", part("2010-01-16T00:05Z"), NEXT_DAY)
+    # 12 MW for the day's last 20 minutes, and then for none of them.
+    assert (price(gb, 48), price(gb, 48, 2)) == ((60, 40, 4), (40, 40, 0))
+
+
 def test_adjustments_services_and_reallocations(gb):
     def noon(columns, row):
         return by_period(columns, row, periods=[25])
@@ -185,6 +202,11 @@ def test_adjustments_services_and_reallocations(gb):
     assert "CND" not in charges(gb, "GENCO")
     # ((1,000 − 10) × 10% + 1) × 0.99 = 99 MWh long, at £40.
     assert charges(gb, "TRADER")["CAEI"] == "-3960.00"
+    working = gb.command("explain", "GBDETAIL_001_TRADER_20100115.CSV", "CAEI").out
+    assert "((1000 − 10) × 10 ÷ 100 + 1) × 0.99" in working and "acceptance" not in working
+    # (9.9 × £60 + 9.9 × £100 + 19.8 × £80) ÷ 39.6, from the issued stack alone.
+    again = gb.command("price", *gb.outbox("operator/GBSTACK*"), "--market-price", 40, "--json")
+    assert (json.loads(again.out)["sbp"], again.err) == ("80.00000", "")
 
 
 def test_a_supplier_is_estimated_from_the_week_before_until_its_demand_comes(gb):
@@ -213,8 +235,31 @@ def test_a_published_stack_stands_in_for_a_periods_acceptances(gb):
     gb.send("stack_2010-01-15_25.csv", f"{STACK}offer,T_GEN-1,7,1,N,N,N,70,10,0.99\n", NEXT_DAY)
     assert price(gb, 25, 2) == (70, 40, 10)
     assert charges(gb, "GENCO", 2)["CBM"] == "-693.00"
+    rows = "offer,T_GEN-1,7,1,N,N,N,70,10,\noffer,1,,,N,N,N,100,10,\n"
+    gb.send("stack_2010-01-15_25.csv", STACK + rows, NEXT_DAY)
+    # With no multiplier in the stack, T2's applies: (9.9 × £70 + 10 × £100) ÷ 19.9.
+    assert price(gb, 25, 3) == (Decimal("85.07538"), 40, 20)
     gb.send("stack_2010-01-15_25.csv", f"{STACK}offer,T_NEW-1,7,1,N,N,N,70,10,0.99\n", NEXT_DAY)
-    assert alarms(gb) == {"gb_unregistered"}
+    assert alarms(gb) == {"gb_unregistered"} and not gb.names("GB*_004_*")
+
+
+@pytest.mark.parametrize(
+    ("rules", "tlm", "warned"), [("", "", True), ("", 1, False), ("[[rules]]\npar = 5", 1, True)]
+)
+def test_a_multiplier_that_may_be_no_real_one_is_warned_of(market, rules, tlm, warned):
+    market.configure("tieline.toml", f"[gb]\n{rules}")
+    stack = f"{STACK}offer,T_GEN-1,7,1,N,N,N,70,10,{tlm}\n"
+    market.send("stack_2021-04-01_2.csv", stack, "2021-04-01T02:00")
+    assert market.rows("GBPRICES_001_operator_*")[0]["warnings"] == "loss_multiplier" * warned
+
+
+def test_the_panels_price_needs_no_index_data(market):
+    market.configure("tieline.toml", "[gb]")
+    columns = "buy_price_adjustment,sell_price_adjustment,contingency_price"
+    market.drop("panel.csv", by_period(columns, "0,0,55", periods=[2]))
+    market.drop("stack_2010-01-15_2.csv", f"{STACK}offer,T_GEN-1,7,1,N,N,N,70,10,0.99\n")
+    market.run("2010-01-15T02:00")
+    assert price(market, 2) == (55, 55, 10) and not alarms(market)
 
 
 def insights(volume, original_price):
@@ -287,7 +332,8 @@ def test_demand_with_the_wrong_sign_raises_an_alarm(gb):
         ("", 'system_operator = "GRID"', "gb.system_operator"),
         ('"T_GEN-1"', '"I_IMG-TRAD1"', "entry 1 has `T_GEN-1`"),
         ('lead_party = "GRID"', 'lead_party = "MOYLECO"', "second party id"),
-        ("[[rules]]\npar = 0", None, "above zero"),
+        ("[[rules]]\nalpha = 1.1", None, "alpha"),
+        ("[[rules]]\npar = 0", None, "greater than 0"),
     ],
 )
 def test_a_faulty_section_is_named(gb, new, old, said):

@@ -108,6 +108,21 @@ def test_insights_json_comes_a_side_at_a_time(write, encoding):
     assert warned(priced(offers)) == ["half_stack"]
 
 
+def test_a_side_with_no_actions_is_an_empty_response(write):
+    empty = write(response(), "bids.json")
+    answer = priced(write(OFFERS, "offers.json"), empty)
+    assert (answer["sbp"], answer["niv"], warned(answer)) == ("70.10000", "35.3", [])
+    assert "no actions" in tieline("price", empty).err
+
+
+def test_insights_writes_doubles_in_full_and_bids_against_positive_pairs(write):
+    unwound = ACCEPTED | {"originalPrice": 90.25, "volume": -0.004166666666666667}
+    bids = response(unwound, {"id": "3", "originalPrice": 12.5, "volume": -2.5, "soFlag": None})
+    answer = priced(write(bids.replace("-2.5", "-2.5E+00")))
+    assert (answer["ssp"], answer["niv"]) == ("12.50000", "-2.5")
+    assert [each["side"] for each in answer["actions"]] == ["bid", "bid"]
+
+
 def test_one_of_several_periods_must_be_picked(write):
     path = write(f"[{OFFERS}, {BIDS}, {response({'originalPrice': 9, 'volume': -2}, period=3)}]")
     assert priced(path, "--period", "3")["ssp"] == "9.00000"

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from market.balancing.actions import Action, Side
 from market.balancing.charges.registration import Account, BmUnit
+from market.balancing.charges.totals import brought_forward
 from market.balancing.rules import BalancingRules
 from market.exact import KWH_PER_MWH
 from market.working import ZERO, Figure, greater, lesser, total
@@ -120,8 +121,10 @@ def credited_energy(period: UnitPeriod) -> dict[Account, Figure]:
     unit, name = period.unit, f"Credited Energy Volume from {period.unit.id}"
     credited = {}
     for party, fixed, percentage in period.reallocations:
-        share = (period.metered - period.balancing_services) * percentage / 100 + fixed
-        volume = _whole_kwh(share * period.loss_multiplier)
+        # The Acceptances behind this total are the Lead Party's business.
+        services = brought_forward(period.balancing_services)
+        share = ((period.metered - services) * percentage / 100 + fixed) * period.loss_multiplier
+        volume = _whole_kwh(share.named("Reallocated volume", "MWh", "BSC T4.5.1(a)"))
         credited[Account(party, unit.status)] = volume.named(name, "MWh", "BSC T4.5.1(a)")
     rest = period.metered * period.loss_multiplier
     if credited:

@@ -22,6 +22,14 @@ class PriceInputs:
     # By BM Unit, for the actions that bring none of their own.
     loss_multipliers: Mapping[str, Figure] = field(default_factory=dict)
 
+    def loss_multiplier(self, action: Action) -> Figure | None:
+        if action.is_adjustment:
+            return None
+        if action.loss_multiplier is None:
+            return self.loss_multipliers.get(action.id)
+        name = f"Transmission Loss Multiplier of {action.id}"
+        return given(name, action.loss_multiplier, "", *action.sources)
+
 
 class SystemPrices(NamedTuple):
     buy: Figure
@@ -79,11 +87,9 @@ def _average_price(stack: Stack, inputs: PriceInputs, rules: BalancingRules) -> 
 
 
 def _loss_multiplier(action: Action, inputs: PriceInputs) -> Figure:
+    if (known := inputs.loss_multiplier(action)) is not None:
+        return known
     name = f"Transmission Loss Multiplier of {action.id}"
-    if action.loss_multiplier is not None:
-        return given(name, action.loss_multiplier, "", *action.sources)
-    if action.id in inputs.loss_multipliers:
-        return inputs.loss_multipliers[action.id]
     return given(name, 1, "").as_estimate("the stack gives no multiplier")
 
 

@@ -1,0 +1,29 @@
+"""A published stack may lack a loss multiplier that the price needs: say when it does."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from market.balancing.price.stack import Stack
+from market.balancing.price.system_prices import PriceInputs
+from market.balancing.rules import BalancingRules, rules_on
+from market.faults import Fault
+
+
+def multiplier_warnings(
+    stack: Stack, inputs: PriceInputs, rules: BalancingRules, day: date
+) -> Iterator[Fault]:
+    """Elexon's stacks give 1 for any action that did not set the price under the Code's rules."""
+    code = rules_on(day)
+    is_what_if = (rules.dmat, rules.par, rules.rpar) != (code.dmat, code.par, code.rpar)
+    setting = (each.action for each in stack.final_ranked_set() if not each.action.is_adjustment)
+    units = {
+        action.id
+        for action in setting
+        if inputs.loss_multiplier(action) is None or (is_what_if and action.loss_multiplier == 1)
+    }
+    if units:
+        yield Fault(
+            "loss_multiplier",
+            f"The loss multiplier is taken as 1 for {len(units)} of the BM Units that set the "
+            f"price, such as {min(units)}. The stack gives none, or may give 1 as a placeholder.",
+        )
