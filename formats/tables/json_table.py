@@ -13,6 +13,9 @@ from formats.limits import MEBIBYTE, Limits
 from formats.tables.sheet import Row, Sheet, checked_row, too_many_rows
 from market.faults import FaultError
 
+# A named value, in a file that comes near the limit of size, is never shorter on average.
+LEAST_BYTES_A_VALUE = 16
+
 _OPENING = re.compile(r'\s*(\{\s*"|\[\s*[{\]])')
 
 
@@ -26,7 +29,8 @@ def open_json(path: Path, file_name: str, limits: Limits) -> Sheet:
     if path.stat().st_size > limits.table_bytes:
         most = limits.table_bytes // MEBIBYTE
         raise FaultError("too_large", f"A JSON file may have at most {most} MiB. Split it.")
-    items = list(_items(_parse(path.read_bytes())))
+    _measure(content := path.read_bytes(), limits)
+    items = list(_items(_parse(content)))
     if not items:
         raise FaultError("empty", "The JSON has no items.")
     names = list(dict.fromkeys(name for item in items for name in item))
@@ -39,6 +43,15 @@ def open_json(path: Path, file_name: str, limits: Limits) -> Sheet:
                 yield row
 
     return Sheet(file_name, read_rows, limits.rows)
+
+
+def _measure(content: bytes, limits: Limits) -> None:
+    """Parsed, a short value takes many times its own size, so values are counted first."""
+    # Twice over, to leave room for the responses that hold the items.
+    if content.count(b"{") + content.count(b"[") > 2 * limits.rows:
+        raise too_many_rows(limits.rows)
+    if content.count(b",") > (most := limits.table_bytes // LEAST_BYTES_A_VALUE):
+        raise FaultError("too_large", f"A JSON file may have at most {most:,} values. Split it.")
 
 
 def _parse(content: bytes) -> Any:

@@ -84,6 +84,8 @@ def test_files_far_past_the_default_limits_cost_little_memory(site):
         "open quote.csv": heading + b'"' + row * 200_000,
         "wide.csv": heading + b"1," * 20_000,
         "long.csv": heading + row * 400_000,
+        "items.json": b"[" + b'{"a":1},' * 1_500_000 + b"{}]",
+        "values.json": b'{"a":[' + b"10," * 5_000_000 + b"10]}",
         "bomb.zip": bomb("big.csv", 70),
         "bomb.xlsx": bomb("xl/worksheets/sheet1.xml", 70, ["xl/workbook.xml"]),
         "many.zip": zipped({f"{number}.csv": "" for number in range(2_100)}),
