@@ -34,9 +34,14 @@ class Holding(NamedTuple):
     numbers: NDArray[np.uint32]
     periods: Bits
     estimated: Bits
+    # In the whole batch, whoever's they are.
+    readings: int
 
     def only(self, rows: NDArray[np.bool_]) -> "Holding":
-        return self if rows.all() else Holding._make(column[rows] for column in self)
+        if rows.all():
+            return self
+        places, numbers, periods, estimated, readings = self
+        return Holding(places[rows], numbers[rows], periods[rows], estimated[rows], readings)
 
 
 class Source(NamedTuple):
@@ -109,10 +114,11 @@ class Chooser:
         if (held := self._holdings.get(batch.folder)) is None:
             listed = meters_of(batch.folder)
             places = self.register.places(listed["meter_id"])
-            columns = (
+            numbers, read, estimated = (
                 listed[name].to_numpy() for name in ("meter", "periods", "estimated_periods")
             )
-            held = Holding(places, *columns).only(places != NOWHERE)
+            readings = int(np.bitwise_count(read).sum())
+            held = Holding(places, numbers, read, estimated, readings).only(places != NOWHERE)
             if self.day - batch.day <= timedelta(weeks=1):
                 self._holdings[batch.folder] = held
         return held

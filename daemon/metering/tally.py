@@ -51,24 +51,29 @@ class Tally:
         holdings = [held for held in (before, after) if held]
         size = max(int(held.numbers.max()) for held in holdings) + 2
         # The last entry of each array is for every meter beyond those that are wanted.
-        starts = np.full(size, self._count * WIDTH, np.int32)
+        starts = np.full(size, self._count * WIDTH, np.intp)
         for held in holdings:
             starts[held.numbers] = self._groups[held.places] * WIDTH - shift
         old, new = (_by_number(held, size) for held in (before, after))
         for sign, periods in ((1, new & ~old), (-1, old & ~new)):
             numbers = np.flatnonzero(periods)
-            add = partial(self._added, sign, starts, periods)
+            whole = np.bitwise_count(periods).sum() == holdings[0].readings
+            add = partial(self._added, sign, starts, None if whole else periods)
             if len(numbers) > _FEW:
                 yield from (partial(add, pl.scan_parquet(p, glob=False)) for p in parts_of(folder))
             elif len(numbers):
                 yield partial(add, readings_of(folder, numbers))
 
     def _added(
-        self, sign: int, starts: NDArray[np.int32], periods: Bits, rows: pl.LazyFrame
+        self, sign: int, starts: NDArray[np.intp], periods: Bits | None, rows: pl.LazyFrame
     ) -> NDArray[np.int64]:
+        """With no `periods`, every row counts."""
         meter, period, micro_kwh = (column.to_numpy() for column in rows.select(_COLUMNS).collect())
-        cells = starts.take(meter, mode="clip") + period
-        if not (taken := periods.take(meter, mode="clip") & bits(period) != 0).all():
+        meter = meter.astype(np.intp)
+        cells = starts.take(meter, mode="clip")
+        cells += period
+        if periods is not None:
+            taken = periods.take(meter, mode="clip") & bits(period) != 0
             cells, micro_kwh = cells[taken], micro_kwh[taken]
         sums = np.zeros_like(self._sums)
         if micro_kwh.max(initial=0) >> _HALF:

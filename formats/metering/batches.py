@@ -9,6 +9,7 @@ less its period, which is the same for all of a meter's day: plain lines would t
 import io
 from collections import defaultdict
 from collections.abc import Iterator
+from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -18,6 +19,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from formats.metering.blocks import ahead
 from formats.metering.meter_ids import MeterNumbers
 from formats.metering.readings import Readings
 from formats.metering.stamps import moment_of, slot_at
@@ -75,9 +77,12 @@ class Spool:
     """Sorts readings into days, and writes them out so that memory does not grow with the file."""
 
     folder: Path
+    # Writes one part while the next is being read.
+    writer: Executor
     _held: dict[date, list[pl.DataFrame]] = field(default_factory=lambda: defaultdict(list))
     _rows: dict[date, int] = field(default_factory=lambda: defaultdict(int))
     _parts: dict[date, int] = field(default_factory=lambda: defaultdict(int))
+    _writing: Future[None] | None = None
 
     def add(self, readings: Readings) -> None:
         for day, some in _by_day(readings):
@@ -100,17 +105,25 @@ class Spool:
 
     def close(self) -> dict[date, Path]:
         for day in list(self._held):
-            self._write(day)
+            write_parquet(*self._next_part(day))
+        self._wait()
         return {day: self.folder / day.isoformat() for day in sorted(self._parts)}
 
     def _write(self, day: date) -> None:
+        self._wait()
+        self._writing = self.writer.submit(write_parquet, *self._next_part(day))
+
+    def _wait(self) -> None:
+        if self._writing:
+            self._writing.result()
+
+    def _next_part(self, day: date) -> tuple[pl.DataFrame, Path]:
         folder = self.folder / day.isoformat()
         folder.mkdir(exist_ok=True)
-        write_parquet(
-            pl.concat(self._held.pop(day)), folder / f"part-{self._parts[day]:05}.parquet"
-        )
+        path = folder / f"part-{self._parts[day]:05}.parquet"
         self._parts[day] += 1
         self._rows[day] = 0
+        return pl.concat(self._held.pop(day)), path
 
 
 def _by_day(readings: Readings) -> Iterator[tuple[date, Readings]]:
@@ -133,8 +146,9 @@ def index(day: date, folder: Path, meters: MeterNumbers) -> Batch | None:
     """Write the batch's list of meters, unless some half hour has more than one reading."""
     periods, estimated = np.zeros((2, len(meters)), np.uint64)
     readings = 0
-    for path in parts_of(folder):
-        part = pl.read_parquet(path, columns=["meter", "period", "estimated"], glob=False)
+    paths, columns = parts_of(folder), ["meter", "period", "estimated"]
+    parts = (pl.read_parquet(path, columns=columns, glob=False).rechunk() for path in paths)
+    for part in ahead(parts) if len(paths) > 1 else parts:
         np.add.at(periods, part["meter"].to_numpy(), bits(part["period"].to_numpy()))
         if part["estimated"].any():
             marked = part.filter("estimated")

@@ -49,7 +49,7 @@ def blocks(
 ) -> Iterator[Cells]:
     """The next block is parsed while the caller works on this one."""
     parsed, text = _blocks(sheet, wanted, limits, progress), sheet.text_file
-    return _ahead(parsed) if text and text.path.stat().st_size > BLOCK_BYTES else parsed
+    return ahead(parsed) if text and text.path.stat().st_size > BLOCK_BYTES else parsed
 
 
 def _blocks(
@@ -156,7 +156,8 @@ def _parsed(data: bytes, delimiter: str, wanted: Wanted) -> pl.DataFrame | None:
     return None
 
 
-def _ahead(items: Iterator[T]) -> Iterator[T]:
+def ahead(items: Iterator[T]) -> Iterator[T]:
+    """The next item is made on another thread while the caller works on this one."""
     with ThreadPoolExecutor(1) as worker:
         coming = worker.submit(next, items, None)
         while (item := coming.result()) is not None:

@@ -1,6 +1,7 @@
 """Read a meter file of any layout into batches."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from formats.limits import Limits
@@ -32,16 +33,18 @@ def read_meter_file(
             "This is not a meter file that we know. Head it meter_id,trading_day,period,kwh, "
             "or describe its columns in a layout.",
         )
-    meters, spool = MeterNumbers(), Spool(folder)
-    for sheet, shape in shaped:
-        own = Findings()
-        with own.at(None):
-            reader = SheetReader(Assumptions(sheet, shape, layout, own), meters, limits)
-            for readings in reader.readings(progress):
-                spool.add(readings)
-        _pass_on(own, findings, f"Sheet {quoted(sheet.title)}: " if len(shaped) > 1 else "")
-        if findings.full or any(fault.code == "too_large" for fault in own.faults):
-            return []
+    meters = MeterNumbers()
+    with ThreadPoolExecutor(1) as writer:
+        spool = Spool(folder, writer)
+        for sheet, shape in shaped:
+            own = Findings()
+            with own.at(None):
+                reader = SheetReader(Assumptions(sheet, shape, layout, own), meters, limits)
+                for readings in reader.readings(progress):
+                    spool.add(readings)
+            _pass_on(own, findings, f"Sheet {quoted(sheet.title)}: " if len(shaped) > 1 else "")
+            if findings.full or any(fault.code == "too_large" for fault in own.faults):
+                return []
     batches = []
     for day, written in spool.close().items():
         if (batch := index(day, written, meters)) is None and not findings.full:
