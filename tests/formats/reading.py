@@ -2,8 +2,10 @@
 
 import csv
 import io
+import re
 import tempfile
 import zipfile
+from datetime import date, time
 from pathlib import Path
 
 import openpyxl
@@ -51,6 +53,22 @@ def as_workbook(*sheets, merged=(), edit=None):
     out = io.BytesIO()
     book.save(out)
     return out.getvalue()
+
+
+def retyped(text):
+    """A CSV file as a workbook, with its times, dates and numbers in cells of those types."""
+    rows = csv.reader(text.splitlines())
+    return as_workbook(
+        [[_typed(cell, is_clock=n < 2 < len(row)) for n, cell in enumerate(row)] for row in rows]
+    )
+
+
+def _typed(cell, *, is_clock):
+    if is_clock and re.fullmatch(r"\d\d\.[03]0", cell):
+        return time(*map(int, cell.split(".")))
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", cell):
+        return date.fromisoformat(cell)
+    return float(cell) if re.fullmatch(r"[\d.]+", cell) else cell
 
 
 def rewritten(workbook, change, part="xl/worksheets/sheet1.xml"):

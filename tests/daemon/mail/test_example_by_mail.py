@@ -1,8 +1,9 @@
-"""The example gives its expected files when its own come as mail."""
+"""The example gives its expected files when its own come as mail, and as workbooks."""
 
 import csv
 import itertools
 from fnmatch import fnmatchcase
+from functools import cache
 
 from tests.daemon.mail.sites import (
     AUTHSERV_ID,
@@ -12,6 +13,7 @@ from tests.daemon.mail.sites import (
     register_operator,
 )
 from tests.formats.envelopes.building import LOGO, eml, msg, zipped
+from tests.formats.reading import retyped
 from tests.harness import EXAMPLE, codes
 
 
@@ -63,7 +65,9 @@ def test_through_the_mailbox_and_back(market, imap, smtp):
     )
 
 
-def test_as_mail_files_in_the_inbox(market):
+def test_as_workbooks_in_mail_files_in_the_inbox(market):
+    # A file that is sent twice must have the same bytes both times, to be a duplicate.
+    workbook_of = cache(retyped)
     register_operator(market)
     ways = itertools.cycle(
         [
@@ -74,7 +78,8 @@ def test_as_mail_files_in_the_inbox(market):
     )
     in_own_folder = itertools.cycle([True, False])
     for moment, senders in batches():
-        for party, address, files in senders:
+        for party, address, texts in senders:
+            files = {name: workbook_of(text.decode()) for name, text in texts.items()}
             market.drop(address, next(ways)(files, address), party if next(in_own_folder) else "")
         market.run(moment)
     assert_as_expected(market)
