@@ -44,6 +44,7 @@ _SHORT = {
     CONNECTION_POINT: ("interconnectorconnectionpoint", "connectionpoint", "interconnector"),
     DAY: ("tradingday", "tradingdate"),
 }
+_ONE_FORM = "Put each form in a file, or on a sheet, of its own."
 _NUMBERING = re.compile(r"\d[.)]?")
 _CURRENCY = re.compile(r"\b(p|pence|eur|euros?|usd|dollars?|cents?)\b|[€$]", re.IGNORECASE)
 _FOOT = re.compile(r"start$|settlementperiod$|signature|signed")
@@ -69,10 +70,23 @@ def title_row(sheet: Sheet) -> tuple[str, Row] | None:
     # Failing all else, a title may follow the sender's name.
     endings = ((re.split(r" [-–—] |: ", cell)[-1], row) for cell, row in cells)
     for text, row in chain(cells, endings):
-        key = re.sub(r"^(schedule\d)?(part\d)?\d*", "", heading_key(text))
+        key = _title_key(text)
         if title := next((t for t in _TITLES if key.startswith(heading_key(t))), None):
             return title, row
     return None
+
+
+def _title_key(text: str) -> str:
+    return re.sub(r"^(schedule\d)?(part\d)?\d*", "", heading_key(text))
+
+
+def _require_one_form(rows: list[Row], title: str | None) -> None:
+    """A second form's lines would otherwise pass for the first one's notes."""
+    others = {heading_key(each): each for each in _TITLES if title not in (None, each)}
+    for row in rows:
+        if other := others.get(re.sub(r"(s|import|export)$", "", _title_key("".join(row.cells)))):
+            message = f"A second form, the {other}, starts here. {_ONE_FORM}"
+            raise FaultError("repeated", message, row.line)
 
 
 def title_of(sheet: Sheet) -> str | None:
@@ -96,16 +110,15 @@ class Page:
 
     @cached_property
     def rows(self) -> list[Row]:
-        return self.sheet.form_rows()
+        rows = self.sheet.form_rows()
+        _require_one_form(rows, title_of(self.sheet))
+        return rows
 
     def find(self, label: str) -> Line | None:
         found = list(self._lines(label))
         for other in found[1:]:
             if other.value != found[0].value:
-                message = (
-                    f"{label} is also given on line {found[0].line}. "
-                    "Put each form in a file, or on a sheet, of its own."
-                )
+                message = f"{label} is also given on line {found[0].line}. {_ONE_FORM}"
                 self.findings.fault("repeated", message, other.line)
         return found[0] if found else None
 

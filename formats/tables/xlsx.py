@@ -25,6 +25,7 @@ LARGEST_TREE = 2 * MEBIBYTE
 LEAST_BYTES_A_TAG = 8
 
 _ROW_OR_STRING = re.compile(rb"<(?:\w{1,9}:)?(?:(row)|si)[\s>/]")
+_SAVED_VALUE = re.compile(rb"(?:</f>|<f [^<>]*/>)\s*<v>(?!0?<)")
 _RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
@@ -47,6 +48,7 @@ def open_workbook(path: Path, file_name: str, limits: Limits, findings: Findings
                 findings.warn("passed_over", f"The hidden sheet {quoted(sheet.name)} is not read.")
             else:
                 xml = without_blanks(reader.archive.read(part))
+                _note_stale(xml, book, sheet.name, findings)
                 comma = decimal_comma_in(xml, book)
                 rows = partial(_rows, xml, book, limits, comma)
                 sheets.append(
@@ -55,6 +57,16 @@ def open_workbook(path: Path, file_name: str, limits: Limits, findings: Findings
     if not (sheets := [sheet for sheet in sheets if sheet.head]):
         raise FaultError("unrecognised", "The workbook has nothing on any sheet that is shown.")
     return sheets
+
+
+def _note_stale(xml: bytes, book: Book, name: str, findings: Findings) -> None:
+    """A script that changes a cell may keep the old values of the formulas that use it."""
+    if book.needs_recalculating and _SAVED_VALUE.search(xml):
+        findings.warn(
+            "stale_formula",
+            f"The workbook asks to be recalculated, so the values saved for the formulas on sheet "
+            f"{quoted(name)} may be out of date. They are read as saved.",
+        )
 
 
 def _too_large(limit: str) -> FaultError:

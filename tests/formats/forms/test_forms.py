@@ -256,6 +256,11 @@ def test_a_table_that_could_be_misread(table, fault):
     assert codes(faults) == [fault]
 
 
+def test_a_second_form_on_the_sheet_is_not_lost():
+    rows = printed.supplemental_bid() + printed.local_unit_nomination()
+    assert codes(read("supplemental_bid", rows)[1].faults) == [("repeated", 10)]
+
+
 def test_the_times_may_have_their_dates():
     first = datetime.fromisoformat("2005-10-28T06:00")
     times = list(pairwise(first + timedelta(minutes=30 * n) for n in range(49)))

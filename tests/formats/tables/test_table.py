@@ -133,7 +133,10 @@ def test_a_formula_gives_its_saved_value_but_not_a_scripts_stand_in(saved, by_sc
     def save(xml):
         return xml.replace(b"<v />", saved).replace(b"<v></v>", saved)
 
-    assert texts(rewritten(as_workbook([["=1+2"]], edit=edit), save)) == [(text,)]
+    workbook = rewritten(as_workbook([["=1+2"]], edit=edit), save)
+    assert texts(workbook) == [(text,)]
+    warnings = read_bytes(lambda *_: None, workbook)[1].warnings
+    assert codes(warnings) == ([("stale_formula", None)] if text == "3" else [])
 
 
 def test_hidden_and_empty_sheets_are_passed_over():
