@@ -63,13 +63,17 @@ def is_in_mw(page: Page, headed: Iterable[str], line: int, *, earlier: bool) -> 
 
 
 def _require_no_hint(page: Page) -> None:
-    for row in page.rows:
-        if text := next((t for t in _remarks(row, page) if anywhere(t) not in ("", "kwh")), None):
+    hints: list[tuple[str, int | None]] = [
+        *((text, row.line) for row in page.rows for text in _remarks(row, page)),
+        *((f"The number format {text}", None) for text in page.sheet.number_formats),
+    ]
+    for text, line in hints:
+        if anywhere(text) not in ("", "kwh"):
             message = (
                 f"{quoted(text)} suggests that the amounts are not in kWh. "
                 "Put (kWh) or (MW) at the end of their headings."
             )
-            page.findings.fault("bad_unit", message, row.line)
+            page.findings.fault("bad_unit", message, line)
             return
 
 

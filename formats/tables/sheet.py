@@ -51,6 +51,8 @@ class Sheet:
     text_file: TextFile | None = None
     # Whether the workbook began as one of ours, whose totals are known to be plain sums.
     from_template: bool = False
+    # What a workbook's number formats show beside a number.
+    number_formats: tuple[str, ...] = ()
     # Every sheet of the file, this one included.
     siblings: list["Sheet"] = field(default_factory=list, repr=False)
 

@@ -37,8 +37,8 @@ def require_value(text: str, what: str) -> str:
     if text == MERGED_NUMBER:
         raise FaultError(
             "ambiguous",
-            f"{what} is merged with the number above it, which may be for each row or for all. "
-            "Unmerge the cells and fill in each row.",
+            f"{what} is merged with a number above or beside it, which may be for each cell or "
+            "for all. Unmerge the cells and fill in each one.",
         )
     if _ERROR.fullmatch(text):
         raise FaultError(

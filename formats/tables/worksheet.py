@@ -21,12 +21,13 @@ from formats.tables.sheet import Row, checked_row
 from formats.tables.text import MERGED_NUMBER, UNSAVED_FORMULA, tidy
 from market.faults import FaultError
 
-_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})""")
+_MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})""")
 # A time that was filled down past midnight is saved as a time on one of a calendar's first days.
 _FIRST_REAL_YEAR = 1905
 # Excel writes a carriage return, and its like, as _x000D_, which openpyxl leaves as it is.
 _ESCAPED_SPACE = re.compile(r"_x000[9A-D]_")
 _DEEPEST = 32
+_WIDEST_MERGE = 50
 _ROWS_OF_EVIDENCE = 100
 
 
@@ -37,6 +38,12 @@ class Book(NamedTuple):
     strings: list[Any]
     # Set by scripts that write formulas without working them out. Some save 0 for each value.
     needs_recalculating: bool
+
+
+def shown_beside_numbers(book: Book) -> tuple[str, ...]:
+    """The words that the workbook's own number formats add, such as the MW of `0 "MW"`."""
+    formats: list[str] = book.workbook._number_formats
+    return tuple(re.sub(r"[^A-Za-z]+", " ", each.replace("\\", "")).strip() for each in formats)
 
 
 def without_blanks(xml: bytes) -> bytes:
@@ -57,13 +64,7 @@ def decimal_comma_in(xml: bytes, book: Book) -> bool | None:
 def worksheet_rows(
     xml: bytes, book: Book, limits: Limits, *, decimal_comma: bool | None
 ) -> Iterator[Row]:
-    """A cell that is merged downwards gives its text to each row, but never its number."""
-    merged = {
-        (int(top), column_index_from_string(column.decode())): int(bottom)
-        for column, top, bottom in _MERGED.findall(xml)
-        if top != bottom
-    }
-    carried: dict[int, tuple[int, str]] = {}
+    merges = _Merges(xml)
     for line, values in _values(xml, book):
         texts = {
             column: text
@@ -72,15 +73,45 @@ def worksheet_rows(
         }
         if not texts:
             continue
-        carried = {column: held for column, held in carried.items() if line <= held[0]}
-        for column, text in texts.items():
-            if bottom := merged.get((line, column)):
-                is_number = type(values[column]) in (int, float)
-                carried[column] = (bottom, MERGED_NUMBER if is_number else text)
-        texts = {column: text for column, (_, text) in carried.items()} | texts
+        numbers = {column for column in texts if type(values[column]) in (int, float)}
+        texts = merges.covered(line, texts, numbers) | texts
         cells = [texts.get(column, "") for column in range(1, max(texts) + 1)]
         if row := checked_row(line, cells, limits):
             yield row
+
+
+class _Merges:
+    """Merged text counts for each row that it covers. A merged number cannot be shared out."""
+
+    def __init__(self, xml: bytes) -> None:
+        self._ends = {
+            (int(top), _column(left)): (int(bottom), _column(right))
+            for left, top, right, bottom in _MERGED.findall(xml)
+        }
+        self._carried: dict[int, tuple[int, str]] = {}
+        # The line of the last words in each column, which head any numbers below them.
+        self._headed: dict[int, int] = {}
+
+    def covered(self, line: int, texts: dict[int, str], numbers: set[int]) -> dict[int, str]:
+        """What stands in for the cells of this row that a merged cell hides."""
+        if not self._ends:
+            return {}
+        self._carried = {c: held for c, held in self._carried.items() if line <= held[0]}
+        for column, text in texts.items():
+            bottom, right = self._ends.get((line, column), (line, column))
+            if bottom > line:
+                self._carried[column] = (bottom, MERGED_NUMBER if column in numbers else text)
+            if column not in numbers:
+                self._headed[column] = line
+            elif right > column and (heading := self._headed.get(column)):
+                for other in range(column + 1, min(right, column + _WIDEST_MERGE) + 1):
+                    if self._headed.get(other) == heading:
+                        self._carried[other] = (bottom, MERGED_NUMBER)
+        return {column: text for column, (_, text) in self._carried.items()}
+
+
+def _column(letters: bytes) -> int:
+    return column_index_from_string(letters.decode())
 
 
 def _values(xml: bytes, book: Book) -> Iterator[tuple[int, dict[int, object]]]:

@@ -16,7 +16,13 @@ from openpyxl.xml.constants import ARC_CORE
 
 from formats.limits import MEBIBYTE, Limits
 from formats.tables.sheet import AUTHOR, SAVE_AS, Row, Sheet, too_many_rows
-from formats.tables.worksheet import Book, decimal_comma_in, without_blanks, worksheet_rows
+from formats.tables.worksheet import (
+    Book,
+    decimal_comma_in,
+    shown_beside_numbers,
+    without_blanks,
+    worksheet_rows,
+)
 from market.faults import FaultError, Findings, quoted
 
 # The most XML that is ever held as a tree: one row, one string, or a part such as the styles.
@@ -42,7 +48,10 @@ def open_workbook(path: Path, file_name: str, limits: Limits, findings: Findings
         parts = {
             link.target: sheet for sheet, link in listed if not link.Type.endswith("chartsheet")
         }
-        sheets, is_ours = [], _is_ours(reader.archive)
+        sheets, shown = [], shown_beside_numbers(book)
+        new_sheet = partial(
+            Sheet, file_name, from_template=_is_ours(reader.archive), number_formats=shown
+        )
         for part, sheet in parts.items():
             if sheet.state in ("hidden", "veryHidden"):
                 findings.warn("passed_over", f"The hidden sheet {quoted(sheet.name)} is not read.")
@@ -51,9 +60,7 @@ def open_workbook(path: Path, file_name: str, limits: Limits, findings: Findings
                 _note_stale(xml, book, sheet.name, findings)
                 comma = decimal_comma_in(xml, book)
                 rows = partial(_rows, xml, book, limits, comma)
-                sheets.append(
-                    Sheet(file_name, rows, limits.rows, sheet.name, comma, from_template=is_ours)
-                )
+                sheets.append(new_sheet(rows, limits.rows, sheet.name, comma))
     if not (sheets := [sheet for sheet in sheets if sheet.head]):
         raise FaultError("unrecognised", "The workbook has nothing on any sheet that is shown.")
     return sheets

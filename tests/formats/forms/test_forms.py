@@ -101,6 +101,34 @@ def test_merged_headings():
     assert (form.suppliers, findings.faults) == (EXPECTED["import_nomination"]["suppliers"], [])
 
 
+TWO_SUPPLIERS = [
+    ["Local Unit Nomination"],
+    ["Name of Participating Generator", "NGEN"],
+    ["Name of Generating Unit", "GT1"],
+    ["Date on which Trading Day commences", "2005-10-28"],
+    ["Start", "End", "NSUP", "NVOL"],
+    ["06:00", "06:30", 50],
+]
+
+
+@pytest.mark.parametrize(("heading", "faults"), [("NVOL", ["ambiguous"]), ("", [])])
+def test_a_number_merged_across_two_headed_columns_is_for_neither(heading, faults):
+    rows = [*TWO_SUPPLIERS[:4], ["Start", "End", "NSUP", heading], TWO_SUPPLIERS[5]]
+    _, findings = read("local_unit_nomination", as_workbook(rows, merged=["C6:D6"]))
+    assert [fault.code for fault in findings.faults] == faults
+
+
+@pytest.mark.parametrize(
+    ("shown", "faults"), [('0 "MW"', ["bad_unit"]), (r"0\ \M\W\h", ["bad_unit"]), ('0 "kWh"', [])]
+)
+def test_a_unit_that_only_a_number_format_shows(shown, faults):
+    def edit(book):
+        book.active["C6"].number_format = shown
+
+    _, findings = read("local_unit_nomination", as_workbook(TWO_SUPPLIERS, edit=edit))
+    assert [fault.code for fault in findings.faults] == faults
+
+
 def test_the_identification_may_have_its_own_sheet_which_is_not_a_form():
     beside = [["Local Unit Nomination"], *printed.IDENTIFICATION, *printed.NOTES]
     workbook = as_workbook(printed.local_unit_nomination([]), beside)
