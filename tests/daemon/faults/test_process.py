@@ -105,7 +105,7 @@ def test_a_deadline_goes_ahead_of_a_backlog_that_came_after_it(site, now, is_ove
     site.run("2005-11-07T15:00")
     for number in range(5):
         site.drop(f"{number}.csv", files.ntc(number, 0, day="2005-11-20"))
-    set_waits(site, quiet_seconds=0.001, patience_seconds=0.001)
+    set_waits(site, quiet_seconds=1e-9, patience_seconds=1e-9)  # All are ready at once.
     at_once = ("daemon.process.back_office", "SECONDS_THAT_MAKE_A_BACKLOG", 0)
     with running(site, now, partial(sabotage.with_constant, *at_once)):
         answers(site, 8)
