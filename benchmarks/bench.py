@@ -11,7 +11,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.sites import Cost, Site, measured
+from benchmarks.sites import SUPPLIERS, Cost, Site, measured
 
 SCRIPTS = Path(__file__).with_name("scripts")
 FIRST_DAY = date(2005, 11, 1)
@@ -43,15 +43,22 @@ class Bench:
                 pool.submit(_make, maker, path, *arguments).result()
         return path
 
-    def register(self, meters: int) -> Path:
-        return self.make("register", f"meters-{meters}.csv", meters)
+    def register(self, meters: int, suppliers: int = len(SUPPLIERS)) -> Path:
+        return self.make("register", f"meters-{meters}-{suppliers}.csv", meters, suppliers)
 
     def day(self, meters: int) -> Path:
         return self.make("readings", f"day-{meters}.csv", meters, DAY, DAY)
 
-    def site(self, meters: int, parties: str = "", first_day: date = FIRST_DAY) -> Site:
+    def site(
+        self,
+        meters: int,
+        parties: str = "",
+        first_day: date = FIRST_DAY,
+        suppliers: int = len(SUPPLIERS),
+    ) -> Site:
         """A new site, in place of the last."""
-        return Site(self.folder / "site", first_day, self.register(meters), parties)
+        register = self.register(meters, suppliers)
+        return Site(self.folder / "site", first_day, register, SUPPLIERS[:suppliers], parties)
 
     def warm_up(self) -> None:
         """Compile every module once, as an installation does, so that no row pays for that."""

@@ -24,15 +24,13 @@ CUSTOMERS = [
 _KINDS = np.repeat(np.arange(len(CUSTOMERS)), [count for _, _, count, _ in CUSTOMERS])
 
 
-def register(path: Path, meters: int) -> None:
+def register(path: Path, meters: int, suppliers: int) -> None:
     number = np.arange(meters)
     kinds = _KINDS[number * 7 % 1000]
     columns = {
         "meter_id": FIRST_METER + number,
         "kind": "supply",
-        "owner": pl.Series(SUPPLIERS)[
-            np.random.default_rng(0).integers(len(SUPPLIERS), size=meters)
-        ],
+        "owner": pl.Series(SUPPLIERS)[np.random.default_rng(0).integers(suppliers, size=meters)],
         "voltage_kv": pl.Series([customer[0] for customer in CUSTOMERS])[kinds],
         "customer_class": pl.Series([customer[1] for customer in CUSTOMERS])[kinds],
         "from": "2000-04-01",

@@ -17,6 +17,7 @@ ADJUSTMENT_FACTORS = {0.4: 1.114, 11: 1.062, 33: 1.039}
 # A statement rounds each line to three decimals.
 KWH_APART = 0.001
 HISTORY_METERS = 200
+HISTORY_SUPPLIERS = 2
 
 
 def day(bench: Bench) -> Iterator[Result]:
@@ -97,7 +98,7 @@ def history(bench: Bench) -> Iterator[Result]:
     """With few meters, so that nothing hides the cost of the history itself."""
     first, meters, seconds = date(DAY.year - 5, 12, 1), HISTORY_METERS, []
     for first_day in (DAY - timedelta(days=3), first):
-        site = bench.site(meters, first_day=first_day)
+        site = bench.site(meters, first_day=first_day, suppliers=HISTORY_SUPPLIERS)
         before = DAY - timedelta(days=3)
         site.drop(bench.make("readings", f"since-{first_day}.csv", meters, first_day, before))
         site.run(NOW)

@@ -64,16 +64,18 @@ def party(name: str, side: str, *roles: str) -> str:
 
 
 class Site:
-    def __init__(self, root: Path, first_day: date, meters: Path, parties: str = "") -> None:
-        self.root = root
+    def __init__(
+        self, root: Path, first_day: date, meters: Path, suppliers: list[str], parties: str
+    ) -> None:
+        self.root, self.suppliers = root, suppliers
         self.started = 0.0
         shutil.rmtree(root, ignore_errors=True)
         (root / "config").mkdir(parents=True)
         (root / "inbox").mkdir()
-        suppliers = "".join(party(name, "north", "supplier") for name in SUPPLIERS)
+        listed = "".join(party(name, "north", "supplier") for name in suppliers)
         settings = f'[site]\nmode = "simulation"\nfirst_trading_day = {first_day}\n'
         (root / "config/tieline.toml").write_text(settings)
-        (root / "config/parties.toml").write_text(suppliers + parties)
+        (root / "config/parties.toml").write_text(listed + parties)
         (root / "config/tariffs.toml").write_text(TARIFFS)
         shutil.copy(meters, root / "config/meters.csv")
 
@@ -125,7 +127,7 @@ class Site:
     def demand(self, day: date) -> Counter[tuple[str, int]]:
         """kWh by supplier and period. With no nominations, all of it is charged as makeup."""
         totals: Counter[tuple[str, int]] = Counter()
-        for supplier in SUPPLIERS:
+        for supplier in self.suppliers:
             statement = self.issued(f"{supplier}/DAILY_*_{day:%Y%m%d}.CSV")[-1]
             for line in csv.DictReader(statement.read_text().splitlines()):
                 totals[supplier, int(line["period"])] += Decimal(line["kwh"])

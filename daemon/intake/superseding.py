@@ -23,8 +23,7 @@ def yield_to_later(verdict: Verdict, content: Content, received_at: datetime, vi
     last = max(filter(None, later), key=lambda receipt: receipt.number)
     named = f"Receipt {last.number}, of {time_words(last.received_at)}, came after this mail"
     if coarse:
-        message = f"{named}, but was taken first. If it corrects this file, send it again."
-        verdict.findings.warn("out_of_order", message)
+        verdict.findings.warn("superseded", f"{named}, and stands where both have a reading.")
     elif verdict.party:
         verdict.findings.fault(
             "superseded", f"{named}, and stands. To replace it, send this again."

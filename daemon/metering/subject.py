@@ -61,8 +61,10 @@ def _list_batches(view: View, day: str) -> Callable[[], None]:
 
 def _write_list(batches: list[Stored]) -> None:
     listing = batches[0].folder.with_name("batches.csv")
-    rows = [(batch.day, batch.folder.name, batch.receipt) for batch in reversed(batches)]
-    listing.with_suffix(".tmp").write_bytes(csv_bytes([("trading_day", "batch", "receipt"), *rows]))
+    ranked = enumerate(reversed(batches), start=1)
+    rows = [(batch.day, batch.folder.name, batch.receipt, rank) for rank, batch in ranked]
+    headings = ("trading_day", "batch", "receipt", "precedence")
+    listing.with_suffix(".tmp").write_bytes(csv_bytes([headings, *rows]))
     listing.with_suffix(".tmp").replace(listing)
 
 

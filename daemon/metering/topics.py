@@ -8,6 +8,7 @@ from typing import NamedTuple
 from daemon.core.records import Topic
 from daemon.core.view import View
 from daemon.site import Site
+from market.working import Filed
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,18 @@ def day_folder(site: Site, day: date) -> Path:
 def batches_of(view: View, day: date) -> list[Stored]:
     """Newest first, which is the order in which their readings prevail."""
     folder = day_folder(view.site, day)
-    filed = view.records(READINGS, day)
-    stored = (Stored(day, folder / name, record.receipt) for name, record in filed.items())
-    return sorted(stored, key=lambda batch: -batch.receipt)
+    order: list[tuple[str, Filed[BatchSize]]] = []
+    latest = None
+    for name, filed in sorted(view.records(READINGS, day).items(), key=lambda f: f[1].receipt):
+        at, place = filed.received_at, len(order)
+        latest = max(at, latest or at)
+        # Mail may be fetched late. From a folder, an earlier time shows only a clock set back.
+        if at < latest and _came_by_mail(view, filed.receipt):
+            place = next(n for n, (_, other) in enumerate(order) if other.received_at > at)
+        order.insert(place, (name, filed))
+    return [Stored(day, folder / name, filed.receipt) for name, filed in reversed(order)]
+
+
+def _came_by_mail(view: View, number: int) -> bool:
+    receipt = view.receipt(number)
+    return bool(receipt and view.ledger.steps.get(receipt.step).detail["channel"] == "mailbox")

@@ -12,6 +12,7 @@ from tests.daemon.mail.sites import (
     connect,
     register_operator,
 )
+from tests.daemon.stored.story import METERS
 from tests.formats.reading import as_workbook
 from tests.harness import codes
 
@@ -70,3 +71,19 @@ def test_an_older_mail_that_is_fetched_late_replaces_no_later_file(market, imap)
     assert "superseded" in codes(old_posting["warnings"])
     trades = market.rows(f"TRADES_001_NGEN_{files.STAMP}.CSV")
     assert [row["allocated_kwh"] for row in trades] == ["6000", "8000"]
+
+
+def test_older_readings_that_are_fetched_late_stand_behind_a_correction(market, imap):  # noqa: F811
+    (market.root / "config/meters.csv").write_text(METERS)
+    corrected = files.lines("meter_id,trading_day,period,kwh", f"S1,{files.DAY},1,200")
+    market.send("corrected.csv", corrected, files.AFTER_DAY)
+    register_operator(market)
+    connect(market, "imap", imap.settings(authserv_id=AUTHSERV_ID))
+    first = {"first.csv": files.metering({"S1": {1: 100, 2: 300}}).encode()}
+    imap.deliver(arrived(first, "2005-11-10T08:00", OPERATORS_ADDRESS))
+    (ack,) = market.run(files.AFTER_DAY)
+    assert (ack["status"], "superseded" in codes(ack["warnings"])) == ("accepted", True)
+    # At 110 kV each reading counts 1.02 times.
+    statement = market.rows(market.names(f"DAILY_*_NSUP_{files.STAMP}.CSV")[-1])
+    assert [row["kwh"] for row in statement] == ["204.000", "306.000"]
+    assert market.command("verify").status == 0
