@@ -95,7 +95,8 @@ def _state_each(
 def _draft(reckoner: Reckoner, month: Month, *, on_estimates: bool) -> Draft | None:
     """None while it must wait. Settlement raises the alarm for a day that it cannot settle."""
     try:
-        results = [reckoner.result(day) for day in reckoner.days(month)]
+        # The last day is the likeliest to hold it up, and then no other need be read.
+        results = map(reckoner.result, reversed(reckoner.days(month)))
         if not on_estimates and any(map(estimates_in, results)):
             return None
         draft = reckoner.draft(month)
