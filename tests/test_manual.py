@@ -36,7 +36,8 @@ def output_of(command):
     if words[0] == "tieline":
         status, out, err = tieline(*words[1:])
         assert status in (0, 1), err
-        return out + err
+        # The log is left out, since how much progress it reports depends on the machine.
+        return out + re.sub(r'^\{.*"event": .*\n', "", err, flags=re.M)
     return subprocess.run(command, shell=True, check=True, capture_output=True, text=True).stdout
 
 
