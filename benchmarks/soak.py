@@ -18,7 +18,7 @@ from pathlib import Path
 from daemon.ledger.ledger import Ledger
 from daemon.process.deaths import DEATHS_BEFORE_A_TRIAL
 from daemon.site import Site
-from tests.daemon.faults.launching import KILLED, collect, exit_status, inbox_of, launch, outbox_of
+from tests.faults.launching import KILLED, collect, exit_status, inbox_of, launch, outbox_of
 from tests.harness import EXAMPLE, Market
 
 ARRIVALS = sorted((EXAMPLE / "arrivals").iterdir())

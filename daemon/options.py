@@ -56,8 +56,3 @@ def parse_time(text: str) -> datetime:
 
 def print_json(value: object) -> None:
     typer.echo(json.dumps(value, indent=2))
-
-
-def printable(text: str) -> str:
-    """A user's text with any control character spelled out, so that a terminal only shows it."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

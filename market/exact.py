@@ -10,6 +10,8 @@ Claimant = TypeVar("Claimant", str, int, tuple[str, str], tuple[int, int])
 
 KWH_PER_MW_PERIOD = 500
 KWH_PER_MWH = 1000
+PERIODS_PER_HOUR = 2
+PENCE_PER_POUND = 100
 
 
 def rounded(value: Exact, places: int) -> Decimal:

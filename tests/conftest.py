@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.harness import Market
+from tests.harness import Market, tieline
 
 settings.register_profile(
     "seeded",
@@ -28,3 +28,14 @@ def shared():
 @pytest.fixture
 def market(tmp_path):
     return Market(tmp_path / "site")
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The demo's site, with what the demo said. Tests only read it."""
+    root = tmp_path_factory.mktemp("demo")
+    result = tieline("demo", root)
+    assert result.status == 0, result.err
+    market = Market(root)
+    market.said = result.out
+    return market

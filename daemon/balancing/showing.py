@@ -6,8 +6,8 @@ from decimal import Decimal
 import typer
 
 from daemon.balancing.asking import Answer
-from daemon.options import printable
 from formats.balancing.tagged_stack import action_cells, price_cell, volume_cell
+from formats.words import printable
 from market.balancing.actions import Side
 from market.balancing.price.reporting import ReportedVolumes, reported_volumes
 from market.balancing.price.stack import Stack, TaggedAction

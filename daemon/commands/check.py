@@ -6,7 +6,8 @@ import typer
 from daemon.intake.receiving import acknowledgement
 from daemon.intake.rehearsal import check_format, rehearse
 from daemon.ledger.receipts import Receipt
-from daemon.options import JsonOption, SiteOption, config_if_any, print_json, printable, site_at
+from daemon.options import JsonOption, SiteOption, config_if_any, print_json, site_at
+from formats.words import printable
 
 
 def command(

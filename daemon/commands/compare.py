@@ -5,12 +5,13 @@ from typing import Annotated
 import typer
 
 from daemon.core.view import View
-from daemon.options import JsonOption, SiteOption, parse_day, print_json, printable, site_at
-from daemon.reports.present import present
+from daemon.options import JsonOption, SiteOption, parse_day, print_json, site_at
+from daemon.present import present
 from daemon.site import SiteError
 from daemon.statements.comparing import showing
 from daemon.statements.comparing.shadowing import shadow
 from daemon.statements.comparing.what_if import CodeVersion, under_version, what_if, with_files
+from formats.words import printable
 from market.dated import Span
 from market.faults import Findings
 

@@ -7,10 +7,11 @@ import typer
 
 from daemon.core.progress import progress
 from daemon.metering.parts import LAYOUTS
-from daemon.options import SiteOption, config_if_any, printable
+from daemon.options import SiteOption, config_if_any
 from formats.limits import Limits
 from formats.metering.layouts import Layout, layout_for
 from formats.tables.opening import open_sheets
+from formats.words import printable
 from market.faults import FaultError, Findings
 
 

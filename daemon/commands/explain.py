@@ -5,12 +5,13 @@ import typer
 from rich.console import Console
 from rich.text import Text
 
+from daemon.books import Books
 from daemon.explaining.finding import find
 from daemon.explaining.text import as_tree
 from daemon.explaining.tree import Explainer
-from daemon.ledger.books import Books
-from daemon.options import JsonOption, SiteOption, print_json, printable, site_at
+from daemon.options import JsonOption, SiteOption, print_json, site_at
 from daemon.site import SiteError
+from formats.words import printable
 
 MOST_LINES = 60
 

@@ -7,9 +7,10 @@ import typer
 
 from daemon.ledger.archive import Archive, digest_of
 from daemon.moyle.sealing import require_unsealed
-from daemon.options import SiteOption, printable, site_at
-from daemon.reports.present import present
+from daemon.options import SiteOption, site_at
+from daemon.present import present
 from daemon.site import SiteError
+from formats.words import printable
 
 
 def command(

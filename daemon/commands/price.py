@@ -7,9 +7,10 @@ import typer
 
 from daemon.balancing.asking import Question, RefusedError, answer
 from daemon.balancing.showing import answer_json, show_answer
-from daemon.options import JsonOption, SiteOption, config_if_any, parse_day, print_json, printable
+from daemon.options import JsonOption, SiteOption, config_if_any, parse_day, print_json
 from formats.limits import Limits
 from formats.tables.cells import read_number
+from formats.words import printable
 from market.faults import FaultError
 
 

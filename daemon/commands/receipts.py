@@ -7,9 +7,9 @@ import typer
 from daemon.intake.receiving import acknowledgement
 from daemon.ledger.receipts import Receipt
 from daemon.options import JsonOption, SiteOption, parse_day, print_json, site_at
-from daemon.reports.present import present
-from daemon.reports.terminal import Screen, text
+from daemon.present import present
 from daemon.site import OPERATOR
+from daemon.terminal import Screen, text
 from market.calendar.periods import local
 
 

@@ -5,10 +5,11 @@ from typing import Annotated
 import typer
 
 from daemon.core.view import View
-from daemon.options import SiteOption, parse_day, printable, site_at
-from daemon.reports.day.reporting import DUTY, Day, page_of
-from daemon.reports.present import present
+from daemon.options import SiteOption, parse_day, site_at
+from daemon.present import present
+from daemon.reports.reporting import DUTY, Day, page_of
 from daemon.site import OPERATOR, SiteError
+from formats.words import printable
 from market.calendar.words import day_words
 
 

@@ -3,11 +3,11 @@ from typing import Annotated
 import typer
 
 from daemon.options import JsonOption, SiteOption, print_json, site_at
-from daemon.reports.present import present
-from daemon.reports.status.described import described
-from daemon.reports.status.monitor import left_running
-from daemon.reports.status.overview import overview
-from daemon.reports.status.showing import show
+from daemon.present import present
+from daemon.status.described import described
+from daemon.status.monitor import left_running
+from daemon.status.overview import overview
+from daemon.status.showing import show
 
 
 def command(

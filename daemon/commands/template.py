@@ -8,9 +8,10 @@ import typer
 
 from daemon.config.config import Config
 from daemon.core.subject import TemplateRequest
-from daemon.options import SiteOption, config_if_any, parse_day, printable
+from daemon.options import SiteOption, config_if_any, parse_day
 from daemon.site import SiteError
 from daemon.subjects import TEMPLATES
+from formats.words import printable
 from market.faults import quoted
 
 _BY_NAME = {name.replace("_", "-"): template for name, template in TEMPLATES.items()}

@@ -2,10 +2,11 @@ from contextlib import closing
 
 import typer
 
+from daemon.books import Books
 from daemon.config.config import config_files
-from daemon.ledger.books import Books
-from daemon.options import JsonOption, SiteOption, print_json, printable, site_at
+from daemon.options import JsonOption, SiteOption, print_json, site_at
 from daemon.replay.verifying import Verification, verify
+from formats.words import printable
 
 MOST_SHOWN = 50
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple, Protocol
 
 from daemon.config.config import Config
+from daemon.core.clock import Clock
 from daemon.core.duties import Alarm
 from daemon.ledger.receipts import Origin
-from daemon.process.clock import Clock
 from daemon.site import Site
 
 

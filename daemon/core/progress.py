@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from daemon.process.logs import log
+from daemon.core.logs import log
 
 SECONDS_BETWEEN_EVENTS = 2
 

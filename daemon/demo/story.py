@@ -8,17 +8,17 @@ from decimal import Decimal
 
 from rich.text import Text
 
+from daemon.books import Books
 from daemon.demo import files
 from daemon.demo.playing import Player
 from daemon.demo.volumes import DAY, TRADES
 from daemon.explaining.finding import find
 from daemon.explaining.text import as_tree
 from daemon.explaining.tree import Explainer, Node
-from daemon.ledger.books import Books
-from daemon.reports.day.accounts import MAKEUP, SPILL
-from daemon.reports.terminal import Screen, short_time, text
+from daemon.reports.accounts import MAKEUP, SPILL
+from daemon.terminal import Screen, short_time, text
 from formats.reports.flows import CAUSES
-from formats.reports.words import mwh, pounds
+from formats.words import mwh, pounds
 from market.calendar.periods import days, instant, local, periods
 from market.calendar.words import period_words
 

@@ -8,7 +8,7 @@ from rich.text import Text
 from rich.tree import Tree
 
 from daemon.explaining.tree import Input, Node
-from daemon.options import printable
+from formats.words import printable
 from market.exact import plain
 from market.formulas import SHORT_PLACES
 

@@ -1,27 +1,26 @@
 """Take in what the channels have waiting: archive, commit, acknowledge, and only then remove."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 from typing import TypeVar
 
+from daemon.books import Books
 from daemon.config.config import Config
-from daemon.core.channels import Arrival, Host, Survey
+from daemon.core.channels import Arrival, Channel, Host, Survey
 from daemon.core.duties import Alarm
+from daemon.core.logs import log
 from daemon.intake.folders import Folders
 from daemon.intake.receiving import commit_arrival
 from daemon.intake.set_aside import SetAside
 from daemon.intake.suspects import acquit, marked_for_judging
 from daemon.intake.taking import take
-from daemon.ledger.books import Books
 from daemon.ledger.receipts import Receipt
 from daemon.process.alarms import Alarms
-from daemon.process.logs import log
 from daemon.process.troubles import cause_of
-from daemon.subjects import CHANNELS
 from market.faults import quoted
 
 T = TypeVar("T")
@@ -43,6 +42,7 @@ class Intake:
         self,
         books: Books,
         host: Host,
+        channels: Iterable[Channel],
         alarms: Alarms,
         publish: Callable[[], None],
         stopping: Callable[[], bool],
@@ -52,7 +52,7 @@ class Intake:
         self._alarms = alarms
         self._publish = publish
         self._stopping = stopping
-        self._channels = [Folders(host), *(channel(host) for channel in CHANNELS)]
+        self._channels = [Folders(host), *channels]
         self._worker = ThreadPoolExecutor(1)
         # Fresh arrivals that looked unfinished, and are not read again until they are stale.
         self._doubted: set[str] = set()

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from daemon.config.config import Config
+from daemon.core.logs import log
 from daemon.intake.reading import Content, read_file, refused
 from daemon.intake.senders import standing_of
 from daemon.ledger.archive import Copy, digest_of
 from daemon.ledger.receipts import Origin
-from daemon.process.logs import log
 from daemon.process.troubles import raise_unless_a_crash
 from daemon.site import OPERATOR, Site
 from formats.envelopes.unpacking import Envelope, unpack

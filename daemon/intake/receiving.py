@@ -5,14 +5,14 @@ import json
 from datetime import datetime
 from typing import Any
 
+from daemon.books import Books
 from daemon.config.config import Config
+from daemon.core.logs import log
 from daemon.intake.judging import Verdict, judge
 from daemon.intake.opening import CRASHED, Item
 from daemon.intake.superseding import yield_to_later
-from daemon.ledger.books import Books
 from daemon.ledger.issues import Series
 from daemon.ledger.receipts import Origin, Receipt
-from daemon.process.logs import log
 from daemon.process.troubles import raise_unless_a_crash
 from formats.acknowledgement import acknowledgement_bytes, acknowledgement_name, described
 from market.calendar.periods import local

@@ -5,13 +5,13 @@ from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 
+from daemon.books import Books
 from daemon.config.config import Config
 from daemon.intake.judging import Verdict, judge
 from daemon.intake.opening import CRASHED, Item, as_text, holds_nothing, opened
 from daemon.intake.reading import read_file, refused
 from daemon.intake.receiving import receipt_for
 from daemon.ledger.archive import Copy, digest_of
-from daemon.ledger.books import Books
 from daemon.ledger.receipts import Origin, Receipt, Status
 from daemon.site import OPERATOR, Site
 from formats.envelopes.unpacking import unpack

@@ -4,10 +4,10 @@ from contextlib import AbstractContextManager
 from datetime import datetime
 from pathlib import Path
 
+from daemon.books import Books
 from daemon.config.config import Config
 from daemon.intake.rehearsal import judge_unstored
 from daemon.ledger.archive import Copy
-from daemon.ledger.books import Books
 from daemon.ledger.receipts import Origin
 from daemon.process.deaths import deaths, in_hand, mark_of, proves_deadly, stand_trial
 from daemon.site import Site

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from daemon.config.config import Config
 from daemon.core.channels import Arrival
+from daemon.core.logs import log
+from daemon.disk import sync
 from daemon.intake.opening import CRASHED, Item, opened
 from daemon.intake.suspects import is_deadly, marked
-from daemon.ledger.archive import Archive, Copy, sync
+from daemon.ledger.archive import Archive, Copy
 from daemon.ledger.receipts import Origin
-from daemon.process.logs import log
 from daemon.site import Site
 
 

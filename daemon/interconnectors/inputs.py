@@ -9,6 +9,7 @@ from daemon.core.view import View
 from daemon.interconnectors.topics import ASSIGNMENTS, HOLDINGS, MOYLE_NTC, NOMINATIONS, NTC
 from daemon.trading.standing import trading_data
 from daemon.trading.topics import DECISIONS
+from market.calendar.months import Month
 from market.moyle.capacity import MoyleDay
 from market.moyle.rules import MoyleRules
 from market.superposition.capacity import PeriodNtc, long_term_mw, ntc_by_period
@@ -47,7 +48,7 @@ def posted_ntc(view: View, day: date) -> dict[int, PeriodNtc]:
 
 
 def entitlements(view: View, day: date) -> list[Entitlement]:
-    acquired = view.records(HOLDINGS, f"{day:%Y-%m}").values()
+    acquired = view.records(HOLDINGS, str(Month.of(day))).values()
     every = [*view.config.register.entitlements, *(each for f in acquired for each in f.value)]
     return [each for each in every if day in each.span]
 

@@ -1,13 +1,13 @@
 """The archive: every file and configuration, under its SHA-256."""
 
 import hashlib
-import os
 import uuid
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+from daemon.disk import sync
 from daemon.site import Site
 
 CHUNK_BYTES = 2 * 1024 * 1024
@@ -64,12 +64,3 @@ class Archive:
 def digest_of(path: Path) -> str:
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
-
-
-def sync(path: Path) -> None:
-    """Make a file's bytes, or a folder's names, survive a power cut."""
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

@@ -8,13 +8,13 @@ from typing import NamedTuple
 from daemon.config.config import Config
 from daemon.core.channels import Host, Survey
 from daemon.core.duties import Alarm
+from daemon.core.logs import log
 from daemon.ledger.ledger import Ledger
 from daemon.mail.errand import SECONDS_BETWEEN_LOOKS, Errand
 from daemon.mail.letters import compose
 from daemon.mail.mailbag import Letter, Mailbag
 from daemon.mail.settings import MAIL, SmtpSettings
 from daemon.mail.smtp import RefusedError, open_relay
-from daemon.process.logs import log
 
 LONGEST_PAUSE_SECONDS = 3600
 

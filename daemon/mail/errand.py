@@ -7,8 +7,8 @@ import time
 from collections.abc import Callable
 
 from daemon.core.duties import Alarm
+from daemon.core.logs import log
 from daemon.mail.connecting import MailError
-from daemon.process.logs import log
 
 SECONDS_BETWEEN_LOOKS = 0.5
 SECONDS_TO_FINISH = 2

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from daemon.ledger.archive import sync
+from daemon.disk import sync
 from daemon.site import Site
 
 

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from daemon.config.config import Config, Part, toml_part
 from daemon.config.tables import ConfigError, Table
-from daemon.process.logs import log
+from daemon.core.logs import log
 from formats.metering.layouts import Layout
 from market.faults import Findings
 

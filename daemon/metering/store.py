@@ -13,7 +13,7 @@ import polars as pl
 from daemon.core.kinds import Reading
 from daemon.core.progress import progress
 from daemon.core.view import View
-from daemon.ledger.archive import sync
+from daemon.disk import sync
 from daemon.metering.parts import METERS
 from daemon.metering.register import NOWHERE, MeterRegister, places_in
 from daemon.metering.topics import BatchSize, batches_of, day_folder

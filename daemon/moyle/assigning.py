@@ -10,12 +10,13 @@ from daemon.core.view import View
 from daemon.interconnectors.topics import HOLDINGS
 from daemon.moyle.topics import CONSENTS, SIGNATURES, holding_records
 from formats.moyle import assignment as tables
-from market.calendar.periods import local, month_end
+from market.calendar.months import months
+from market.calendar.periods import local
 from market.calendar.words import day_words, time_words
 from market.dated import Span
 from market.exact import plain
 from market.faults import FaultError
-from market.moyle.assignments import Assignment, Consent, Signature, months, shortfall
+from market.moyle.assignments import Assignment, Consent, Signature, shortfall
 from market.moyle.rules import MoyleRules
 from market.trading.names import Names
 from market.trading.register import Entitlement
@@ -121,9 +122,9 @@ def _require_notice(consent: Consent, admission: Admission) -> None:
 
 def _too_little(view: View, terms: Assignment, more: Sequence[Entitlement]) -> str | None:
     for month in months(terms.span):
-        acquired = view.records(HOLDINGS, f"{month:%Y-%m}").values()
+        acquired = view.records(HOLDINGS, str(month)).values()
         held = [*view.config.register.entitlements, *more, *(e for f in acquired for e in f.value)]
-        days = Span(max(month, terms.span.first), min(month_end(month), terms.span.last))
+        days = Span(max(month.first, terms.span.first), min(month.last, terms.span.last))
         if short := shortfall(terms._replace(span=days), held):
             return (
                 f"On {day_words(short[0])} {terms.holder} has {plain(short[1])} MW of Moyle "

@@ -13,6 +13,7 @@ from daemon.moyle.settings import FILE, MOYLE
 from daemon.moyle.topics import ROUNDS, rounds_of
 from daemon.site import OPERATOR
 from formats.moyle import results
+from market.calendar.months import Month
 from market.calendar.periods import day_end, days, month_end
 from market.calendar.words import day_words
 from market.faults import quoted
@@ -32,7 +33,7 @@ KIND = "CAPACITY"
 
 
 def _run(view: View, scope: str) -> Outcome:
-    month = date.fromisoformat(f"{scope}-01")
+    month = Month.named(scope).first
     if view.now < (ended := day_end(month_end(month))):
         return Outcome(again_at=[ended])
     settings, outcome = view.config[MOYLE], Outcome()

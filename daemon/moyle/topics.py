@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from daemon.core.records import Record, Topic
 from daemon.core.view import View
 from daemon.interconnectors.topics import HOLDINGS
-from market.moyle.assignments import Consent, Signature, months
+from market.calendar.months import months
+from market.moyle.assignments import Consent, Signature
 from market.moyle.auction.bids import BidForm
 from market.moyle.auction.rounds import Round
 from market.trading.register import Entitlement
@@ -28,5 +29,5 @@ def holding_records(key: str, entitlements: Sequence[Entitlement]) -> Iterator[R
     by_month: dict[str, list[Entitlement]] = {}
     for each in entitlements:
         for month in months(each.span):
-            by_month.setdefault(f"{month:%Y-%m}", []).append(each)
+            by_month.setdefault(str(month), []).append(each)
     return (HOLDINGS.record(month, key, tuple(held)) for month, held in sorted(by_month.items()))

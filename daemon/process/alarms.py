@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from collections.abc import Set as AbstractSet
 from datetime import datetime
 
+from daemon.core.clock import Clock
 from daemon.core.duties import Alarm
+from daemon.core.logs import log
 from daemon.ledger import alarms as stored
 from daemon.ledger.ledger import Ledger
-from daemon.process.clock import Clock
-from daemon.process.logs import log
 
 
 class Alarms:

@@ -7,19 +7,20 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import partial
 
+from daemon.books import Books
 from daemon.core.channels import Arrival, Host
 from daemon.core.duties import Stage
+from daemon.core.logs import log
 from daemon.intake.intake import Intake, is_long
 from daemon.ledger.agenda import Task
-from daemon.ledger.books import Books
 from daemon.process.alarms import Alarms
 from daemon.process.doing import Doer
-from daemon.process.logs import log
 from daemon.process.outbox import publish
 from daemon.process.pulse import Pulse
 from daemon.process.reloading import LiveConfig
 from daemon.process.troubles import paused
-from daemon.subjects import DUTIES
+from daemon.status.monitor import Monitor
+from daemon.subjects import CHANNELS, DUTIES
 
 # How long a file that is still arriving may hold up the duties that it could bear on.
 LONGEST_HOLD_SECONDS = 30
@@ -43,7 +44,8 @@ class BackOffice:
         self._stopping = stopping
         self._pulse = Pulse(books.site)
         self._alarms = Alarms(books.ledger, host.clock)
-        self._intake = Intake(books, host, self._alarms, self._publish, stopping)
+        channels = [*(channel(host) for channel in CHANNELS), Monitor(host)]
+        self._intake = Intake(books, host, channels, self._alarms, self._publish, stopping)
         self._doer = Doer(books, host, self._alarms, self._intake.meanwhile)
         self._held_since: float | None = None
 

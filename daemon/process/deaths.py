@@ -16,8 +16,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import quote
 
+from daemon.books import Books
 from daemon.config.config import Config
-from daemon.ledger.books import Books
 from daemon.site import Site
 from daemon.subjects import RULE_SETS
 

@@ -9,16 +9,16 @@ from datetime import datetime
 from functools import partial
 from typing import Protocol, TypeVar
 
+from daemon.books import Books
 from daemon.config.config import Config
 from daemon.core.channels import Host
 from daemon.core.duties import Alarm, Outcome
+from daemon.core.logs import log
 from daemon.core.view import View
 from daemon.ledger.agenda import Task
-from daemon.ledger.books import Books
 from daemon.process.alarms import Alarms, log_fields
 from daemon.process.deaths import deaths, in_hand, mark_of, proves_deadly, stand_trial
 from daemon.process.issuing import commit_outcome
-from daemon.process.logs import log
 from daemon.process.troubles import cause_of
 from daemon.subjects import DUTIES
 

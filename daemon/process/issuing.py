@@ -4,10 +4,10 @@ import hashlib
 from collections.abc import Callable
 from typing import NamedTuple
 
+from daemon.books import Books
 from daemon.core.duties import Document, Outcome
 from daemon.core.view import View
 from daemon.ledger.agenda import Task
-from daemon.ledger.books import Books
 from daemon.ledger.issues import Series
 from daemon.subjects import DUTIES
 

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from daemon.core.duties import Alarm
-from daemon.ledger.archive import sync
+from daemon.disk import sync
 from daemon.ledger.issues import Issue
 from daemon.ledger.ledger import Ledger
 from daemon.site import Site

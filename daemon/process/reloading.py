@@ -3,12 +3,12 @@
 import time
 from pathlib import Path
 
+from daemon.books import Books
 from daemon.config.config import Config, config_files
 from daemon.core.duties import Alarm
+from daemon.core.logs import log
 from daemon.intake.writers import is_being_written
 from daemon.ledger.archive import digest_of
-from daemon.ledger.books import Books
-from daemon.process.logs import log
 from daemon.site import SiteError
 from daemon.subjects import PARTS
 

@@ -8,14 +8,14 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import datetime
 from typing import TextIO
 
+from daemon.books import Books
 from daemon.config.config import config_files
+from daemon.core import logs
 from daemon.core.channels import Host
-from daemon.ledger.books import Books
+from daemon.core.clock import Clock, site_clock
 from daemon.ledger.ledger import Ledger
-from daemon.process import logs
 from daemon.process.alarms import log_fields
 from daemon.process.back_office import BackOffice
-from daemon.process.clock import Clock, site_clock
 from daemon.process.lock import site_lock
 from daemon.process.reloading import LiveConfig
 from daemon.process.troubles import may_pass, paused

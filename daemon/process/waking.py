@@ -14,7 +14,7 @@ from watchdog import events
 from watchdog.observers import Observer
 from watchdog.observers.api import BaseObserver
 
-from daemon.process.logs import log
+from daemon.core.logs import log
 
 # Not openings, or the daemon's own reading would wake it.
 _CHANGES: list[type[events.FileSystemEvent]] = [

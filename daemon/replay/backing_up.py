@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
 
-from daemon.ledger.archive import sync
+from daemon.disk import sync
 from daemon.ledger.ledger import Ledger
 from daemon.metering.subject import BATCH_LIST
 from daemon.site import Site, SiteError

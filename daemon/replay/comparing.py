@@ -4,7 +4,7 @@ import filecmp
 from collections.abc import Iterator
 from pathlib import Path
 
-from daemon.ledger.books import Books
+from daemon.books import Books
 from daemon.ledger.issues import Issue
 from daemon.replay.differences import Difference
 from daemon.replay.replaying import Replay

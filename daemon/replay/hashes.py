@@ -5,8 +5,8 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
+from daemon.books import Books
 from daemon.ledger.archive import digest_of
-from daemon.ledger.books import Books
 from daemon.ledger.issues import Issue
 from daemon.ledger.steps import Step
 from daemon.replay.differences import Difference

@@ -6,13 +6,13 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from daemon.books import Books
 from daemon.core.records import Record, Topic
 from daemon.intake.opening import CRASHED, opened
 from daemon.intake.reading import refused
 from daemon.intake.receiving import commit_arrival, origin_of
 from daemon.ledger.agenda import Task
 from daemon.ledger.archive import Copy
-from daemon.ledger.books import Books
 from daemon.ledger.ledger import Ledger
 from daemon.ledger.steps import Step
 from daemon.process.issuing import commit_outcome

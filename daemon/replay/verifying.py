@@ -7,8 +7,8 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from daemon.books import Books
 from daemon.core.progress import progress
-from daemon.ledger.books import Books
 from daemon.ledger.steps import Step
 from daemon.replay import comparing, hashes
 from daemon.replay.differences import Difference

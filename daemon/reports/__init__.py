@@ -1,1 +1,1 @@
-"""What the operator sees: the status, the metrics and the day report."""
+"""The day report: its figures, read from what was allocated and settled, and its duty."""

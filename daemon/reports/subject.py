@@ -1,6 +1,5 @@
 from daemon.core.subject import Subject
-from daemon.reports.day import reporting
+from daemon.reports import reporting
 from daemon.reports.settings import REPORTS
-from daemon.reports.status.monitor import Monitor
 
-SUBJECT = Subject(duties=[reporting.DUTY], parts=[REPORTS], channels=[Monitor])
+SUBJECT = Subject(duties=[reporting.DUTY], parts=[REPORTS])

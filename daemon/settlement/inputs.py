@@ -9,6 +9,7 @@ from daemon.interconnectors.topics import NOMINATIONS, TRANSFERS
 from daemon.settlement.tariff import TARIFF
 from daemon.settlement.topics import DESPATCH, FUEL_PRICES, TRIP_NOTICES
 from daemon.trading.standing import trading_data
+from market.calendar.months import Month
 from market.calendar.periods import days
 from market.settlement.fuel import FuelPrice, FuelPrices, Index
 from market.settlement.quantities import SettlementDay
@@ -43,7 +44,7 @@ def settlement_day(view: View, day: date) -> SettlementDay:
 
 
 def _trip_notices(view: View, day: date) -> list[Filed[TripNotice]]:
-    notices = view.records(TRIP_NOTICES, f"{day:%Y-%m}").values()
+    notices = view.records(TRIP_NOTICES, str(Month.of(day))).values()
     covering = (each for each in notices if each.value.first <= day <= each.value.last)
     in_force = (each for each in covering if not each.value.withdrawn)
     return sorted(in_force, key=lambda each: (each.receipt, each.value.line or 0))

@@ -7,8 +7,9 @@ from daemon.core.kinds import Admission, Kind, format_reader, only_day
 from daemon.core.records import Record
 from daemon.settlement.topics import DESPATCH, FUEL_PRICES, TRIP_NOTICES
 from formats.settlement import despatch, fuel_prices, trip_notices
-from market.calendar.periods import month_start
+from market.calendar.months import Month, months
 from market.calendar.words import time_words
+from market.dated import Span
 from market.settlement.fuel import FuelPrice
 from market.settlement.quantities import Despatch
 from market.settlement.trips import TripNotice
@@ -41,12 +42,12 @@ def _admit_trip_notices(notices: list[TripNotice], admission: Admission) -> Iter
             )
             findings.warn("late", message, each.line)
         notice = each._replace(generator=generator, unit=unit, supplier=supplier)
-        key, month = f"{unit}/{supplier}/{each.first}", month_start(each.first)
+        key = f"{unit}/{supplier}/{each.first}"
         # It stands in front of an earlier one in every month that either covers.
-        earlier = view.record(TRIP_NOTICES, f"{month:%Y-%m}", key)
-        while month <= max(each.last, earlier.value.last if earlier else each.last):
-            yield TRIP_NOTICES.record(f"{month:%Y-%m}", key, notice)
-            month = month_start(month, 1)
+        earlier = view.record(TRIP_NOTICES, str(Month.of(each.first)), key)
+        last = max(each.last, earlier.value.last) if earlier else each.last
+        for month in months(Span(each.first, last)):
+            yield TRIP_NOTICES.record(str(month), key, notice)
 
 
 KINDS = (

@@ -11,12 +11,12 @@ from daemon.statements.desk import Desk
 from daemon.statements.rates import RATES
 from daemon.statements.topics import INVOICES, PAYMENTS
 from formats.statements.tables import account_table
+from market.calendar.months import Month
 from market.calendar.periods import ONE_DAY, instant, local, month_start
 from market.calendar.words import day_words
 from market.statements.accounts import Account, DefaultRate, account_of
 from market.statements.invoices import Invoice
 from market.statements.lines import NOTHING
-from market.statements.months import Month
 from market.statements.rules import StatementRules
 
 

@@ -9,10 +9,10 @@ from daemon.core.duties import Document, Outcome, Working
 from daemon.core.view import View
 from daemon.statements.topics import INVOICE_NUMBERS, INVOICES
 from formats.statements.tables import ExplainedTable, invoice_table
+from market.calendar.months import Month
 from market.calendar.periods import local
 from market.statements.invoices import Invoice, Item, Terms
 from market.statements.lines import amount_of
-from market.statements.months import Month
 
 
 @dataclass

@@ -10,6 +10,7 @@ from daemon.core.view import View
 from daemon.interconnectors import allocating
 from daemon.ledger.receipts import Receipt
 from daemon.ledger.steps import Step
+from market.calendar.months import Month
 from market.calendar.periods import ONE_DAY, month_end
 from market.calendar.words import day_words, time_words
 from market.statements.moves import Cause
@@ -29,7 +30,7 @@ class Event:
 
     def bears_on(self, day: date, *, estimated: bool) -> bool:
         """Whether it could change the day. An estimate is made from earlier days."""
-        if self.step.what == "config" or {str(day), f"{day:%Y-%m}"} & self.scopes:
+        if self.step.what == "config" or {str(day), str(Month.of(day))} & self.scopes:
             return True
         prices = (scope.partition("/")[2] for scope in self.scopes if "/" in scope)
         if any(dated <= str(month_end(day) + ONE_DAY) for dated in prices):

@@ -9,8 +9,8 @@ from pydantic import AfterValidator, Field, StringConstraints
 
 from daemon.config.config import Config, toml_part
 from daemon.config.tables import Amount, Location, Spanned, Table
+from market.calendar.months import APRIL, Month
 from market.dated import Span
-from market.statements.months import APRIL, Month
 from market.statements.rates import Dispute, Rate, Rates, Schedule
 
 

@@ -14,6 +14,7 @@ from daemon.settlement.tariff import TARIFF
 from daemon.settlement.topics import DAILY_RESULTS
 from daemon.statements.rates import RATES
 from daemon.statements.topics import VERSIONS
+from market.calendar.months import Month
 from market.calendar.periods import days, local
 from market.exact import pennies
 from market.settlement.daily import DailyResult
@@ -21,7 +22,6 @@ from market.settlement.rules import settlement_rules
 from market.statements.capacity import Peaks, instalment
 from market.statements.daily_lines import DayLines, SystemCharges, day_lines
 from market.statements.lines import NOTHING
-from market.statements.months import Month
 from market.statements.rules import StatementRules
 from market.statements.statement import Draft, Year, draw_up
 

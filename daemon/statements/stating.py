@@ -19,9 +19,9 @@ from daemon.statements.rates import RATES
 from daemon.statements.reckoning import Reckoner, UnsettledError, stored_result
 from daemon.statements.topics import CONFIRMED, STATEMENTS, VERSIONS
 from formats.statements.tables import unamended_table
+from market.calendar.months import Month
 from market.calendar.words import days_words
 from market.statements.daily_lines import estimates_in
-from market.statements.months import Month
 from market.statements.rules import StatementRules
 from market.statements.statement import Draft, Statement
 from market.statements.versions import is_disputed, may_amend

@@ -10,9 +10,9 @@ from daemon.interconnectors.topics import ALLOCATION, NOMINATIONS
 from daemon.statements.desk import Desk
 from daemon.statements.stating import month_of
 from daemon.statements.topics import USAGE
+from market.calendar.months import Month
 from market.calendar.periods import day_end
 from market.statements.invoices import Item
-from market.statements.months import Month
 from market.statements.moves import moves
 from market.statements.rules import StatementRules
 from market.statements.usage import USAGE_TERMS, usage_charges

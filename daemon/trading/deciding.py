@@ -12,11 +12,11 @@ import typer
 from daemon.config.config import config_files
 from daemon.ledger.ledger import Ledger
 from daemon.ledger.receipts import Receipt
-from daemon.options import printable
 from daemon.process.lock import AlreadyRunningError
 from daemon.process.running import started
 from daemon.site import Site, SiteError
 from formats.trading.decisions import decision_file
+from formats.words import printable
 from market.trading.decisions import Decision
 
 SECONDS_TO_WAIT = 120

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from formats.reports.figures import Account, DayFigures
 from formats.reports.flows import CUT_LATER, RATIONED, Flows
-from formats.reports.words import counted, mwh, pounds, some
+from formats.words import counted, mwh, pounds, some
 
 MOST_NAMED = 3
 

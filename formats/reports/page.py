@@ -12,7 +12,7 @@ from formats.reports import money
 from formats.reports.figures import DayFigures
 from formats.reports.flows import CAUSES, ROUTES, Flows
 from formats.reports.headlines import headlines
-from formats.reports.words import mwh, pounds
+from formats.words import mwh, pounds
 from market.calendar.periods import periods
 from market.calendar.words import time_words
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from formats.tables.cells import read_date, read_pounds
 from formats.tables.sheet import Sheet
 from formats.tables.table import Entry, Table, is_total
+from market.calendar.months import Month
 from market.faults import FaultError, Findings, quoted
 from market.statements.lines import NOTHING, Line
-from market.statements.months import Month
 
 TABLE = Table(
     ("trading_day", "period", "account", "charge", "amount_gbp"), ("kwh", "level", "party", "month")

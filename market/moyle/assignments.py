@@ -1,11 +1,11 @@
 """Assignment of capacity (Invitation to Bid 5.4)."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from market.calendar.periods import ONE_DAY, month_start
+from market.calendar.periods import ONE_DAY
 from market.calendar.words import day_words
 from market.dated import Span
 from market.exact import plain
@@ -75,11 +75,3 @@ def shortfall(assignment: Assignment, held: Iterable[Entitlement]) -> tuple[date
         if mw < assignment.mw:
             return day, mw
     return None
-
-
-def months(span: Span) -> Iterator[date]:
-    """The first day of each month that the span touches."""
-    month = month_start(span.first)
-    while month <= span.last:
-        yield month
-        month = month_start(month, 1)

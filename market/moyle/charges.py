@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import lcm
 from typing import Literal, NamedTuple
 
-from market.exact import share
+from market.exact import PENCE_PER_POUND, share
 from market.moyle.auction.rounds import Purchase
 from market.moyle.auction.terms import Rpi
 from market.moyle.auction.working import charge_as_bid
@@ -15,7 +15,6 @@ from market.trading.forms import Direction
 from market.working import Figure, given, parameter, total, whole_share
 
 INDEXING = "Moyle, Two and Three Year Products"
-PENCE = 100
 
 
 class PassThrough(NamedTuple):
@@ -59,11 +58,16 @@ def pass_through_shares(passed: PassThrough, weights: Mapping[str, Figure]) -> I
     """4.6: pro rata, in whole pence that add up to the charge."""
     weights = {party: weight for party, weight in weights.items() if weight > 0}
     whole = total(weights.values()).value
-    pence, sign = int(abs(passed.pounds) * PENCE), -1 if passed.pounds < 0 else 1
+    pence, sign = int(abs(passed.pounds) * PENCE_PER_POUND), -1 if passed.pounds < 0 else 1
     scale = pence * lcm(*(weight.value.denominator for weight in weights.values()))
     shares = share(pence, {party: int(each.value * scale) for party, each in weights.items()})
     amount = parameter(passed.name, passed.pounds, "£", "Moyle 4.6")
     for party, weight in weights.items():
-        exact = amount * PENCE * weight / given("The same for all holders", whole, weight.unit)
-        pounds = whole_share(sign * shares[party], exact) / PENCE
+        exact = (
+            amount
+            * PENCE_PER_POUND
+            * weight
+            / given("The same for all holders", whole, weight.unit)
+        )
+        pounds = whole_share(sign * shares[party], exact) / PENCE_PER_POUND
         yield Charge(party, pounds.named("Pass Through Charge", "£", "Moyle 4.6"), passed)

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from market.exact import KWH_PER_MWH
+from market.exact import KWH_PER_MWH, PERIODS_PER_HOUR
 from market.settlement.charges import Charge
 from market.settlement.prices import Prices, makeup_charge
 from market.working import ZERO, Figure, greater, lesser
-
-PERIODS_PER_HOUR = 2
 
 
 class Bid(NamedTuple):

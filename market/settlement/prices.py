@@ -5,8 +5,9 @@ from datetime import date
 from functools import cached_property
 
 from market.calendar.periods import Period
+from market.exact import PENCE_PER_POUND
 from market.settlement.rules import SettlementRules
-from market.settlement.tariffs import PENCE_PER_POUND, Tariff
+from market.settlement.tariffs import Tariff
 from market.working import Figure
 
 

@@ -10,10 +10,10 @@ from market.calendar.business_days import BusinessDays
 from market.calendar.periods import Period, periods
 from market.calendar.words import day_words
 from market.dated import Span
+from market.exact import PENCE_PER_POUND
 from market.working import Figure, parameter
 
 DayKind: TypeAlias = Literal["weekdays", "weekends", "all"]
-PENCE_PER_POUND = 100
 
 
 class MissingInputError(Exception):

@@ -7,15 +7,14 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from market.calendar.months import Month
 from market.calendar.words import day_words
+from market.exact import PERIODS_PER_HOUR
 from market.settlement.daily import DailyResult, Energy
 from market.statements.lines import in_pennies
-from market.statements.months import Month
 from market.statements.rates import Rates
 from market.statements.rules import StatementRules
 from market.working import Figure, given, greater, total
-
-PERIODS_PER_HOUR = 2
 
 
 class Peaks(NamedTuple):

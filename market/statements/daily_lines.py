@@ -7,9 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from market.calendar.periods import periods
-from market.exact import pennies, rounded
+from market.exact import PENCE_PER_POUND, pennies, rounded
 from market.settlement.daily import DailyResult
-from market.settlement.tariffs import PENCE_PER_POUND
 from market.statements.lines import CHARGES, Line
 from market.statements.rates import Rates
 from market.working import Figure, total

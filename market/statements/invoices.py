@@ -7,8 +7,8 @@ from decimal import Decimal
 from functools import partial
 from typing import Literal, NamedTuple, TypeAlias
 
+from market.calendar.months import Month
 from market.statements.lines import Line, Side, month_totals, monthly_line
-from market.statements.months import Month
 from market.statements.moves import moves
 from market.statements.statement import Statement
 from market.statements.versions import Adjustment

@@ -6,8 +6,8 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from market.calendar.months import Month
 from market.dated import Span
-from market.statements.months import Month
 from market.working import Figure, parameter
 
 PERCENT = 100

@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from market.calendar.months import Month
 from market.statements import capacity
 from market.statements.daily_lines import DayLines
 from market.statements.lines import (
@@ -20,7 +21,6 @@ from market.statements.lines import (
     monthly_line,
     sum_figure,
 )
-from market.statements.months import Month
 from market.statements.rates import PERCENT, Rates
 from market.statements.rules import StatementRules
 from market.working import Figure, total

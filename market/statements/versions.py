@@ -7,9 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from market.calendar.months import months_after
 from market.statements.interest import Interest, interest
 from market.statements.lines import Side, amount_of, in_pennies
-from market.statements.months import months_after
 from market.statements.rates import Dispute, Schedule
 from market.statements.rules import StatementRules
 from market.statements.statement import Statement

@@ -4,8 +4,8 @@ from functools import partial
 
 from daemon.intake.intake import Intake
 from daemon.subjects import DUTIES
-from tests.daemon.faults.launching import running
-from tests.daemon.faults.sabotage import wrap
+from tests.faults.launching import running
+from tests.faults.sabotage import wrap
 from tests.harness import wait_until
 
 HEADING = "side,id,acceptance_id,pair_id,cadl_flag,so_flag,original_price,volume\n"

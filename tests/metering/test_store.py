@@ -11,8 +11,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from daemon.books import Books
 from daemon.core import progress
-from daemon.ledger.books import Books
 from daemon.metering import sources
 from daemon.metering.totals import metered
 from daemon.metering.tracing import MeterReading, readings_behind

@@ -7,10 +7,10 @@ import zipfile
 
 import pytest
 
-from daemon.reports.present import present
-from daemon.reports.status.metrics import metrics_text
-from daemon.reports.status.overview import overview
+from daemon.present import present
 from daemon.site import Site
+from daemon.status.metrics import metrics_text
+from daemon.status.overview import overview
 from tests.moyle.making import bid, bid_form, ntc, with_auction
 
 CLOSE_A, AFTER_A, AFTER_C = "2004-12-08T10:00", "2004-12-08T10:00:01", "2004-12-20T10:00:01"

@@ -13,7 +13,7 @@ from decimal import Decimal
 
 import pytest
 
-from market.statements.months import Month
+from market.calendar.months import Month
 from tests.statements.small_market import amounts, columns, readings, small_market, takes_part
 
 RATES = """

@@ -12,12 +12,12 @@ from daemon.statements.resettling import Resettler
 from formats.statements import received
 from formats.statements.received import Stated
 from formats.tables.opening import open_sheets
+from market.calendar.months import Month
 from market.calendar.periods import trading_day_at
 from market.calendar.words import day_words, days_words
 from market.faults import FaultError, Findings, quoted
 from market.statements.checking import DAILY_CHARGES, differences, is_daily
 from market.statements.lines import Key, Line, day_totals
-from market.statements.months import Month
 from market.statements.moves import Move
 from market.statements.rows import rows_of
 from market.trading.register import Register, name_key

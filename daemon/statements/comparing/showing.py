@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
-from daemon.reports.terminal import Screen, text
 from daemon.statements.comparing.shadowing import Shadowed
 from daemon.statements.comparing.what_if import WhatIf
-from formats.reports.words import counted, some
+from daemon.terminal import Screen, text
+from formats.words import counted, some
 from market.calendar.words import day_words
 from market.statements.lines import CHARGES, Line
 from market.statements.moves import Move

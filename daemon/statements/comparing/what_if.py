@@ -18,9 +18,9 @@ from daemon.statements.reckoning import Reckoner, is_billed
 from daemon.statements.resettling import Resettler
 from daemon.statements.topics import VERSIONS
 from daemon.subjects import PARTS, RULE_SETS
+from market.calendar.months import Month
 from market.dated import Amendment, Span
 from market.statements.lines import NOTHING, Line, amount_of, month_totals
-from market.statements.months import Month
 from market.statements.moves import Move, moves
 from market.statements.statement import VAT_ON
 

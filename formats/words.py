@@ -1,0 +1,29 @@
+"""Energy, money, lists and users' own text as a reader sees them."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from market.exact import KWH_PER_MWH, rounded
+
+
+def mwh(kwh: int | Decimal, places: int = 3) -> str:
+    return f"{rounded(Fraction(kwh) / KWH_PER_MWH, places):,}".replace("-", "−")
+
+
+def pounds(amount: Decimal) -> str:
+    return f"{'−' if amount < 0 else ''}£{abs(amount):,.2f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some(names: Sequence[str], most: int = 10) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def printable(text: str) -> str:
+    """A user's text with any control character spelled out, so that a terminal only shows it."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

@@ -1,0 +1,25 @@
+"""Do once, before forking, what every start would do again. Nothing here may start a thread."""
+
+import gc
+from datetime import date
+from importlib import import_module
+
+from daemon.config.tables import Table
+from daemon.core.records import Topic
+from market.calendar.business_days import Calendars
+
+for module in (
+    *("daemon.cli", "daemon.commands.run", "daemon.metering.store", "daemon.metering.totals"),
+    *("jinja2", "mimetypes", "numpy.ma", "openpyxl", "pytest", "smtplib", "structlog"),
+    "tests.faults.sabotage",
+):
+    import_module(module)
+
+for each in gc.get_objects():
+    if type(each) is Topic:
+        each._adapter  # noqa: B018
+    elif type(each) is type(Table) and issubclass(each, Table):
+        each.model_rebuild()
+for calendar in vars(Calendars()).values():
+    calendar.after(date(2005, 11, 9))
+gc.freeze()
