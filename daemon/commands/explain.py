@@ -30,20 +30,21 @@ def command(
 ) -> None:
     """Show how a line of an issued file was reached: clause, formula, parameters and inputs."""
     found = find(Books.for_reading(site_at(site)), file.name)
+    name = found.issue.name
     chosen = found.matching(line, period, words or ())
     if not chosen or (len(chosen) > MOST_LINES and not as_json):
         numbers = [working.line for working in found.workings]
         has = f"figures on lines {min(numbers)} to {max(numbers)}" if numbers else "no figures"
         problem = f"{len(chosen)} lines match" if chosen else "No line matches"
-        raise SiteError(f"{problem}. {file.name} has {has}: pick one with --line or --period.")
+        raise SiteError(f"{problem}. {name} has {has}: pick one with --line or --period.")
     explainer = Explainer(found.view)
     explained = [(w.line, found.lines[w.line - 1], explainer.node(w.figure())) for w in chosen]
     if as_json:
         lines = [{"line": n, "text": text, "working": node} for n, text, node in explained]
-        print_json({"file": file.name, "lines": lines})
+        print_json({"file": name, "lines": lines})
         return
     console = Console(highlight=False)
     console.width = console.width if console.is_terminal else 120
     for number, text, node in explained:
-        console.print(Text(f"{file.name} line {number}: {printable(text)}", "reverse"))
+        console.print(Text(f"{name} line {number}: {printable(text)}", "reverse"))
         console.print(as_tree(node, depth), "")

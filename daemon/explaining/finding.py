@@ -29,10 +29,18 @@ class Found:
         ]
 
 
-def find(books: Books, name: str) -> Found:
-    issue = books.ledger.issues.named(name)
-    if issue is None:
+def _explainable(books: Books, name: str) -> Issue:
+    """A workbook has no lines, so it is explained by the CSV file that it was issued with."""
+    issues = books.ledger.issues
+    stem, dot, extension = name.rpartition(".")
+    # A spreadsheet saves .XLSX as .xlsx.
+    if (issue := issues.named(name) or issues.named(stem + dot + extension.upper())) is None:
         raise SiteError(f"This site has issued no file named {name}.")
+    return (issues.named(f"{stem}.CSV") if issue.extension == "XLSX" else None) or issue
+
+
+def find(books: Books, name: str) -> Found:
+    issue = _explainable(books, name)
     step = books.ledger.steps.get(issue.step)
     if step.what != "duty":
         raise SiteError(f"{name} is an acknowledgement, and gives its own reasons.")
