@@ -1,4 +1,8 @@
-"""XLSX as Tieline writes it: text stays text, and the same content gives the same bytes."""
+"""XLSX as Tieline writes it: text stays text, and nothing depends on the time of writing.
+
+The bytes do depend on the libraries at hand, such as lxml and zlib. So a workbook that is issued
+must give its `figures`, which `verify` then compares in their place.
+"""
 
 import io
 from collections.abc import Iterable, Mapping

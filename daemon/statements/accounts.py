@@ -8,16 +8,17 @@ from daemon.config.config import Config
 from daemon.core.duties import Alarm, Duty, Outcome, Stage
 from daemon.core.view import View
 from daemon.statements.desk import Desk
-from daemon.statements.rates import RATES
+from daemon.statements.invoicing import INVOICING
+from daemon.statements.rates import default_rate
 from daemon.statements.topics import INVOICES, PAYMENTS
 from formats.statements.tables import account_table
 from market.calendar.months import Month
 from market.calendar.periods import ONE_DAY, instant, local, month_start
 from market.calendar.words import day_words
-from market.statements.accounts import Account, DefaultRate, account_of
+from market.statements.accounts import Account, account_of
+from market.statements.interest import DefaultRate
 from market.statements.invoices import Invoice
 from market.statements.lines import NOTHING
-from market.statements.rules import StatementRules
 
 
 def _keep_account(view: View, party: str) -> Outcome:
@@ -28,10 +29,14 @@ def _keep_account(view: View, party: str) -> Outcome:
         news[filed.value.invoice] = local(filed.received_at).date()
         if filed.value.amount:
             paid[filed.value.invoice].append(filed)
+    first = _accounts_from(view)
     accounts = [
         account_of(filed.value, paid[number], today, _default_rate(view.config, filed.value))
         for number, filed in view.records(INVOICES, party).items()
+        if number in news or filed.value.dated >= first
     ]
+    if not accounts:
+        return Outcome()
     for each in accounts:
         news[each.invoice.number] = max(
             each.entries[-1].day, news.get(each.invoice.number, date.min)
@@ -49,12 +54,16 @@ def _keep_account(view: View, party: str) -> Outcome:
     return desk.outcome
 
 
+def _accounts_from(view: View) -> date:
+    """A site that records no payments cannot know that any invoice is unpaid."""
+    if first := view.config[INVOICING].accounts_from:
+        return first
+    return date.min if view.scopes(PAYMENTS) else date.max
+
+
 def _default_rate(config: Config, invoice: Invoice) -> DefaultRate | None:
     """AP06 9.3 leaves interest on the usage charge to the auction agreements."""
-    if invoice.terms.currency != "GBP":
-        return None
-    margin = config.rules(StatementRules(), invoice.month.first).figure("default_margin")
-    return DefaultRate(config[RATES].base_rate, margin, config.calendars.northern_ireland)
+    return default_rate(config, invoice.month) if invoice.terms.currency == "GBP" else None
 
 
 def _alarms(accounts: list[Account], today: date) -> Iterator[Alarm]:

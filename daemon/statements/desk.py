@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from fractions import Fraction
 from functools import partial
 
 from daemon.core.duties import Document, Outcome, Working
 from daemon.core.view import View
+from daemon.statements.invoicing import INVOICING
 from daemon.statements.topics import INVOICE_NUMBERS, INVOICES
 from formats.statements.tables import ExplainedTable, invoice_table
 from market.calendar.months import Month
@@ -31,7 +33,13 @@ class Desk:
         self.outcome.documents.append(document)
 
     def invoice(
-        self, kind: str, party: str, terms: Terms, due: date, items: Sequence[Item]
+        self,
+        kind: str,
+        party: str,
+        terms: Terms,
+        due: date,
+        items: Sequence[Item],
+        vat_percents: Sequence[Fraction] = (),
     ) -> Invoice:
         """The number is stored in the same transaction as the file, so there is never a gap."""
         series, records = terms.series(party), self.outcome.records
@@ -41,7 +49,8 @@ class Desk:
         invoice = Invoice(number, party, terms, self.month, self.today, due, amount)
         records.append(INVOICE_NUMBERS.record(series, number, party))
         records.append(INVOICES.record(party, number, invoice))
-        self.issue(kind, party, invoice_table(invoice, items))
+        particulars = self.view.config[INVOICING].particulars
+        self.issue(kind, party, invoice_table(invoice, items, particulars, vat_percents))
         return invoice
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from daemon.config.config import Config
 from daemon.core.duties import Document
 from daemon.statements.desk import Desk
-from daemon.statements.rates import RATES
+from daemon.statements.rates import RATES, default_rate
 from daemon.statements.topics import STATEMENTS, VERSIONS
 from daemon.statements.tracing import working_of
 from formats.statements.tables import changes_table, statement_table
@@ -34,14 +34,15 @@ def issue_statement(desk: Desk, draft: Draft, replaced: Replaced | None) -> None
     config, new, party = desk.view.config, draft.statement, draft.party
     rules = config.rules(StatementRules(), desk.month.first)
     due = config.calendars.northern_ireland.after(desk.today, rules.invoice_days)
-    adjustments = _adjustments(desk, replaced, new, rules) if replaced else {}
+    adjustments = _adjustments(desk, replaced, new) if replaced else {}
     old, invoices = replaced.statement if replaced else None, {}
     charge = partial(working_of, desk.view, draft)
     for side in SIDES:
         if items := list(
             items_of(side, old, new, adjustments.get(side), partial(total_of, new, charge))
         ):
-            invoices[side] = desk.invoice(INVOICE_KINDS[side], party, TERMS[side], due, items)
+            kind, vat = INVOICE_KINDS[side], draft.vat_percents.get(side, ())
+            invoices[side] = desk.invoice(kind, party, TERMS[side], due, items, vat)
     versions = _versions(draft, desk.today, due, replaced.versions if replaced else None)
     version = Version(
         statement=new,
@@ -61,13 +62,10 @@ def issue_statement(desk: Desk, draft: Draft, replaced: Replaced | None) -> None
     outcome.records.append(VERSIONS.record(scope, party, versions))
 
 
-def _adjustments(
-    desk: Desk, replaced: Replaced, new: Statement, rules: StatementRules
-) -> dict[Side, Adjustment]:
-    between, base_rate = (replaced.versions.due, desk.today), desk.view.config[RATES].base_rate
-    margin = rules.figure("default_margin") if replaced.disputed else None
-    old = replaced.statement
-    return {side: adjustment(side, old, new, between, base_rate, margin) for side in SIDES}
+def _adjustments(desk: Desk, replaced: Replaced, new: Statement) -> dict[Side, Adjustment]:
+    config, between = desk.view.config, (replaced.versions.due, desk.today)
+    rate = default_rate(config, desk.month) if replaced.disputed else config[RATES].base_rate
+    return {side: adjustment(side, replaced.statement, new, between, rate) for side in SIDES}
 
 
 def _versions(draft: Draft, today: date, due: date, earlier: Versions | None) -> Versions:

@@ -11,7 +11,9 @@ from daemon.config.config import Config, toml_part
 from daemon.config.tables import Amount, Location, Spanned, Table
 from market.calendar.months import APRIL, Month
 from market.dated import Span
+from market.statements.interest import DefaultRate
 from market.statements.rates import Dispute, Rate, Rates, Schedule
+from market.statements.rules import StatementRules
 
 
 def _starts_a_year(day: date) -> date:
@@ -108,7 +110,7 @@ def _faults(file: RatesFile, config: Config) -> Iterator[tuple[Location, str]]:
             party = getattr(table, "party", "")
             if "party" in table.model_fields_set and party not in config.register.parties:
                 yield (section, index, "party"), f"there is no party `{party}`"
-            identity = table.span.first, table.only_for, getattr(table, "month", "")
+            identity = table.span.first, table.only_for.casefold(), getattr(table, "month", "")
             if identity in seen:
                 yield (section, index), "an earlier table is for the same date and the same payer"
             seen.add(identity)
@@ -144,3 +146,8 @@ def _rates(file: RatesFile, config: Config) -> Rates:
 
 
 RATES = toml_part("tariffs.toml", RatesFile, _rates)
+
+
+def default_rate(config: Config, month: Month) -> DefaultRate:
+    margin = config.rules(StatementRules(), month.first).figure("default_margin")
+    return DefaultRate(config[RATES].base_rate, margin, config.calendars.northern_ireland)

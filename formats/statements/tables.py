@@ -1,18 +1,20 @@
 """The month's CSV files. Each row comes with its working, so that none can lack one."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from fractions import Fraction
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from formats.output import Cell, csv_bytes
 from market.calendar.periods import periods
+from market.exact import plain
 from market.statements.accounts import Account
-from market.statements.invoices import SIGNS, Invoice, Item
+from market.statements.invoices import SIGNS, Invoice, Item, Particulars
 from market.statements.lines import CHARGES, NOTHING, Line, amount_of, sum_figure
 from market.statements.moves import Move, Part
 from market.statements.rows import Version
-from market.statements.statement import Statement
+from market.statements.statement import VAT_ON, Statement
 from market.working import ZERO, Figure, Source, as_figure, given, total
 
 Cells: TypeAlias = tuple[Cell, ...]
@@ -66,28 +68,42 @@ def statement_table(version: Version, working_of: Callable[[Line], Figure]) -> E
     )
 
 
-def invoice_table(invoice: Invoice, items: Sequence[Item]) -> ExplainedTable:
+def invoice_table(
+    invoice: Invoice,
+    items: Sequence[Item],
+    particulars: Mapping[str, Particulars],
+    vat_percents: Sequence[Fraction],
+) -> ExplainedTable:
     """As its issuer would write it: what is positive is payable to the issuer."""
     terms, sign = invoice.terms, -1 if invoice.terms.self_billed else 1
-    ends: Cells = (terms.counterparty, invoice.party)[::sign]
+    ends = (terms.counterparty, invoice.party)[::sign]
     kind = "credit_note" if invoice.amount * sign < 0 else "invoice"
     about: Cells = invoice.number, kind, invoice.dated, invoice.due, *ends, str(invoice.month)
+    issuer, customer = (particulars[each] for each in ends)
+    _, creditor = invoice.debtor_and_creditor
+    sides = *issuer[:3], *customer[:3], particulars[creditor].payment_details
+    rates = " and ".join(f"{plain(each)}%" for each in vat_percents)
+
+    def described(charge: str) -> str:
+        at = f", at {rates}" if rates and charge in VAT_ON.values() else ""
+        return CHARGES[charge].name + at
 
     def row(line: Line, name: str, working: Callable[[], Figure]) -> Explained:
         amount = -line.amount if terms.self_billed else line.amount
         return Explained(
-            (*about, *line.key, name, line.kwh, amount, terms.currency),
+            (*about, *line.key, name, line.kwh, amount, terms.currency, terms.self_billed, *sides),
             (lambda: _for_the_issuer(working())) if terms.self_billed else working,
             line.period,
             _words(line.day, line.account, line.charge),
         )
 
-    rows = [row(line, CHARGES[line.charge].name, working) for line, working in items]
+    rows = [row(line, described(line.charge), working) for line, working in items]
     owed = partial(sum_figure, "Total", "", [item.line for item in items], SIGNS[terms.currency])
     rows.append(row(Line(None, None, invoice.party, "TOTAL", None, invoice.amount), "Total", owed))
     return ExplainedTable(
         "invoice,type,invoice_date,due_date,from,to,month,trading_day,period,account,charge,"
-        "description,kwh,amount,currency",
+        "description,kwh,amount,currency,self_billed,from_name,from_address,from_vat_number,"
+        "to_name,to_address,to_vat_number,payment_details",
         rows,
     )
 

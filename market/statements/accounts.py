@@ -1,19 +1,17 @@
 """ISC 19.10: an invoice's payments, and default interest on what is overdue."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from market.calendar.business_days import BusinessDays
 from market.calendar.periods import month_start
 from market.exact import pennies
-from market.statements.interest import interest
+from market.statements.interest import DefaultRate, default_interest
 from market.statements.invoices import SIGNS, Currency, Invoice
 from market.statements.lines import NOTHING
-from market.statements.rates import Schedule
-from market.working import Figure, Filed, given, total
+from market.working import Figure, Filed, given
 
 
 class Payment(NamedTuple):
@@ -44,12 +42,6 @@ class Entry(NamedTuple):
         return pennies(self.figure.value)
 
 
-class DefaultRate(NamedTuple):
-    base_rate: Schedule
-    margin: Figure
-    business_days: BusinessDays
-
-
 @dataclass
 class Account:
     """One invoice, from its date to a day."""
@@ -76,35 +68,17 @@ def account_of(
         paid = given("Payment", each.amount, sign, filed.source(each.line))
         account.entries.append(Entry(each.day, "payment", -paid, each.reference))
     if default:
-        _charge_interest(account, today, default)
+        _charge_interest(account, [each.value for each in payments], today, default)
     account.entries.sort(key=lambda entry: (entry.day, entry.what == "payment"))
     return account
 
 
-def _charge_interest(account: Account, today: date, default: DefaultRate) -> None:
-    # What changes the sum that bears interest, and from which day.
-    changes = [(entry.day, entry.amount) for entry in account.entries]
-    start = account.invoice.due
-    while (payable := month_start(start, 1)) <= today:
-        owing = list(_owing(changes, start, payable))
-        if not owing and all(day <= start for day, _ in changes):
-            return
-        parts = [interest(*each, default.base_rate, default.margin) for each in owing]
-        account.days_left_out += sum(part.days_left_out for part in parts)
-        pounds = total(part.pounds for part in parts).named("Default interest", "£", "ISC 19.10")
+def _charge_interest(
+    account: Account, payments: Sequence[Payment], today: date, default: DefaultRate
+) -> None:
+    invoice, paid = account.invoice, [(each.day, each.amount) for each in payments]
+    months = default_interest(abs(invoice.amount), paid, invoice.due, month_start(today), default)
+    for payable, (pounds, days_left_out) in months:
+        account.days_left_out += days_left_out
         if (entry := Entry(payable, "interest", pounds)).amount:
             account.entries.append(entry)
-            # Whatever of it is unpaid is capitalised on the next Business Day.
-            changes.append((default.business_days.after(payable), entry.amount))
-        start = payable
-
-
-def _owing(
-    changes: Sequence[tuple[date, Decimal]], start: date, end: date
-) -> Iterator[tuple[Figure, date, date]]:
-    """Each run of days on which one sum was overdue."""
-    firsts = sorted({start, *(day for day, _ in changes if start < day < end)})
-    for first, until in zip(firsts, [*firsts[1:], end], strict=True):
-        overdue = sum((amount for day, amount in changes if day <= first), NOTHING)
-        if overdue > 0:
-            yield given("Overdue, with capitalised interest", overdue, "£"), first, until

@@ -1,12 +1,16 @@
-"""Simple interest at the Bank of Ireland's base lending rate, on actual days (ISC 19.6, 19.10)."""
+"""Interest at the Bank of Ireland's base lending rate, on actual days (ISC 19.6, 19.10)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
+from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from market.calendar.periods import ONE_DAY
+from market.calendar.business_days import BusinessDays
+from market.calendar.periods import ONE_DAY, month_start
 from market.calendar.words import day_words
+from market.exact import pennies
+from market.statements.lines import NOTHING
 from market.statements.rates import PERCENT, Schedule
 from market.working import Figure, given, total
 
@@ -19,10 +23,16 @@ class Interest(NamedTuple):
     days_left_out: int
 
 
+class DefaultRate(NamedTuple):
+    base_rate: Schedule
+    margin: Figure
+    business_days: BusinessDays
+
+
 def interest(
     principal: Figure, start: date, end: date, base_rate: Schedule, margin: Figure | None = None
 ) -> Interest:
-    """For each day from `start` to the day before `end`, at that day's rate."""
+    """Simple, for each day from `start` to the day before `end`, at that day's rate."""
     parts, left_out = [], 0
     for first, until in _stretches(start, end, base_rate):
         count = (until - first).days
@@ -40,3 +50,46 @@ def _stretches(start: date, end: date, base_rate: Schedule) -> Iterator[tuple[da
     spans = [rate.span for rate in base_rate.rates]
     changes = {span.first for span in spans} | {s.last + ONE_DAY for s in spans if s.last < end}
     return pairwise(sorted(day for day in {start, end, *changes} if start <= day <= end))
+
+
+def default_interest(
+    owed: Decimal, paid: Sequence[tuple[date, Decimal]], due: date, end: date, default: DefaultRate
+) -> Iterator[tuple[date, Interest]]:
+    """19.10: what is payable on the first of each month before `end`, and then on `end`."""
+    # What changes the sum that bears interest, and from which day.
+    changes = [(due, owed), *((day, -amount) for day, amount in paid)]
+    start = due
+    while start < end:
+        payable = min(month_start(start, 1), end)
+        owing = list(_owing(changes, start, payable))
+        if not owing and all(day <= start for day, _ in changes):
+            return
+        parts = [interest(*each, default.base_rate, default.margin) for each in owing]
+        pounds = total(part.pounds for part in parts).named("Default interest", "£", "ISC 19.10")
+        yield payable, Interest(pounds, sum(part.days_left_out for part in parts))
+        changes += _capitalised(pennies(pounds.value), paid, payable, default.business_days)
+        start = payable
+
+
+def _capitalised(
+    unpaid: Decimal, paid: Sequence[tuple[date, Decimal]], payable: date, days: BusinessDays
+) -> Iterator[tuple[date, Decimal]]:
+    """Until the next Business Day a payment meets the interest first, and not the principal."""
+    capitalised = days.after(payable)
+    for day, amount in sorted(paid):
+        if payable <= day < capitalised:
+            met = min(amount, unpaid)
+            unpaid -= met
+            yield day, met
+    yield capitalised, unpaid
+
+
+def _owing(
+    changes: Sequence[tuple[date, Decimal]], start: date, end: date
+) -> Iterator[tuple[Figure, date, date]]:
+    """Each run of days on which one sum was overdue."""
+    firsts = sorted({start, *(day for day, _ in changes if start < day < end)})
+    for first, until in zip(firsts, [*firsts[1:], end], strict=True):
+        overdue = sum((amount for day, amount in changes if day <= first), NOTHING)
+        if overdue > 0:
+            yield given("Overdue, with capitalised interest", overdue, "£"), first, until

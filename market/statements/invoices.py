@@ -34,6 +34,16 @@ class Terms(NamedTuple):
 TERMS: dict[Side, Terms] = {"to_nie": Terms("NIE", "GBP"), "by_nie": Terms("NIE", "GBP", True)}
 
 
+class Particulars(NamedTuple):
+    """What an invoice says of one of its two sides."""
+
+    name: str
+    address: str = ""
+    vat_number: str = ""
+    # 19.9: the bank account that it has notified.
+    payment_details: str = ""
+
+
 @dataclass(frozen=True)
 class Invoice:
     number: str

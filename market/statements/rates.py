@@ -31,10 +31,11 @@ class Schedule:
 
     def on(self, day: date, whom: str = "") -> Figure | None:
         """The latest to have begun, preferring one that is for this party or class."""
-        in_force = [r for r in self.rates if day in r.span and r.only_for in (whom, "")]
+        meant = whom.casefold(), ""
+        in_force = [r for r in self.rates if day in r.span and r.only_for.casefold() in meant]
         if not in_force:
             return None
-        rate = max(in_force, key=lambda each: (each.only_for, each.span.first))
+        rate = max(in_force, key=lambda each: (bool(each.only_for), each.span.first))
         name = f"{self.name} for {whom}" if rate.only_for else self.name
         return parameter(name, rate.value, self.unit, self.clause, rate.span.first)
 

@@ -1,7 +1,7 @@
 """ISC 19.2: what a party owes and is owed for a Payment Period."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -75,6 +75,8 @@ class Draft:
     estimates: Counter[date] = field(default_factory=Counter)
     working: dict[str, Figure] = field(default_factory=dict)
     peak_demand_kw: Fraction | None = None
+    # The rates at which each side is taxed.
+    vat_percents: dict[Side, list[Fraction]] = field(default_factory=dict)
 
     @property
     def statement(self) -> Statement:
@@ -146,18 +148,20 @@ def _add_vat(draft: Draft, last_day: date, rates: Rates) -> None:
         draft.leave_out(f"VAT{when}", "ISC 19.12")
     for side, charge in VAT_ON.items():
         by_day = {day: lines for (of, day), lines in supplies.items() if of == side}
-        if taxes := list(_taxes(by_day, rate_on)):
-            draft.add(charge, total(taxes))
+        if taxed := _by_rate(by_day, rate_on):
+            draft.add(charge, total(_tax(*each) for each in taxed.values()))
+            draft.vat_percents[side] = sorted(taxed)
 
 
-def _taxes(
+def _by_rate(
     by_day: Mapping[date, list[Line]], rate_on: Mapping[date, Figure | None]
-) -> Iterator[Figure]:
-    """One for each rate."""
-    rates, taxed = {}, dict[date | None, list[Line]]()
+) -> dict[Fraction, tuple[Figure, list[Line]]]:
+    taxed: dict[Fraction, tuple[Figure, list[Line]]] = {}
     for day, lines in by_day.items():
         if (rate := rate_on[day]) is not None:
-            rates[rate.since] = rate
-            taxed.setdefault(rate.since, []).extend(lines)
-    for since, lines in taxed.items():
-        yield sum_figure("Amounts before VAT", "", month_totals(lines)) * rates[since] / PERCENT
+            taxed.setdefault(rate.value, (rate, []))[1].extend(lines)
+    return taxed
+
+
+def _tax(rate: Figure, lines: list[Line]) -> Figure:
+    return sum_figure("Amounts before VAT", "", month_totals(lines)) * rate / PERCENT

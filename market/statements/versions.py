@@ -8,12 +8,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from market.calendar.months import months_after
-from market.statements.interest import Interest, interest
+from market.exact import pennies
+from market.statements.interest import DefaultRate, Interest, default_interest, interest
 from market.statements.lines import Side, amount_of, in_pennies
 from market.statements.rates import Dispute, Schedule
 from market.statements.rules import StatementRules
 from market.statements.statement import Statement
-from market.working import Figure, given
+from market.working import Figure, given, total
 
 
 @dataclass(frozen=True)
@@ -72,14 +73,24 @@ def adjustment(
     old: Statement,
     new: Statement,
     between: tuple[date, date],
-    base_rate: Schedule,
-    margin: Figure | None,
+    rate: Schedule | DefaultRate,
 ) -> Adjustment:
     """Interest runs `between` the first version's due date and the replacement's date."""
     now = given("This version", amount_of(new.on(side)), "£")
     before = given("The version that it replaces", amount_of(old.on(side)), "£")
     difference = (now - before).named("Difference", "£", "ISC 19.6")
-    pounds, left_out = interest(difference, *between, base_rate, margin)
-    clause = "ISC 19.6" if margin is None else "ISC 19.6, 19.10"
+    if isinstance(rate, DefaultRate):
+        (pounds, left_out), clause = _on_disputed(difference, between, rate), "ISC 19.6, 19.10"
+    else:
+        (pounds, left_out), clause = interest(difference, *between, rate), "ISC 19.6"
     named = pounds.named("Interest on the difference", "£", clause)
     return Adjustment(difference, Interest(named, left_out if difference else 0))
+
+
+def _on_disputed(difference: Figure, between: tuple[date, date], default: DefaultRate) -> Interest:
+    """As on an invoice that stayed unpaid, whichever side owes it."""
+    owed = abs(pennies(difference.value))
+    months = [each for _, each in default_interest(owed, (), *between, default)]
+    pounds = total(in_pennies(each.pounds).named("Interest entered", "£") for each in months)
+    left_out = sum(each.days_left_out for each in months)
+    return Interest(-pounds if difference < 0 else pounds, left_out)

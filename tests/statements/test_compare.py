@@ -38,6 +38,16 @@ def test_who_gains_under_the_other_version(site):
     assert "System Charges 153.00 91.80 +61.20" in shown
 
 
+def test_a_charge_that_one_side_has_no_rate_for_does_not_pass_for_a_gain(site, tmp_path):
+    tariffs = (site.root / "config/tariffs.toml").read_text()
+    general = "sss_pence_per_kwh = 0.1"
+    by_class = tariffs.replace(general, f'customer_class = "domestic"\n{general}')
+    (tmp_path / "tariffs.toml").write_text(by_class)
+    shown = site.command("compare", "--config", tmp_path, "--against", "v4.0", "--rules", "v3.0")
+    assert "leaves out System Charges on industrial demand" in " ".join(shown.out.split())
+    assert compared(site, "--rules", "v3.0")[1]["notes"] == []
+
+
 def test_other_rates_reach_the_monthly_charges_of_whole_months(site, tmp_path):
     tariffs = (site.root / "config/tariffs.toml").read_text()
     other = tariffs.replace("per_kwh = 4", "per_kwh = 3").replace("month = 100", "month = 130")

@@ -16,6 +16,7 @@ from tests.statements.conftest import RATES
 def october(tmp_path_factory):
     market = Market(tmp_path_factory.mktemp("october"))
     market.configure("tariffs.toml", RATES)
+    market.configure("tieline.toml", "[invoicing]\naccounts_from = 2005-10-01")
     market.play().run("2005-11-21T06:00")
     outage = files.ntc(0, 0, day="2005-10-28", only=[22], in_service="N")
     market.send("outage.csv", outage, "2005-11-30T09:00")

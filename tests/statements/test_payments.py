@@ -1,7 +1,15 @@
 """Payments, and default interest on what is overdue (ISC 19.10)."""
 
+from datetime import date
+from decimal import Decimal
+
 import pytest
 
+from market.calendar.business_days import Calendars
+from market.dated import Span
+from market.statements.interest import DefaultRate, default_interest
+from market.statements.rates import Rate, Schedule
+from market.working import as_figure
 from tests.files import lines
 from tests.harness import codes
 from tests.statements.small_market import columns
@@ -47,8 +55,35 @@ def test_default_interest_is_charged_monthly_and_capitalised(november):
     assert "NIE owes NVOL" in " ".join(overdue(november))
 
 
-def test_a_payment_that_is_recorded_late_takes_back_its_interest(november):
+def test_interest_that_is_paid_when_due_does_not_lessen_the_principal():
+    base = Schedule("Base rate", "%", "", [Rate(Span(), Decimal(7))])
+    default = DefaultRate(base, as_figure(3), Calendars().northern_ireland)
+    # £3,650,000 at 10% bears £1,000 a day: 13 days in December, and 31 in January.
+    paid = [(date(2006, 1, 1), Decimal(13_000))]
+    months = default_interest(
+        Decimal(3_650_000), paid, date(2005, 12, 19), date(2006, 2, 1), default
+    )
+    assert [each.pounds.value for _, each in months] == [13_000, 31_000]
+
+
+def test_no_invoice_is_overdue_until_the_site_records_payments(november):
     november.run("2006-02-01T09:00")
+    assert (november.names("ACCOUNT_*"), november.alarms()) == ([], [])
+    november.send("paid.csv", payments("NIE-000002,2005-12-19,117.50,"), "2006-02-01T10:00")
+    assert [each.partition(" £")[0] for each in sorted(overdue(november))] == [
+        "NIE owes NVOL",
+        "NSUP owes NIE",
+    ]
+    november.configure("tieline.toml", "[invoicing]\naccounts_from = 2005-12-06")
+    november.run("2006-02-01T11:00")
+    assert overdue(november) == []
+    assert november.command("verify").status == 0
+
+
+def test_a_payment_that_is_recorded_late_takes_back_its_interest(november):
+    november.configure("tieline.toml", "[invoicing]\naccounts_from = 2005-12-05")
+    november.run("2006-02-01T09:00")
+    assert [entry[1] for entry in account(november)] == ["invoice", "interest", "interest"]
     november.send("paid.csv", payments("NIE-000001,2005-12-19,1735.48,"), "2006-02-02T09:00")
     assert [entry[1:] for entry in account(november)[1:]] == [("payment", "-1735.48", "0.00")]
 

@@ -107,8 +107,12 @@ def test_a_dispute_bears_default_interest_if_it_was_raised_in_time(november):
     dispute = '[[disputes]]\nparty = "NSUP"\nmonth = "2005-11"\nfrom = 2006-01-20'
     november.configure("tariffs.toml", dispute)
     november.send("fix.csv", correction(30_000), LATER)
-    # 27 days at 8% and 17 at 9% on £1,078.65 is £10.9047.
-    assert amounts(november, SECOND, "replacement")["INTEREST_TO_NIE"] == "10.90"
+    # 13 days at 8% on £1,078.65 is £3.07, which is capitalised on 3 January. Then 2 days at 8% on
+    # £1,078.65, and 12 at 8% and 17 at 9% on £1,081.72, is £7.85.
+    assert amounts(november, SECOND, "replacement")["INTEREST_TO_NIE"] == "10.92"
+    november.send("undo.csv", correction(10_000), LATER)
+    third = amounts(november, "STATEMENT_003_NSUP_200511.CSV", "replacement")
+    assert (third["INTEREST_TO_NIE"], third["INTEREST_BY_NIE"]) == ("-10.92", "0.00")
 
 
 def test_a_dispute_raised_after_three_months_does_not_reopen_the_month(november):

@@ -24,6 +24,18 @@ end = "16:30"
 from = 2005-04-01
 pounds_per_kw = 10
 """
+DUE = "2005-12-19T09:00"
+PARTICULARS = """
+[invoicing.particulars.NIE]
+name = "Grid plc"
+address = "1 Quay Street,\\nBelfast"
+vat_number = "GB1"
+payment_details = "Account 1"
+
+[invoicing.particulars.NSUP]
+vat_number = "GB2"
+payment_details = "Account 2"
+"""
 
 
 def notes(market, name):
@@ -55,6 +67,52 @@ def test_the_two_sides_are_invoiced_apart(november_as_issued):
         (*by_nie, "VATP", "4.28"),
         (*by_nie, "TOTAL", "28.76"),
     ]
+
+
+def test_an_invoice_names_both_sides_and_the_account_to_pay(november):
+    november.configure("tieline.toml", PARTICULARS)
+    november.send("less.csv", readings("2005-11-30", "2005-11-30", SHOP=0, MILL=2000), DUE)
+    headings = ("from_name", "from_address", "from_vat_number", "to_name", "to_vat_number")
+
+    def sides(name):
+        (only,) = set(columns(november, name, "type", "self_billed", *headings, "payment_details"))
+        return only
+
+    # NIE issues the credit note, and NSUP is paid.
+    nie = ("Grid plc", "1 Quay Street, Belfast", "GB1")
+    credit = ("credit_note", "N", *nie, "Lagan Supply", "GB2", "Account 2")
+    assert sides("INVOICE_002_NSUP_200511.CSV") == credit
+    self_billed = ("invoice", "Y", "Sperrin Volt", "", "", "Grid plc", "GB1", "")
+    assert sides("SELFBILL_002_NVOL_200511.CSV") == self_billed
+    assert november.names("INVOICE_002_NVOL_*") == []
+
+    november.send("more.csv", readings("2005-11-30", "2005-11-30", SHOP=1), DUE)
+    assert sides("INVOICE_003_NSUP_200511.CSV")[-1] == "Account 1"
+    november.configure("tieline.toml", "[invoicing.particulars.NOPE]")
+    assert "neither a party nor one of NIE" in november.command("run", "--once").err
+
+
+def test_vat_follows_each_day_where_a_partys_own_rate_ends(tmp_path):
+    own = '[[vat_rates]]\nparty = "NSUP"\nfrom = 2003-04-01\nto = 2005-11-29\npercent = 5\n'
+    market = small_market(tmp_path, "2005-11-28", RATES.replace("industrial", "Industrial") + own)
+    market.send("days.csv", readings("2005-11-28", "2005-11-30", SHOP=10_000), "2005-12-05T09:00")
+    rows = columns(market, "INVOICE_001_NSUP_200511.CSV", "description", "amount")
+    # The class's rate applies, whatever its capitals.
+    assert ("System Charges", "153.00") in rows
+    # 5% of two days' £918, and 17.5% of £459 + £100, is £143.725.
+    assert ("VAT on what is owed to NIE, at 5% and 17.5%", "143.73") in rows
+
+
+@pytest.mark.parametrize("extension", ["XLSX", "xlsx"])
+def test_a_workbook_is_explained_by_its_csv(november_as_issued, extension):
+    shown = november_as_issued.command("explain", NSUP.replace("CSV", extension), "VAT").out
+    assert shown.startswith(f"{NSUP} line 17: ")
+    assert "= 1477 × 17.5 ÷ 100" in shown
+
+
+def test_verify_does_not_depend_on_how_a_library_writes_a_workbook(november_as_issued, monkeypatch):
+    monkeypatch.setattr("formats.statements.workbook.workbook_bytes", lambda *_: b"other bytes")
+    assert november_as_issued.command("verify").status == 0
 
 
 def test_the_workbook_has_real_numbers_and_dates(november_as_issued):

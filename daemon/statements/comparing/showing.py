@@ -29,8 +29,21 @@ def show_what_if(found: WhatIf, before: str, after: str) -> None:
     months = some([month.words for month in found.months], 3)
     monthly = f"Monthly charges count for {months}" if months else "No monthly charges count"
     screen.line(f"Pounds owed to NIE, before VAT. {monthly}.")
+    for note in _left_out(found, before, after):
+        screen.line(note)
     screen.line()
     screen.rows([("", "", before, after, "Gain"), *_effects(found)], right=(2, 3, 4))
+
+
+def _left_out(found: WhatIf, before: str, after: str) -> Iterator[str]:
+    """A charge that only one side has a rate for would pass for a gain."""
+    old, new = found.unrated
+    for name, classes in ((before, old - new), (after, new - old)):
+        for each in sorted(classes):
+            yield (
+                f"{name} leaves out System Charges on {each or 'unclassed'} demand (ISC 16), "
+                "because no rate is configured."
+            )
 
 
 def _effects(found: WhatIf) -> Iterator[Sequence[str]]:
@@ -54,6 +67,7 @@ def described_what_if(found: WhatIf, before: str, after: str) -> dict[str, objec
         "to": str(found.days[-1]),
         "days": len(found.days),
         "months": list(map(str, found.months)),
+        "notes": list(_left_out(found, before, after)),
         "parties": [
             {
                 "party": each.party,

@@ -73,6 +73,8 @@ class WhatIf:
     # Those whose monthly charges count: they have been stated, and lie wholly within the span.
     months: list[Month]
     effects: list[Effect]
+    # The customer classes that have no System Charges rate, before the change and after it.
+    unrated: tuple[set[str], set[str]]
 
     @property
     def gain_to_nie(self) -> Decimal:
@@ -92,15 +94,18 @@ def what_if(view: View, before: Config, after: Config, span: Span) -> WhatIf:
         if view.keys(VERSIONS, str(month))
     ]
     totals: dict[str, tuple[list[Line], list[Line]]] = {}
+    unrated: tuple[set[str], set[str]] = set(), set()
     with progress("Settling again", len(months)) as report:
         for done, month in enumerate(months, start=1):
             for side, config in enumerate((before, after)):
-                scenario = _Scenario(view, config, Resettler(stored_under=view.config))
+                scenario = _Scenario(
+                    view, config, Resettler(stored_under=view.config), unrated[side]
+                )
                 for party, lines in scenario.lines(month, span, is_whole=month in whole):
                     totals.setdefault(party, ([], []))[side].extend(month_totals(lines))
             report(done)
     effects = (_effect(party, *both) for party, both in sorted(totals.items()))
-    return WhatIf(days, whole, sorted(effects, key=lambda each: -each.gain))
+    return WhatIf(days, whole, sorted(effects, key=lambda each: -each.gain), unrated)
 
 
 def _effect(party: str, before: Iterable[Line], after: Iterable[Line]) -> Effect:
@@ -118,6 +123,8 @@ class _Scenario:
     stored: View
     config: Config
     resettler: Resettler
+    # Filled as the days are reckoned.
+    unrated: set[str]
 
     def lines(
         self, month: Month, span: Span, *, is_whole: bool
@@ -134,3 +141,4 @@ class _Scenario:
                     d for d in settled if party in settled[d] and is_billed(self.config, party, d)
                 )
                 yield party, [line for day in own for line in reckoner.lines(day).lines]
+            self.unrated.update(*(day.unrated for _, _, day in reckoner.known.values()))

@@ -1,0 +1,60 @@
+"""`[invoicing]` in tieline.toml: what an invoice says of each side, and which are followed up."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Annotated, NamedTuple
+
+from pydantic import AfterValidator, Field
+
+from daemon.config.config import Config, toml_part
+from daemon.config.tables import Table
+from market.statements.invoices import TERMS, Particulars
+from market.statements.usage import USAGE_TERMS
+
+FILE = "tieline.toml"
+COUNTERPARTIES = sorted({terms.counterparty for terms in (*TERMS.values(), *USAGE_TERMS.values())})
+
+
+def _on_one_line(text: str) -> str:
+    return ", ".join(filter(None, (line.strip(" \t,") for line in text.splitlines())))
+
+
+Text = Annotated[str, AfterValidator(_on_one_line)]
+
+
+class ParticularsTable(Table):
+    name: Text = ""
+    address: Text = ""
+    vat_number: Text = ""
+    payment_details: Text = ""
+
+
+class InvoicingTable(Table):
+    accounts_from: date | None = None
+    particulars: dict[str, ParticularsTable] = Field(default_factory=dict)
+
+
+class _File(Table):
+    invoicing: InvoicingTable = Field(default_factory=InvoicingTable)
+
+
+class Invoicing(NamedTuple):
+    # The date of the first invoice whose payments the site records.
+    accounts_from: date | None
+    # Of every party and counterparty.
+    particulars: Mapping[str, Particulars]
+
+
+def _build(file: _File, config: Config) -> Invoicing:
+    names = {id_: id_ for id_ in COUNTERPARTIES}
+    names |= {id_: party.name for id_, party in config.register.parties.items()}
+    particulars = {id_: Particulars(_on_one_line(name)) for id_, name in names.items()}
+    for id_, table in file.invoicing.particulars.items():
+        if id_ not in names:
+            message = f"this is neither a party nor one of {', '.join(COUNTERPARTIES)}"
+            raise config.toml(FILE).error(("invoicing", "particulars", id_), message)
+        particulars[id_] = particulars[id_]._replace(**table.model_dump(exclude_defaults=True))
+    return Invoicing(file.invoicing.accounts_from, particulars)
+
+
+INVOICING = toml_part(FILE, _File, _build)
