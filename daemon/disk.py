@@ -11,3 +11,21 @@ def sync(path: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def write_whole(
+    path: Path, content: bytes, *, mode: int | None = None, synced: bool = True
+) -> None:
+    """Write under a hidden name, and then rename. A link left at that name is not followed."""
+    hidden = path.with_name(f".{path.name}.tmp")
+    hidden.unlink(missing_ok=True)
+    with hidden.open("xb") as stream:
+        stream.write(content)
+        stream.flush()
+        if mode is not None:
+            os.fchmod(stream.fileno(), mode)
+        if synced:
+            os.fsync(stream.fileno())
+    hidden.replace(path)
+    if synced:
+        sync(path.parent)

@@ -4,8 +4,8 @@ import typer
 
 from daemon.options import JsonOption, SiteOption, print_json, site_at
 from daemon.present import present
+from daemon.process.pulse import left_running
 from daemon.status.described import described
-from daemon.status.monitor import left_running
 from daemon.status.overview import overview
 from daemon.status.showing import show
 

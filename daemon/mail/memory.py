@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from daemon.disk import sync
+from daemon.disk import write_whole
 from daemon.site import Site
 
 
@@ -19,8 +19,4 @@ class Memory:
 
     def write(self, **values: object) -> None:
         self._path.parent.mkdir(exist_ok=True)
-        draft = self._path.with_suffix(".draft")
-        draft.write_text(json.dumps(values))
-        sync(draft)
-        draft.replace(self._path)
-        sync(self._path.parent)
+        write_whole(self._path, json.dumps(values).encode())

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from daemon.core.duties import Alarm
-from daemon.disk import sync
+from daemon.disk import sync, write_whole
 from daemon.ledger.issues import Issue
 from daemon.ledger.ledger import Ledger
 from daemon.site import Site
@@ -89,12 +89,7 @@ def _reveal(site: Site, issue: Issue) -> set[Path]:
 def _copy_across(staged: Path, target: Path) -> None:
     content = staged.read_bytes()
     if not target.exists() and not _write_unnamed(target.parent, content, target, synced=True):
-        hidden = target.with_name(f".{staged.name}.tmp")
-        hidden.unlink(missing_ok=True)
-        with hidden.open("xb") as stream:
-            stream.write(content)
-        sync(hidden)
-        hidden.replace(target)
+        write_whole(target, content)
     sync(target.parent)
 
 

@@ -51,3 +51,20 @@ def pulse_alarms(site: Site, rescan_seconds: float) -> list[Alarm]:
         message = f"The daemon has made no progress for over {MINUTES_BEFORE_A_STALL} minutes."
         alarms.append(Alarm("daemon_stalled", f"{message} Look at its log, and restart it."))
     return alarms
+
+
+def note_run(site: Site, *, once: bool) -> None:
+    with suppress(OSError):  # The pass will meet the same trouble, and report it.
+        if once:
+            _continuous_mark(site).unlink(missing_ok=True)
+        else:
+            _continuous_mark(site).touch()
+
+
+def left_running(site: Site) -> bool:
+    """Whether the site's last run was meant to go on, rather than being a `run --once`."""
+    return _continuous_mark(site).exists()
+
+
+def _continuous_mark(site: Site) -> Path:
+    return site.state / "continuous"

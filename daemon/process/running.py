@@ -17,6 +17,7 @@ from daemon.ledger.ledger import Ledger
 from daemon.process.alarms import log_fields
 from daemon.process.back_office import BackOffice
 from daemon.process.lock import site_lock
+from daemon.process.pulse import note_run
 from daemon.process.reloading import LiveConfig
 from daemon.process.troubles import may_pass, paused
 from daemon.process.waking import Deadlines, FolderEvents, Stop, stop_on_signals
@@ -110,6 +111,7 @@ def run(site: Site, now: datetime | None, *, once: bool) -> bool:
             return stack.enter_context(started(site, now, once=once, stop=stop))
 
         if daemon := start() if once else _when_possible(start, stop):
+            note_run(site, once=once)
             logs.log().info("daemon_started", site=str(site.root), once=once)
             if once:
                 finished = daemon.run_once()

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from daemon.config.config import config_files
+from daemon.disk import write_whole
 from daemon.ledger.ledger import Ledger
 from daemon.ledger.receipts import Receipt
 from daemon.process.lock import AlreadyRunningError
@@ -41,9 +42,7 @@ def decide(site: Site, decision: Decision) -> None:
     reference = uuid.uuid4().hex
     content = decision_file(decision, reference)
     site.inbox.mkdir(exist_ok=True)
-    draft = site.inbox / f".{reference}"
-    draft.write_bytes(content)
-    draft.rename(site.inbox / f"{decision.action} {decision.receipt} {reference[:8]}.csv")
+    write_whole(site.inbox / f"{decision.action} {decision.receipt} {reference[:8]}.csv", content)
     receipt = _answer(site, hashlib.sha256(content).hexdigest())
     for fault in receipt.reasons:
         typer.echo(f"Refused [{fault.code}]: {printable(fault.message)}", err=True)

@@ -116,5 +116,8 @@ def test_a_live_daemon_is_missed_once_it_stops_unless_it_is_run_once(tmp_path):
         wait_until(lambda: status(market)[0] == 0)
     assert "\ntieline_up 0.0\n" in metrics.read_text()
     assert (status(market)[0], status(market, "--no-require-daemon")[0]) == (1, 0)
+    # A decision runs one pass in the daemon's place, but the daemon is still missed.
+    assert "bad_receipt" in market.command("reject", 1, "--reason", "Wrong", "--by", "Ops").err
+    assert status(market)[0] == 1
     assert market.command("run", "--once").status == 0
     assert status(market)[0] == 0
