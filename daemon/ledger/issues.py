@@ -36,10 +36,10 @@ class Issues:
     def add(
         self, step: int, series: Series, version: int, name: str, figures: str, content: bytes
     ) -> None:
-        (id_,) = self._db.execute(
-            "INSERT INTO issues VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id",
+        id_ = self._db.execute(
+            "INSERT INTO issues VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (step, *series, version, name, figures, hashlib.sha256(content).hexdigest()),
-        ).fetchone()
+        ).lastrowid
         self._db.execute("INSERT INTO contents VALUES (?, ?)", (id_, zlib.compress(content, 1)))
         self._db.execute("INSERT INTO unpublished (issue) VALUES (?)", (id_,))
 
@@ -55,9 +55,6 @@ class Issues:
 
     def of_scope(self, scope: str) -> list[Issue]:
         return self._select("scope = ? ORDER BY id", scope)
-
-    def after(self, id_: int, limit: int) -> list[Issue]:
-        return self._select("id > ? ORDER BY id LIMIT ?", id_, limit)
 
     def newest(self, limit: int) -> list[Issue]:
         """The latest but for acknowledgements, oldest first."""

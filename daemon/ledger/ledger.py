@@ -44,6 +44,7 @@ class Ledger:
             db = _connect(f"{site.ledger.absolute().as_uri()}?mode=ro")
             if (version := stored_version(db)) == FORMAT_VERSION:
                 return cls(db)
+            db.close()
             if version:
                 raise SiteError("This site's state needs upgrading: run `tieline run --once`.")
         db = _connect(":memory:")
@@ -72,10 +73,8 @@ class Ledger:
         return from_seconds(row[0]) if row else None
 
     def advance_clock(self, moment: datetime) -> None:
-        self.db.execute(
-            "INSERT INTO clock VALUES (1, ?) ON CONFLICT DO UPDATE SET at = max(at, excluded.at)",
-            (to_seconds(moment),),
-        )
+        query = "INSERT INTO clock VALUES (1, ?) ON CONFLICT (id) DO UPDATE SET at = max(at, ?)"
+        self.db.execute(query, (to_seconds(moment), to_seconds(moment)))
 
 
 def _connect(uri: str) -> sqlite3.Connection:

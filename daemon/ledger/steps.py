@@ -24,11 +24,9 @@ class Steps:
         self._db = db
 
     def add(self, at: datetime, what: What, detail: dict[str, Any]) -> int:
-        step: int = self._db.execute(
-            "INSERT INTO steps (at, what, detail) VALUES (?, ?, ?) RETURNING id",
-            (to_seconds(at), what, json.dumps(detail)),
-        ).fetchone()[0]
-        return step
+        query = "INSERT INTO steps (at, what, detail) VALUES (?, ?, ?)"
+        self._db.execute(query, (to_seconds(at), what, json.dumps(detail)))
+        return self.last()
 
     def last(self) -> int:
         return self._db.execute("SELECT max(id) FROM steps").fetchone()[0] or 0
