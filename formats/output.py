@@ -26,3 +26,8 @@ def _written(cell: Cell) -> Cell:
     if isinstance(cell, bool):
         return "Y" if cell else "N"
     return f"{cell:f}" if isinstance(cell, Decimal) else cell
+
+
+def csv_rows(content: bytes) -> list[dict[str, str]]:
+    """Read back a file that `csv_bytes` wrote under one row of headings."""
+    return list(csv.DictReader(io.StringIO(content.decode(), newline="")))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from daemon.balancing.day import Day
 from daemon.core.duties import Alarm
+from formats.words import some
 from market.balancing.actions import Side
 from market.balancing.charges.registration import Status
 from market.calendar.words import day_words, period_words
@@ -88,6 +89,4 @@ def _where(names: Mapping[int, Iterable[str]]) -> str:
     for period, each in names.items():
         for name in each:
             periods[name].append(period)
-    listed = [f"{name} ({period_words(periods[name])})" for name in sorted(periods)[:MOST_NAMED]]
-    more = len(periods) - len(listed)
-    return ", ".join(listed) + (f" and {more:,} more" if more else "")
+    return some([f"{name} ({period_words(periods[name])})" for name in sorted(periods)], MOST_NAMED)

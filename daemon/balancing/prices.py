@@ -8,13 +8,13 @@ from daemon.balancing.draft import Draft
 from daemon.balancing.gaps import alarm
 from daemon.core.duties import Alarm, Document
 from daemon.site import OPERATOR
+from formats.balancing.cells import WHEN
 from formats.balancing.tagged_stack import COLUMNS, action_cells, price_cell, volume_cell
 from market.balancing.charges.totals import brought_forward
 from market.balancing.price.system_prices import needs_market_price
 from market.calendar.words import period_words
 from market.working import Figure
 
-WHEN = ("settlement_date", "settlement_period")
 HEADINGS = (
     *(*WHEN, "sbp", "ssp", "niv", "market_price", "replacement_price"),
     *("source", "estimated", "warnings"),

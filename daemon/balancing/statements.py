@@ -7,9 +7,9 @@ from functools import partial
 
 from daemon.balancing.day import Day
 from daemon.balancing.draft import Draft
-from daemon.balancing.prices import WHEN
 from daemon.core.duties import Document
 from daemon.site import OPERATOR
+from formats.balancing.cells import WHEN
 from formats.balancing.tagged_stack import volume_cell
 from market.balancing.charges.daily import DAILY_TERMS, daily_charge, debit, net_debit
 from market.balancing.charges.period import Charge

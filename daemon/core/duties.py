@@ -1,5 +1,6 @@
 """A duty: something the back office must work out and issue, as a function of a view."""
 
+import hashlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -10,12 +11,14 @@ from typing import Any, NamedTuple
 from daemon.config.config import Config
 from daemon.core.records import Record, Scope, Topic
 from daemon.core.view import View
+from daemon.ledger.issues import Series
 from market.working import Figure, as_figure
 
 
 class Stage(IntEnum):
     """Of the duties that are due, those of the earliest stage run first."""
 
+    # Also the notices to parties, which are quick and must not wait for an allocation.
     CAPACITY = 1
     TRADING = 2
     SCHEDULE = 3
@@ -65,6 +68,18 @@ class Document:
     figures: bytes | None = None
     extension: str = "CSV"
     working: Callable[[], Iterable[Working]] | None = None
+
+    @property
+    def series(self) -> Series:
+        return Series(self.kind, self.party, str(self.scope), self.extension)
+
+    @property
+    def digest(self) -> str:
+        """Of what must change for there to be a new version."""
+        figures = self.content if self.figures is None else self.figures
+        if callable(figures):
+            raise TypeError(f"{self.kind} is made from its version, so it must give its figures")
+        return hashlib.sha256(figures).hexdigest()
 
 
 @dataclass

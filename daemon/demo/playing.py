@@ -1,6 +1,5 @@
 """Make the demo's site, drop files in its inbox, run the daemon, and read its outbox."""
 
-import csv
 from collections.abc import Iterable
 from datetime import datetime
 from importlib.resources import files
@@ -10,6 +9,7 @@ from daemon.demo.files import File
 from daemon.demo.volumes import DAY
 from daemon.process.running import started
 from daemon.site import OPERATOR, Site, SiteError
+from formats.output import csv_rows
 
 
 class Player:
@@ -44,4 +44,4 @@ class Player:
         return found[-1]
 
     def rows(self, kind: str, party: str = OPERATOR) -> list[dict[str, str]]:
-        return list(csv.DictReader(self.latest(kind, party).read_text("utf-8").splitlines()))
+        return csv_rows(self.latest(kind, party).read_bytes())

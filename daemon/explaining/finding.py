@@ -1,20 +1,17 @@
 """Find an issued file's working, by running its duty again on the view that it had."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from daemon.books import Books
 from daemon.core.duties import Working
 from daemon.core.view import View
-from daemon.ledger.issues import Issue
 from daemon.site import SiteError
 from daemon.subjects import DUTIES
 
 
 @dataclass(frozen=True)
 class Found:
-    issue: Issue
     view: View
     lines: list[str]
     workings: list[Working]
@@ -47,12 +44,10 @@ def find(books: Books, name: str) -> Found:
     view = books.view_before(issue.step)
     outcome = DUTIES[step.detail["duty"]].run(view, step.detail["scope"])
     series = (issue.kind, issue.party, issue.scope, issue.extension)
-    same = (d for d in outcome.documents if (d.kind, d.party, str(d.scope), d.extension) == series)
-    document = next(same, None)
-    figures = document and (document.content if document.figures is None else document.figures)
-    if not isinstance(figures, bytes) or hashlib.sha256(figures).hexdigest() != issue.figures:
+    document = next((each for each in outcome.documents if each.series == series), None)
+    if document is None or document.digest != issue.figures:
         raise SiteError(f"{name} no longer comes out as it was issued. Run `tieline verify`.")
-    if document is None or document.working is None:
+    if document.working is None:
         raise SiteError(f"{name} holds no calculation. Explain a statement's or allocation's CSV.")
     lines = books.ledger.issues.content(issue).decode().splitlines()
-    return Found(issue, view, lines, list(document.working()))
+    return Found(view, lines, list(document.working()))

@@ -16,13 +16,14 @@ from formats.ap06.trades import trades_files, transfer_schedule
 from formats.moyle.allocated import moyle_file
 from market.calendar.periods import periods
 from market.superposition.allocation import Allocation, Stages, Trade
-from market.superposition.nominations import Flow, Nomination
+from market.superposition.nominations import FLOWS, Flow, Nomination
 from market.superposition.positions import Position, positions
 from market.superposition.validation import exporter
 from market.superposition.working import TradeWorking
 from market.trading.forms import TradeNotification
 from market.transfers.accounts import Transfer
 from market.transfers.day import MoyleLine
+from market.transfers.north_south import DIRECTIONS
 from market.working import Figure, given, total
 
 
@@ -98,14 +99,14 @@ class _Workings:
 
     def net(self, positions: Sequence[Position]) -> Iterator[Working]:
         def figure(period: int) -> Figure:
-            north_south, south_north = (self._sum(period, positions, f) for f in ("NS", "SN"))
+            north_south, south_north = (self._sum(period, positions, f) for f in FLOWS)
             return (north_south - south_north).named("Net trade", "kWh", "AP06 Appendix 4")
 
         return (Working(n + 1, partial(figure, n), n) for n in range(1, len(positions) + 1))
 
     def gross(self, positions: Sequence[Position]) -> Iterator[Working]:
         for period in range(1, len(positions) + 1):
-            for flow in ("NS", "SN"):
+            for flow in FLOWS:
                 figure = partial(self._sum, period, positions, flow)
                 yield Working(period + 1, figure, period, (flow,))
 
@@ -115,7 +116,7 @@ class _Workings:
         return allocated.named(f"Allocated trades ({flow})", "kWh", "AP06 5.3")
 
     def _trade(self, period: int, trade: Trade) -> Figure:
-        party = exporter((trade.northern, trade.southern), trade.flow)
+        party = exporter(trade.pair, trade.flow)
         assignments = (
             filed.source(filed.value.line)
             for filed in self.view.records(ASSIGNMENTS, self.day).values()
@@ -124,8 +125,7 @@ class _Workings:
         )
         mw = self.allocation.long_term_mw[trade.flow].get(party, 0)
         long_term = given(f"{party}'s LTCCE", mw, "MW", *assignments)
-        direction = "export" if trade.flow == "NS" else "import"
-        key = f"{trade.northern}/{direction}/{trade.southern}"
+        key = f"{trade.northern}/{DIRECTIONS[trade.flow]}/{trade.southern}"
         notified = self.view.record(FORMS[TradeNotification], self.day, key)
         receipts = ({trade.northern: notified.receipt} if notified else {}) | self._receipts
         return TradeWorking(self.stages[period - 1], trade, receipts, long_term).allocated()

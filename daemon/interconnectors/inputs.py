@@ -13,15 +13,13 @@ from market.calendar.months import Month
 from market.moyle.capacity import MoyleDay
 from market.moyle.rules import MoyleRules
 from market.superposition.capacity import PeriodNtc, long_term_mw, ntc_by_period
-from market.superposition.nominations import Flow, Nomination
+from market.superposition.nominations import FLOWS, Flow, Nomination
 from market.superposition.notifications import as_nomination
 from market.trading.decisions import nomination_without, rejected_periods
 from market.trading.forms import TradeNotification
 from market.trading.register import Entitlement
 from market.transfers.losses import Losses
 from market.working import Filed
-
-FLOWS: tuple[Flow, ...] = ("NS", "SN")
 
 
 def ians_files(view: View, day: date) -> dict[str, Filed[Nomination]]:

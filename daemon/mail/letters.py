@@ -10,6 +10,7 @@ from daemon.ledger.issues import Issue
 from daemon.ledger.ledger import Ledger
 from daemon.ledger.receipts import Receipt
 from daemon.mail.settings import SmtpSettings
+from formats.words import some
 from market.calendar.periods import local
 from market.faults import Fault, quoted
 
@@ -63,8 +64,7 @@ def _subject(issues: list[Issue], receipts: list[Receipt | None]) -> str:
         for issue, receipt in zip(issues, receipts, strict=True)
     ]
     titles.sort(key=lambda title: not title.endswith("rejected"))
-    more = len(titles) - NAMES_IN_SUBJECT
-    return ", ".join(titles[:NAMES_IN_SUBJECT]) + (f" and {more} more" if more > 0 else "")
+    return some(titles, NAMES_IN_SUBJECT)
 
 
 def _verdict(receipt: Receipt) -> str:

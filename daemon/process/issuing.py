@@ -1,6 +1,5 @@
-"""Run one duty, and commit whatever differs from its last outcome."""
+"""Commit whatever differs between a duty's outcome and its last."""
 
-import hashlib
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -18,10 +17,6 @@ class NewIssue(NamedTuple):
     name: str
     figures: str
     content: bytes
-
-
-def series_of(document: Document) -> Series:
-    return Series(document.kind, document.party, str(document.scope), document.extension)
 
 
 def commit_outcome(
@@ -48,12 +43,7 @@ def commit_outcome(
 
 
 def _new_issue(books: Books, document: Document) -> NewIssue | None:
-    content = document.content
-    figures = content if document.figures is None else document.figures
-    if callable(figures):
-        raise TypeError(f"{document.kind} is made from its version, so it must give its figures")
-    digest = hashlib.sha256(figures).hexdigest()
-    series = series_of(document)
+    series, digest, content = document.series, document.digest, document.content
     last = books.ledger.issues.latest(series)
     if last and last.figures == digest:
         return None

@@ -1,6 +1,5 @@
 """Each holder's use of Moyle, as its MOYLE file gives it."""
 
-import csv
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
@@ -10,6 +9,7 @@ from daemon.core.view import View
 from daemon.interconnectors.inputs import moyle_day
 from daemon.interconnectors.topics import TRANSFERS
 from daemon.trading.topics import FORMS
+from formats.output import csv_rows
 from formats.reports.figures import Interconnector, Ntc, Route, Use
 from market.calendar.periods import periods
 from market.exact import whole_kwh
@@ -30,7 +30,7 @@ def moyle(view: View, day: date) -> Interconnector:
 
 def _uses(party: str, file: bytes) -> Iterator[Use]:
     rows = defaultdict(list)
-    for row in csv.DictReader(file.decode().splitlines()):
+    for row in csv_rows(file):
         rows[row["direction"]].append(row)
     for direction in ROUTES:
         if own := rows[direction]:

@@ -7,10 +7,8 @@ from functools import cached_property
 from formats.reports.figures import Interconnector, Ntc, Route, Use
 from market.exact import whole_kwh
 from market.superposition.allocation import Allocation, Trade
-from market.superposition.nominations import Flow, NtcPosting
+from market.superposition.nominations import FLOWS, Flow, NtcPosting
 from market.superposition.rationing import Tier
-
-FLOWS: tuple[Flow, ...] = ("NS", "SN")
 
 
 @dataclass(frozen=True)

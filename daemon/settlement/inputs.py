@@ -65,4 +65,5 @@ class _Published:
             self.view.scopes(FUEL_PRICES)
             return None
         first = date.fromisoformat(earlier[-1].partition("/")[2])
-        return [self.on(index, day) for day in days(first, by)][0]  # noqa: RUF015 (reads them all)
+        latest, *_ = (self.on(index, day) for day in days(first, by))
+        return latest

@@ -1,6 +1,5 @@
 """How each coming Trading Day stands, and each recent one that is to be settled."""
 
-import csv
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from daemon.metering.topics import READINGS
 from daemon.settlement.settling import DUTY, participants
 from daemon.settlement.topics import DAILY_RESULTS
 from daemon.trading.topics import FORMS
+from formats.output import csv_rows
 from market.calendar.periods import ONE_DAY, days, periods, trading_day_at
 from market.trading.forms import LocalUnitNomination, TradeNotification
 
@@ -108,7 +108,7 @@ def _mismatches(view: View, day: date) -> list[Mismatch]:
     found = defaultdict(set)
     for party, issue in told.items():
         if party in parties and parties[party].side == "north":
-            for row in csv.DictReader(issues.content(issue).decode().splitlines()):
+            for row in csv_rows(issues.content(issue)):
                 found[party, row["counterparty"]].add(int(row["period"]))
     return [Mismatch(*pair, sorted(numbers)) for pair, numbers in sorted(found.items())]
 

@@ -5,10 +5,9 @@ from dataclasses import replace
 from formats.tables.sheet import Sheet
 from formats.tables.table import Entry, Table
 from market.faults import FaultError, Findings, quoted
-from market.superposition.nominations import Assignment, Flow
+from market.superposition.nominations import FLOWS, Assignment
 
 TABLE = Table(("holder", "trading_day", "route", "assignee", "mw"))
-FLOWS: dict[str, Flow] = {"NS": "NS", "SN": "SN"}
 
 
 def read(sheet: Sheet, findings: Findings) -> list[Assignment]:
@@ -27,7 +26,8 @@ def read(sheet: Sheet, findings: Findings) -> list[Assignment]:
 
 
 def _row(entry: Entry) -> Assignment:
-    if (flow := FLOWS.get(entry.text("route").upper())) is None:
+    flow = next((each for each in FLOWS if each == entry.text("route").upper()), None)
+    if flow is None:
         raise FaultError("bad_route", f"route is {quoted(entry.text('route'))}. Write NS or SN.")
     assigned = {entry.text("assignee"): entry.amount("mw")}
     return Assignment(entry.text("holder"), entry.day("trading_day"), flow, assigned, entry.line)

@@ -4,14 +4,11 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from formats.reports.figures import Account
+from market.statements import lines
 
 CHARGES = {
-    "SMC": "Supplier Makeup Charge (ISC 13.5)",
-    "SSP": "Supplier Spill Payment (ISC 13.3)",
-    "UMC": "Unit Makeup Charge (ISC 14.7)",
-    "USP": "Unit Spill Payment (ISC 14.5)",
-    "SEP": "Supplemental Energy Payment (ISC 14.3)",
-    "UNDP": "Under Nomination Despatch Payment (ISC 14.4)",
+    code: f"{lines.CHARGES[code].name} ({lines.CHARGES[code].clause})"
+    for code in ("SMC", "SSP", "UMC", "USP", "SEP", "UNDP")
 }
 
 

@@ -96,8 +96,8 @@ class Entry:
     def flag(self, column: str, *, default: bool = False) -> bool:
         return cells.read_flag(text, column) if (text := self.optional(column)) else default
 
-    def period(self, day: date, column: str = "period") -> int:
-        return read_period(self.text(column), day, decimal_comma=self.sheet.decimal_comma)
+    def period(self, day: date) -> int:
+        return read_period(self.text("period"), day, decimal_comma=self.sheet.decimal_comma)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from formats.templates.layout import Blank, Layout, Request, one_of, table_layou
 from formats.trading import availability
 from market.calendar.periods import periods
 from market.statements.lines import CHARGES
+from market.superposition.nominations import FLOWS
 
 Values = Mapping[str, Cell | Blank]
 
@@ -45,7 +46,7 @@ def ltcce_assignment(request: Request) -> Layout:
     row: Values = {
         "holder": request.party,
         "trading_day": request.day,
-        "route": one_of(list(assignment.FLOWS)),
+        "route": one_of(FLOWS),
         "assignee": Blank(),
     }
     return _layout("ltcce-assignment", request, assignment.TABLE, [row])

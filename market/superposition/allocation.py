@@ -30,6 +30,10 @@ class Trade(NamedTuple):
     # The Southern party's green or CHP flag.
     flag: str
 
+    @property
+    def pair(self) -> Pair:
+        return self.northern, self.southern
+
 
 @dataclass(frozen=True)
 class PeriodAllocation:

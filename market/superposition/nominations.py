@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from market.exact import whole_kwh
 
 Flow: TypeAlias = Literal["NS", "SN"]
+FLOWS: tuple[Flow, ...] = ("NS", "SN")
 # A Northern party and a Southern one.
 Pair: TypeAlias = tuple[str, str]
 

@@ -35,7 +35,7 @@ class TradeWorking:
     def allocated(self) -> Figure:
         trade, stages = self.trade, self.stages
         figure = self._first()
-        within_day = stages.within_day[trade.flow].get((trade.northern, trade.southern), 0)
+        within_day = stages.within_day[trade.flow].get(trade.pair, 0)
         if within_day < trade.first_allocated:
             figure = self._within_day(figure, within_day)
         if trade.allocated < within_day:
@@ -46,13 +46,12 @@ class TradeWorking:
 
     def _validated(self) -> Figure:
         trade = self.trade
-        pair = (trade.northern, trade.southern)
-        north, south = self.stages.stated.trades[pair]
+        north, south = self.stages.stated.trades[trade.pair]
         sides = (
             self._nominated(trade.northern, trade.by_northern, north),
             self._nominated(trade.southern, trade.by_southern, south),
         )
-        if refusal := self.stages.validated.refusals.get(pair):
+        if refusal := self.stages.validated.refusals.get(trade.pair):
             figure = ZERO.because(REFUSALS[refusal], *sides)
         else:
             figure = sides[0].because("both parties state the same amounts", sides[1])
@@ -74,7 +73,7 @@ class TradeWorking:
         asked = given("All validated trades in this direction", sum(trades[flow].values()), "kWh")
         if asked <= room:
             return validated.because("there is room for every trade in this direction", room, asked)
-        party = exporter((self.trade.northern, self.trade.southern), flow)
+        party = exporter(self.trade.pair, flow)
         own = given(f"{party}'s validated exports", by_exporter(trades[flow], flow)[party], "kWh")
         won = total(self._tier(tier, party) for tier in stages.tiers if party in tier.claims)
         won = won.because("this direction is rationed", room, asked)
