@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from daemon.books import Books
 from daemon.core.duties import Working
 from daemon.core.view import View
+from daemon.ledger.issues import Issue
 from daemon.site import SiteError
 from daemon.subjects import DUTIES
 
