@@ -14,6 +14,8 @@ EXPORT_SUFFIX = "-EXPORT"
 # Ids that `read_meter_id` would return as they are.
 _PLAIN = rf"^[A-Za-z0-9][A-Za-z0-9_/-]{{0,{LONGEST_ID - 1}}}$"
 _UNSEEN = -2
+_SLOTS_FOR_A_TEXT = 6
+_WORTH_AN_INDEX = 100_000
 
 
 def read_meter_id(text: str) -> str:
@@ -56,6 +58,25 @@ def _id_or_fault(text: str) -> str | Fault:
         return error.fault
 
 
+class _Index:
+    """Finds most of some texts by their hashes, ten times as fast as a Polars category does."""
+
+    def __init__(self, texts: pl.Series, numbers: NDArray[np.int32]) -> None:
+        self.texts, self._numbers = texts.rechunk(), numbers
+        self._places = np.zeros(1 << (_SLOTS_FOR_A_TEXT * len(texts)).bit_length(), np.uint32)
+        self._places[self._slots(texts)] = np.arange(len(texts), dtype=np.uint32)
+
+    def of(self, texts: pl.Series) -> NDArray[np.int32]:
+        """`_UNSEEN` for a text that is new, or that lost its slot to another."""
+        places = self._places.take(self._slots(texts))
+        found = (self.texts.gather(places) == texts).to_numpy()
+        return np.where(found, self._numbers.take(places), _UNSEEN)
+
+    def _slots(self, texts: pl.Series) -> NDArray[np.int64]:
+        slots: NDArray[np.int64] = texts.hash().to_numpy().view(np.int64) & (len(self._places) - 1)
+        return slots
+
+
 class MeterNumbers:
     """Numbers that stand for ids from one block of a file to the next."""
 
@@ -65,6 +86,9 @@ class MeterNumbers:
         self._keepsake = pl.Series([""], dtype=self._type)
         # By the code of each text, the code of its id.
         self._numbers = np.full(1024, _UNSEEN, np.int32)
+        # For a file that keeps coming back to its meters, as one in order of time does.
+        self._index: _Index | None = None
+        self._met_again = 0
 
     def __len__(self) -> int:
         """More than the highest number."""
@@ -73,11 +97,14 @@ class MeterNumbers:
     def of(self, texts: pl.Series) -> NDArray[np.int32]:
         """The number of each text's meter, or `FAULTY`."""
         runs = texts.fill_null("").rle().struct.unnest()
-        codes = self._codes(runs["value"])
-        numbers = self._numbers[codes]
-        if (unseen := numbers == _UNSEEN).any():
-            self._learn(runs["value"].filter(pl.Series(unseen)), codes[unseen])
-            numbers = self._numbers[codes]
+        if self._index:
+            numbers = self._index.of(runs["value"])
+            missed = numbers == _UNSEEN
+            numbers[missed] = self._looked_up(runs["value"].filter(pl.Series(missed)))
+        else:
+            numbers = self._looked_up(runs["value"])
+        if self._met_again > max(_WORTH_AN_INDEX, len(self._numbers) // 4):
+            self._renew_index()
         return np.repeat(numbers, runs["len"].to_numpy())
 
     def exports_of(self, numbers: NDArray[np.int32]) -> NDArray[np.int32]:
@@ -87,6 +114,19 @@ class MeterNumbers:
 
     def ids(self, numbers: NDArray[np.integer]) -> pl.Series:
         return pl.Series("meter_id", numbers, pl.UInt32).cat.to(self._type).cast(pl.String)
+
+    def _looked_up(self, texts: pl.Series) -> NDArray[np.int32]:
+        codes = self._codes(texts)
+        unseen = self._numbers[codes] == _UNSEEN
+        self._met_again += len(codes) - int(np.count_nonzero(unseen))
+        if unseen.any():
+            self._learn(texts.filter(pl.Series(unseen)), codes[unseen])
+        return self._numbers[codes]
+
+    def _renew_index(self) -> None:
+        self._met_again, codes = 0, np.flatnonzero(self._numbers != _UNSEEN)
+        if not self._index or len(codes) > 1.01 * len(self._index.texts):
+            self._index = _Index(self.ids(codes), self._numbers[codes])
 
     def _codes(self, texts: pl.Series) -> NDArray[np.uint32]:
         codes: NDArray[np.uint32] = texts.cast(self._type).to_physical().to_numpy()

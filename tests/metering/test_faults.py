@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from formats.limits import Limits
-from formats.metering import batches, blocks
+from formats.metering import batches, blocks, meter_ids
 from formats.metering.layouts import Layout
 from formats.metering.reader import read_meter_file
 from formats.tables.opening import open_sheets
@@ -83,6 +83,17 @@ def test_lines_are_counted_past_blank_rows_and_cells_of_several_lines(read, enco
 )
 def test_a_doubtful_unit_or_date_is_refused_by_name(read, text, fault):
     assert faults(read(text)) == [fault]
+
+
+def test_rows_in_order_of_time_keep_their_meters(read, monkeypatch):
+    monkeypatch.setattr(meter_ids, "_WORTH_AN_INDEX", 0)
+    # So few that some meters must share one.
+    monkeypatch.setattr(meter_ids, "_SLOTS_FOR_A_TEXT", 1)
+    keys = [(meter, period) for period in range(1, 16) for meter in range(10 * period)]
+    rows = [(f"{' ' * (period % 2)}M{meter}", DAY, period, meter) for meter, period in keys]
+    assert read(own(*rows)).kwh == {(f"M{meter}", DAY, period): meter for meter, period in keys}
+    bad = ("=A1", DAY, 1, 1)
+    assert faults(read(own(bad, *rows, bad))) == [("bad_meter_id", 2), ("bad_meter_id", 1203)]
 
 
 def test_the_same_value_twice_counts_once_with_a_warning(read):
