@@ -13,6 +13,7 @@ from daemon.subjects import DUTIES
 
 @dataclass(frozen=True)
 class Found:
+    issue: Issue
     view: View
     lines: list[str]
     workings: list[Working]
@@ -51,4 +52,4 @@ def find(books: Books, name: str) -> Found:
     if document.working is None:
         raise SiteError(f"{name} holds no calculation. Explain a statement's or allocation's CSV.")
     lines = books.ledger.issues.content(issue).decode().splitlines()
-    return Found(view, lines, list(document.working()))
+    return Found(issue, view, lines, list(document.working()))
