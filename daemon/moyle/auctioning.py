@@ -11,7 +11,7 @@ from daemon.moyle.settings import FILE, MOYLE
 from daemon.moyle.topics import BIDS, ROUNDS, holding_records, rounds_of
 from daemon.site import OPERATOR
 from formats.moyle import results
-from market.moyle.auction.rounds import Round, is_over, next_round, purchases
+from market.moyle.auction.rounds import Round, is_finished, is_over, next_round, not_held, purchases
 from market.moyle.auction.terms import Auction
 
 # A form received on the very second of the close is in time.
@@ -34,7 +34,10 @@ def _run(view: View, name: str) -> Outcome:
         f"auction/{name}", [p.entitlement for p in purchases(rounds)]
     )
     for cleared in rounds:
-        outcome.documents += _results(cleared)
+        outcome.documents += (*_outcomes(cleared), *_averages(cleared))
+    if is_finished(rounds):
+        for needless in not_held(rounds, view.records(BIDS, name).values()):
+            outcome.documents += _outcomes(needless)
     if rounds and is_over(auction, rounds):
         everyone = [*rounds[-1].parties, OPERATOR]
         outcome.documents += documents("HOLDINGS", everyone, name, results.holdings(rounds))
@@ -42,9 +45,12 @@ def _run(view: View, name: str) -> Outcome:
     return outcome
 
 
-def _results(cleared: Round) -> Iterator[Document]:
-    scope = f"{cleared.auction}-{cleared.iteration.letter}"
-    bought = purchases([cleared])
+def _scope(cleared: Round) -> str:
+    return f"{cleared.auction}-{cleared.iteration.letter}"
+
+
+def _outcomes(cleared: Round) -> Iterator[Document]:
+    scope, bought = _scope(cleared), purchases([cleared])
     for bidder in sorted({each.bidder for each in cleared.decisions}):
         own = (each for each in cleared.decisions if each.bidder == bidder)
         yield from documents(
@@ -54,7 +60,11 @@ def _results(cleared: Round) -> Iterator[Document]:
         yield from documents("CONFIRMATION", [bidder], scope, results.confirmation(won))
     every = results.bids(cleared, cleared.decisions, for_operator=True)
     yield from documents("BIDS", [OPERATOR], scope, every)
-    yield from documents("AVERAGES", [*cleared.parties, OPERATOR], scope, results.averages(cleared))
+
+
+def _averages(cleared: Round) -> Iterator[Document]:
+    everyone = [*cleared.parties, OPERATOR]
+    return documents("AVERAGES", everyone, _scope(cleared), results.averages(cleared))
 
 
 def _alarms(name: str, auction: Auction | None, rounds: Sequence[Round]) -> Iterator[Alarm]:

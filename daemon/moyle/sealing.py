@@ -5,9 +5,10 @@ from daemon.ledger.receipts import Receipt
 from daemon.moyle import bidding
 from daemon.moyle.closes import coming_closes
 from daemon.moyle.settings import MOYLE
-from daemon.moyle.topics import BIDS, ROUNDS
+from daemon.moyle.topics import BIDS, ROUNDS, rounds_of
 from daemon.site import SiteError
 from market.calendar.words import time_words
+from market.moyle.auction.rounds import is_finished
 
 
 def require_unsealed(view: View, receipt: Receipt, *, envelope: bool) -> None:
@@ -25,7 +26,8 @@ def _seal(view: View, copies: list[Receipt]) -> str | None:
     if not (accepted := [form.value for form in forms if form.receipt in numbers]):
         return next(filter(None, (_seal_on_rejected(view, each) for each in copies)), None)
     for form in accepted:
-        if not view.record(ROUNDS, form.auction, form.letter):
+        cleared = view.record(ROUNDS, form.auction, form.letter)
+        if not (cleared or is_finished(rounds_of(view, form.auction))):
             which = f"iteration {form.letter} of auction {form.auction}"
             return f"holds bids, which are sealed until {which} has closed and been cleared"
     return None

@@ -20,7 +20,7 @@ import pytest
 
 from daemon.site import SiteError
 from tests.harness import Market, codes
-from tests.moyle.making import bid, columns, nomination, with_auction
+from tests.moyle.making import bid, bid_form, columns, nomination, with_auction
 
 BEFORE_A, AFTER_A = "2004-12-07T12:00", "2004-12-08T10:00:01"
 PRICE = "price_gbp_per_mw_month"
@@ -350,3 +350,19 @@ def test_a_bad_auction_is_refused_at_the_start(market, old, new, message):
     market.configure("moyle.toml", new, replacing=old)
     with pytest.raises(SiteError, match=f"config/moyle.toml.*{message}"):
         market.run(BEFORE_A)
+
+
+def test_an_early_form_for_an_iteration_that_is_not_needed_is_answered(tmp_path):
+    market = with_auction(tmp_path)
+    imports = {"three": [2000] * 4, "two": [2000] * 4, "one": [2000] * 8}
+    market.drop("a.csv", bid_form("A", "NGEN", export=[2000] * 16, **imports), "NGEN")
+    market.drop("b.csv", bid_form("B", "NGEN", **imports), "NGEN")
+    market.drop("c.csv", bid_form("C", "NPOW", one=[3333]), "NPOW")
+    market.run("2004-12-07")
+    market.run("2004-12-15T10:00")
+    assert market.names("*2005C*") == []
+    market.run("2004-12-15T10:00:01")
+    assert market.names("*2005C*") == ["BIDS_001_NPOW_2005C.CSV", "BIDS_001_operator_2005C.CSV"]
+    answer = columns(market, "BIDS_001_NPOW_2005C.CSV", "outcome", "code")
+    assert answer == [("rejected", "not_on_offer")]
+    assert market.command("fetch", market.acks()[-1]["receipt"], "-o", tmp_path).status == 0

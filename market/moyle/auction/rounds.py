@@ -1,7 +1,7 @@
 """A round: an iteration as it was cleared. It binds everyone (6.10), so it is never redone."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -10,6 +10,7 @@ from market.dated import Span
 from market.moyle.auction.bids import BidForm, Decision
 from market.moyle.auction.clearing import clear
 from market.moyle.auction.terms import (
+    LETTERS,
     PRODUCTS,
     Auction,
     Iteration,
@@ -44,9 +45,14 @@ class Round:
         return {product: units - len(self.sold(product)) for product, units in self.offered.items()}
 
 
+def is_finished(rounds: Sequence[Round]) -> bool:
+    """For good, where a cancelled auction may yet be revived."""
+    return bool(rounds) and rounds[-1].offered_next is None
+
+
 def is_over(auction: Auction | None, rounds: Sequence[Round]) -> bool:
     """`auction` is None if it is no longer configured."""
-    if rounds and rounds[-1].offered_next is None:
+    if is_finished(rounds):
         return True
     return auction is not None and (auction.cancelled or len(rounds) >= len(auction.iterations))
 
@@ -76,6 +82,20 @@ def next_round(
     if later and any(any(units.values()) for units in still_to_sell):
         return replace(cleared, offered_next=on_offer(later[0], cleared.unsold))
     return cleared
+
+
+def not_held(rounds: Sequence[Round], forms: Iterable[Filed[BidForm]]) -> Iterator[Round]:
+    """7.2: a form that came early, for an iteration that proved needless, is still answered."""
+    last, forms = rounds[-1], sorted(forms, key=lambda form: form.receipt)
+    for letter in LETTERS[len(rounds) :]:
+        decisions = tuple(
+            Decision(form.value.bidder, form.receipt, bid, "not_on_offer")
+            for form in forms
+            if form.value.letter == letter
+            for bid in form.value.bids
+        )
+        iteration, nothing = replace(last.iteration, letter=letter), dict.fromkeys(PRODUCTS, 0)
+        yield replace(last, iteration=iteration, offered=nothing, decisions=decisions)
 
 
 @dataclass(frozen=True)
