@@ -97,7 +97,7 @@ def _summary(sheet: Worksheet, version: Version, party_name: str) -> None:
     if version.adjustments:
         _adjustments(page, version)
     if version.invoices:
-        page.section("Invoices, each paid in full (ISC 19.9)", "Date", "Due", None, *_OWED, None)
+        page.section("Invoices, with no set-off (ISC 19.9)", "Date", "Due", None, *_OWED, None)
     for invoice in version.invoices.values():
         owed = (invoice.amount, None) if invoice.amount >= 0 else (None, -invoice.amount)
         page.line(invoice.number, invoice.dated, invoice.due, None, *owed)
