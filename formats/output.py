@@ -31,3 +31,8 @@ def _written(cell: Cell) -> Cell:
 def csv_rows(content: bytes) -> list[dict[str, str]]:
     """Read back a file that `csv_bytes` wrote under one row of headings."""
     return list(csv.DictReader(io.StringIO(content.decode(), newline="")))
+
+
+def csv_lines(content: bytes) -> list[str]:
+    """Each row of such a file as it is written. A line break within quotes does not end one."""
+    return re.findall(r"""((?:"[^"]*+"|[^"\r])*+)\r\n""", content.decode())

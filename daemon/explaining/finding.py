@@ -9,6 +9,7 @@ from daemon.core.view import View
 from daemon.ledger.issues import Issue
 from daemon.site import SiteError
 from daemon.subjects import DUTIES
+from formats.output import csv_lines
 
 
 @dataclass(frozen=True)
@@ -51,5 +52,5 @@ def find(books: Books, name: str) -> Found:
         raise SiteError(f"{name} no longer comes out as it was issued. Run `tieline verify`.")
     if document.working is None:
         raise SiteError(f"{name} holds no calculation. Explain a statement's or allocation's CSV.")
-    lines = books.ledger.issues.content(issue).decode().splitlines()
+    lines = csv_lines(books.ledger.issues.content(issue))
     return Found(issue, view, lines, list(document.working()))

@@ -83,3 +83,14 @@ def test_every_calculated_file_reads_on_a_terminal(market, kind):
 def test_what_cannot_be_explained_says_why(market, arguments, message):
     result = market.command("explain", *arguments)
     assert (result.status, message in result.err) == (2, True)
+
+
+def test_a_line_break_within_a_cell_does_not_shift_the_lines(market):
+    terms = "holder,assignee,direction,moyle_mw,from,to,signed_by,reference"
+    rows = (f'NVOL,NSUP,import,{mw},2005-12-29,2006-01-10,NVOL,"Deal\n{mw}"' for mw in (10, 20))
+    market.send("a.csv", "\n".join((terms, *rows)), "2005-12-22T12:00", "NVOL")
+    shown = market.command("explain", "ASSIGNMENTS_001_NVOL_20051229.CSV", "--json").out
+    lines = json.loads(shown)["lines"]
+    assert [(each["text"].split(",")[:4], each["working"]["value"]) for each in lines] == [
+        (["NVOL", "NSUP", "import", mw], mw) for mw in ("10", "20")
+    ]
