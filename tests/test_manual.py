@@ -86,6 +86,13 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in prose(PAGES[0])] == []
 
 
+def test_the_architecture_shows_every_folder():
+    page = (ROOT / "docs/architecture.md").read_text()
+    packages = (ROOT / layer for layer in ("daemon", "formats", "market"))
+    folders = {path.parent for package in packages for path in package.glob("*/__init__.py")}
+    assert sorted(each for each in folders if f"`{each.relative_to(ROOT)}/`" not in page) == []
+
+
 @pages()
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
