@@ -2,6 +2,7 @@
 
 import getpass
 import hashlib
+import sqlite3
 import time
 import uuid
 from contextlib import closing, suppress
@@ -42,8 +43,16 @@ def decide(site: Site, decision: Decision) -> None:
     reference = uuid.uuid4().hex
     content = decision_file(decision, reference)
     site.inbox.mkdir(exist_ok=True)
-    write_whole(site.inbox / f"{decision.action} {decision.receipt} {reference[:8]}.csv", content)
-    receipt = _answer(site, hashlib.sha256(content).hexdigest())
+    path = site.inbox / f"{decision.action} {decision.receipt} {reference[:8]}.csv"
+    write_whole(path, content)
+    try:
+        receipt = _answer(site, hashlib.sha256(content).hexdigest())
+    except (SiteError, OSError, sqlite3.Error):
+        # The user is told that it failed, so it must not take effect at the next start.
+        path.unlink(missing_ok=True)
+        raise
+    if receipt is None:
+        raise SiteError("The decision is in the inbox, but not yet taken in. See `tieline status`.")
     for fault in receipt.reasons:
         typer.echo(f"Refused [{fault.code}]: {printable(fault.message)}", err=True)
     if receipt.status != "accepted":
@@ -54,7 +63,7 @@ def decide(site: Site, decision: Decision) -> None:
         typer.echo(printable(warning.message))
 
 
-def _answer(site: Site, sha256: str) -> Receipt:
+def _answer(site: Site, sha256: str) -> Receipt | None:
     deadline = time.monotonic() + SECONDS_TO_WAIT
     while time.monotonic() < deadline:
         # If no daemon is running, be one for a single pass.
@@ -64,4 +73,4 @@ def _answer(site: Site, sha256: str) -> Receipt:
             if receipts := ledger.receipts.with_bytes(sha256):
                 return receipts[0]
         time.sleep(0.2)
-    raise SiteError("The decision is in the inbox, but not yet taken in. See `tieline status`.")
+    return None
