@@ -43,6 +43,7 @@ def take_in(
             return {}
         if reading.config:
             _warn_of_unregistered(batches, reading.config[METERS], findings)
+            _warn_if_too_early(batches, reading.config.site.first_trading_day, findings)
         named = {(batch.day, _name(batch, layout, reading.sha256)): batch for batch in batches}
         if site:
             for (_, name), batch in named.items():
@@ -82,6 +83,15 @@ def _keep(batch: Batch, name: str, site: Site) -> None:
                 batch.folder.rename(parent / name)
     for folder in (parent, parent.parent, site.state):
         sync(folder)
+
+
+def _warn_if_too_early(batches: list[Batch], first_day: date, findings: Findings) -> None:
+    if batches and all(batch.day < first_day for batch in batches):
+        findings.warn(
+            "before_first_day",
+            f"The readings are kept, but no day before {day_words(first_day)} is settled. "
+            "That is `first_trading_day` in config/tieline.toml.",
+        )
 
 
 def _warn_of_unregistered(batches: list[Batch], meters: MeterRegister, findings: Findings) -> None:
