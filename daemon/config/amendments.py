@@ -26,7 +26,7 @@ def read_amendment(
         try:
             values[name] = TypeAdapter(types[name]).validate_python(value)
         except ValidationError as error:
-            raise file.invalid(error, (*at, name)) from None
+            raise file.invalid(error, types[name], (*at, name)) from None
         if isinstance(values[name], int | Decimal) and values[name] < 0:
             raise file.error((*at, name), "this cannot be negative")
     return Amendment(values.pop("from", date.min), values)

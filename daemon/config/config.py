@@ -39,10 +39,10 @@ def toml_part(file: str, model: type[Model], build: Callable[[Model, "Config"], 
 def config_files(site: Site) -> dict[str, Path]:
     """The files that make up the configuration. Others, such as a password file, do not."""
     if not site.exists():
-        raise SiteError(
-            f"{site.root} is not a site: it has no config/tieline.toml. "
-            "Name one with --site, or make one with `tieline init`."
-        )
+        remedy = "Name one with --site, or make one with `tieline init`."
+        if around := next((each for each in site.root.parents if Site(each).exists()), None):
+            remedy = f"It is within one: use --site {around}"
+        raise SiteError(f"{site.root} is not a site: it has no config/tieline.toml. {remedy}")
     found = sorted([*site.config.glob("[!.]*.toml"), *site.config.glob("meters.csv")])
     return {path.name: path for path in found}
 
@@ -105,5 +105,18 @@ class Config:
             for key in self.toml(name).values:
                 if (name, key) not in known:
                     raise self.toml(name).unknown((key,), [k for f, k in known if f == name])
+        self._check_gate_order()
         for part in parts:
             self[part]
+
+    def _check_gate_order(self) -> None:
+        """An allocation before the gate would leave out files that are in time."""
+        for index, amendment in reversed(list(enumerate(self.amendments))):
+            moved = sorted(amendment.values.keys() & {"ians_gate_time", "allocation_time"})
+            rules = self.rules(TimetableRules(), max(amendment.since, TimetableRules().since))
+            if moved and rules.allocation_time < rules.ians_gate_time:
+                raise self.toml("tieline.toml").error(
+                    ("rules", index, moved[0]),
+                    f"`allocation_time` ({rules.allocation_time}) cannot be before "
+                    f"`ians_gate_time` ({rules.ians_gate_time}). Move both",
+                )

@@ -3,11 +3,12 @@
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
+from dataclasses import fields, is_dataclass
 from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Self, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
@@ -23,7 +24,8 @@ OpenDate = Annotated[date | None, BeforeValidator(lambda value: value or None)]
 
 class ConfigError(SiteError):
     def __init__(self, file: str, message: str, line: int | None = None) -> None:
-        super().__init__(f"config/{file}{f', line {line}' if line else ''}: {message}")
+        stop = "" if message.endswith((".", "?")) else "."
+        super().__init__(f"config/{file}{f', line {line}' if line else ''}: {message}{stop}")
 
 
 class Table(BaseModel):
@@ -60,7 +62,9 @@ class TomlFile:
             line = error.object[: error.start].count(b"\n") + 1
             raise ConfigError(name, "this is not UTF-8. Save the file as UTF-8.", line) from None
         except tomllib.TOMLDecodeError as error:
-            raise ConfigError(name, str(error)) from None
+            place = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
+            cause, at = (place[1], int(place[2])) if place else (str(error), None)
+            raise ConfigError(name, f"this is not valid TOML. {cause}", at) from None
 
     def read(self, model: type[Model]) -> Model:
         """Check the top-level keys that `model` has, and leave the rest to other models."""
@@ -69,16 +73,17 @@ class TomlFile:
                 {key: value for key, value in self.values.items() if key in model.model_fields}
             )
         except ValidationError as error:
-            raise self.invalid(error) from None
+            raise self.invalid(error, model) from None
 
-    def invalid(self, error: ValidationError, within: Location = ()) -> ConfigError:
+    def invalid(self, error: ValidationError, expected: Any, within: Location = ()) -> ConfigError:
         # A misspelt key is also a missing one, and the misspelling is the better clue.
         first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-        message = {
-            "extra_forbidden": "there is no such setting",
-            "missing": "this is required",
-        }.get(first["type"], first["msg"].removeprefix("Value error, "))
-        return self.error((*within, *first["loc"]), message)
+        location = (*within, *first["loc"])
+        if first["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
+            return self.unknown(location, _keys_at(expected, first["loc"][:-1]))
+        if first["type"] == "missing":
+            return self.error(location, "this is required")
+        return self.error(location, first["msg"].removeprefix("Value error, "))
 
     def unknown(self, location: Location, known: Sequence[str]) -> ConfigError:
         close = get_close_matches(str(location[-1]), known, n=1)
@@ -108,6 +113,20 @@ class TomlFile:
             if len(path) > best_depth and list(location[: len(path)]) == path:
                 best_depth, best_line = len(path), number
         return best_line
+
+
+def _keys_at(expected: Any, location: Location) -> list[str]:
+    """The keys that the table at `location` may have, within a value of the type `expected`."""
+    types: dict[str, Any]
+    if isinstance(expected, type) and issubclass(expected, BaseModel):
+        types = {f.alias or name: f.annotation for name, f in expected.model_fields.items()}
+    elif is_dataclass(expected):
+        types = {each.name: each.type for each in fields(expected)}
+    else:
+        # A list or a dictionary uses up one part of the location, and a union uses none.
+        rest = location[1:] if get_origin(expected) in (tuple, list, dict) else location
+        return [key for each in get_args(expected) for key in _keys_at(each, rest)]
+    return _keys_at(types.get(str(location[0])), location[1:]) if location else list(types)
 
 
 def _decoded(data: bytes) -> str:

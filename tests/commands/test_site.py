@@ -52,9 +52,31 @@ def test_the_timetable_follows_the_sites_settings(market):
     ("name", "old", "new", "expected"),
     [
         ("tieline.toml", "mode =", "mood =", "tieline.toml, line 3: site.mood: there is no such"),
-        ("tieline.toml", '"simulation"', "simulation", "line 3"),
+        ("tieline.toml", "mode =", "mood =", "no such setting. Did you mean `mode`?"),
+        ("tieline.toml", None, "[site.zzz]", "site.zzz: there is no such setting.\n"),
+        ("tieline.toml", '"simulation"', "simulation", "toml, line 3: this is not valid TOML."),
+        (
+            "tieline.toml",
+            None,
+            "[[rules]]\nians_gate_time = 17:00:00",
+            "line 7: rules.1.ians_gate_time: `allocation_time` (16:00:00) cannot be before",
+        ),
+        (
+            "tieline.toml",
+            None,
+            "[[rules]]\nfrom = 2006-01-01\nallocation_time = 11:00:00",
+            "line 8: rules.1.allocation_time",
+        ),
+        ("parties.toml", "heat_rate", "heatrate", "Did you mean `heat_rate`?"),
+        ("parties.toml", "mw = 35", "mw = 35\nform = 2005-01-01", "Did you mean `from`?"),
+        ("tariffs.toml", "months", "month", "Did you mean `months`?"),
         ("tieline.toml", None, "[limit]", "line 6: limit: there is no such setting. Did you mean"),
-        ("tieline.toml", None, "[limits]\nrowz = 1", "line 7: limits.rowz"),
+        (
+            "tieline.toml",
+            None,
+            "[limits]\nrowz = 1",
+            "line 7: limits.rowz: there is no such setting",
+        ),
         (
             "tieline.toml",
             None,
