@@ -15,6 +15,8 @@ from daemon.site import SiteError
 # A large allocation makes a million small records and no cycles. At Python's default of 700,
 # looking for cycles among them takes as long as the allocation itself.
 OBJECTS_BETWEEN_COLLECTIONS = 100_000
+# The exit status that a shell gives for Ctrl-C.
+INTERRUPTED = 130
 
 
 def _version(asked: bool) -> None:
@@ -27,18 +29,30 @@ def _version(asked: bool) -> None:
 
 def build_app(asked: str | None = None) -> typer.Typer:
     """With the name of a command, only that one is imported, so that it starts quickly."""
-    app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        # Boxes break a message or a path across lines, in a pipe as well.
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
 
     @app.callback()
     def tieline(
-        version: bool = typer.Option(False, "--version", callback=_version, help="Show it."),
+        version: bool = typer.Option(
+            False, "--version", callback=_version, help="Show the version."
+        ),
     ) -> None:
-        """An electricity market's back office, run from watched folders."""
+        """An electricity market's back office, run from watched folders.
+
+        Try `tieline demo`, or start a market with `tieline init DIR`.
+        """
 
     modules = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     names = {module.replace("_", "-"): module for module in modules}
     for name in [asked] if asked in names else names:
-        app.command(name)(import_module(f"{commands.__name__}.{names[name]}").command)
+        command = import_module(f"{commands.__name__}.{names[name]}").command
+        app.command(name, short_help=command.__doc__)(command)  # Or the list cuts it short.
     return app
 
 
@@ -49,6 +63,15 @@ def main() -> None:
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="tieline")
     except (SiteError, OSError, sqlite3.Error) as error:
-        where = "The ledger cannot be used: " if isinstance(error, sqlite3.Error) else ""
-        typer.echo(f"tieline: {where}{error}", err=True)
+        typer.echo(f"tieline: {_in_words(error)}", err=True)
         sys.exit(2)
+    except KeyboardInterrupt:  # Typer sees to it only once the command has been imported.
+        sys.exit(INTERRUPTED)
+
+
+def _in_words(error: Exception) -> str:
+    if isinstance(error, sqlite3.Error):
+        return f"The ledger cannot be used: {error}"
+    if isinstance(error, OSError) and error.filename and not error.filename2:
+        return f"{error.filename}: {error.strerror}."
+    return str(error)

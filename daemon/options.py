@@ -17,7 +17,7 @@ from market.faults import FaultError
 SiteOption = Annotated[
     Path | None,
     typer.Option(
-        "--site", envvar="TIELINE_SITE", metavar="DIR", help="The site. [default: this folder]"
+        "--site", envvar="TIELINE_SITE", metavar="DIR", help="The site, if not this folder."
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]

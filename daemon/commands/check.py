@@ -8,10 +8,14 @@ from daemon.intake.rehearsal import check_format, rehearse
 from daemon.ledger.receipts import Receipt
 from daemon.options import JsonOption, SiteOption, config_if_any, print_json, site_at
 from formats.words import printable
+from market.calendar.words import numbered_words
 
 
 def command(
-    file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, metavar="FILE")],
+    file: Annotated[
+        Path,
+        typer.Argument(exists=True, dir_okay=False, metavar="FILE", help="Any file for an inbox."),
+    ],
     site: SiteOption = None,
     party: Annotated[
         str, typer.Option(help="As if from this party's folder, not the operator's.")
@@ -37,6 +41,9 @@ def _show(receipt: Receipt, note: str) -> None:
     kind = f" as {receipt.kind}" if receipt.kind else ""
     typer.echo(f"{printable(receipt.file)}: {receipt.status}{kind}{note}")
     for level, faults in (("fault", receipt.reasons), ("warning", receipt.warnings)):
+        lines: dict[tuple[str, str], list[int]] = {}
         for code, message, line in faults:
-            where = f"line {line}: " if line else ""
+            lines.setdefault((code, message), []).extend([line] if line else [])
+        for (code, message), numbers in lines.items():
+            where = f"{numbered_words('line', numbers)}: " if numbers else ""
             typer.echo(f"  {level} [{code}] {where}{printable(message)}")

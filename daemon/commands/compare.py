@@ -20,7 +20,7 @@ def command(
     file: Annotated[
         Path | None,
         typer.Argument(
-            exists=True, dir_okay=False, metavar="[FILE]", help="A statement that was received."
+            exists=True, dir_okay=False, metavar="FILE", help="A statement that was received."
         ),
     ] = None,
     party: Annotated[str | None, typer.Option(help="Whose it is, if FILE does not say.")] = None,

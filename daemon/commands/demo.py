@@ -12,7 +12,7 @@ from daemon.options import site_at
 def command(
     folder: Annotated[
         Path | None,
-        typer.Argument(metavar="[DIR]", help="A new or empty folder. By default, a temporary one."),
+        typer.Argument(metavar="DIR", help="A new or empty folder. By default, a temporary one."),
     ] = None,
 ) -> None:
     """Make a small site, play some days through the real daemon, and show what came out."""

@@ -6,6 +6,7 @@ from rich.console import Console
 from rich.text import Text
 
 from daemon.books import Books
+from daemon.config.config import config_files
 from daemon.explaining.finding import find
 from daemon.explaining.text import as_tree
 from daemon.explaining.tree import Explainer
@@ -20,7 +21,7 @@ def command(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="An issued file, or just its name.")],
     words: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[WORD]...", help="Only lines for this charge, account or party."),
+        typer.Argument(metavar="WORD", help="Only lines for this charge, account or party."),
     ] = None,
     line: Annotated[int | None, typer.Option(help="The line of the file, from 1.")] = None,
     period: Annotated[int | None, typer.Option(help="Only lines for this period.")] = None,
@@ -29,6 +30,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Show how a line of an issued file was reached: clause, formula, parameters and inputs."""
+    config_files(site_at(site))
     found = find(Books.for_reading(site_at(site)), file.name)
     name = found.issue.name
     chosen = found.matching(line, period, words or ())

@@ -14,7 +14,9 @@ from formats.words import printable
 
 
 def command(
-    receipt: Annotated[int, typer.Argument(min=1, max=2**62, help="As `receipts` lists it.")],
+    receipt: Annotated[
+        int, typer.Argument(min=1, max=2**62, metavar="RECEIPT", help="As `receipts` lists it.")
+    ],
     site: SiteOption = None,
     output: Annotated[
         Path | None,

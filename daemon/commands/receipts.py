@@ -28,7 +28,9 @@ def command(
     day: Annotated[
         date | None, typer.Option(parser=parse_day, metavar="DAY", help="For this Trading Day.")
     ] = None,
-    status: Annotated[Status | None, typer.Option(case_sensitive=False)] = None,
+    status: Annotated[
+        Status | None, typer.Option(case_sensitive=False, help="With this outcome.")
+    ] = None,
     limit: Annotated[int, typer.Option(min=1, max=10**9, help="The latest so many.")] = 100,
     as_json: JsonOption = False,
 ) -> None:

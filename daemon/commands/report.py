@@ -17,7 +17,7 @@ def command(
     day: Annotated[
         date | None,
         typer.Argument(
-            parser=parse_day, metavar="[DAY]", help="The Trading Day. By default, the latest."
+            parser=parse_day, metavar="DAY", help="The Trading Day. By default, the latest."
         ),
     ] = None,
     party: Annotated[

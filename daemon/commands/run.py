@@ -14,7 +14,9 @@ def command(
     ] = False,
     now: Annotated[
         datetime | None,
-        typer.Option(parser=parse_time, metavar="TIME", help="Set a simulation's clock."),
+        typer.Option(
+            parser=parse_time, metavar="TIME", help="Set a simulation's clock, as 2005-10-26T16:00."
+        ),
     ] = None,
 ) -> None:
     """Run the daemon: watch the inboxes, allocate and settle."""

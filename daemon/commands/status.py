@@ -8,6 +8,7 @@ from daemon.process.pulse import left_running
 from daemon.status.described import described
 from daemon.status.overview import overview
 from daemon.status.showing import show
+from daemon.subjects import PARTS
 
 
 def command(
@@ -26,6 +27,8 @@ def command(
     """Show how the site stands. The exit status is 1 if an alarm stands."""
     with present(site_at(site)) as view:
         state = overview(view)
+        if not state.running:  # Say now what would stop it from starting.
+            view.config.check(PARTS)
     if require_daemon is None:
         require_daemon = state.mode == "live" and left_running(view.site)
     daemon_missed = require_daemon and not state.running

@@ -26,7 +26,12 @@ def command(
     party: Annotated[str, typer.Option(help="Whose form it is.")] = "",
     output: Annotated[
         Path,
-        typer.Option(metavar="FILE", help="A .xlsx or .csv file, a folder, or - to print CSV."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="A .xlsx or .csv file, a folder, or - to print CSV.",
+        ),
     ] = Path(),
     as_csv: Annotated[bool, typer.Option("--csv", help="Write CSV and not XLSX.")] = False,
     site: SiteOption = None,
@@ -57,7 +62,7 @@ def _party(name: str, config: Config | None) -> str:
         return name.upper()
     if party := config.register.party_named(name):
         return party.id
-    raise SiteError(f"No party is registered as {quoted(name)}.")
+    raise SiteError(f"No party is registered as {quoted(name)}. config/parties.toml lists them.")
 
 
 def _format(output: Path, *, as_csv: bool) -> Literal["xlsx", "csv"]:

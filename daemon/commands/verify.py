@@ -6,7 +6,7 @@ from daemon.books import Books
 from daemon.config.config import config_files
 from daemon.options import JsonOption, SiteOption, print_json, site_at
 from daemon.replay.verifying import Verification, verify
-from formats.words import printable
+from formats.words import counted, printable
 
 MOST_SHOWN = 50
 
@@ -30,8 +30,8 @@ def _show(found: Verification) -> None:
     count = len(found.differences)
     if count > MOST_SHOWN:
         typer.echo(f"… and {count - MOST_SHOWN:,} more, which --json lists.")
-    verdict = {0: "No differences", 1: "1 difference"}.get(count, f"{count:,} differences")
+    verdict = counted(count, "difference") if count else "No differences"
     typer.echo(
-        f"{verdict} in {found.archived_files:,} archived files, {found.steps:,} steps "
-        f"and {found.issued_files:,} issued files."
+        f"{verdict} in {counted(found.archived_files, 'archived file')}, "
+        f"{counted(found.steps, 'step')} and {counted(found.issued_files, 'issued file')}."
     )

@@ -35,7 +35,7 @@ def _explainable(books: Books, name: str) -> Issue:
     stem, dot, extension = name.rpartition(".")
     # A spreadsheet saves .XLSX as .xlsx.
     if (issue := issues.named(name) or issues.named(stem + dot + extension.upper())) is None:
-        raise SiteError(f"This site has issued no file named {name}.")
+        raise SiteError(f"This site has issued no file named {name}. Name one from outbox/.")
     return (issues.named(f"{stem}.CSV") if issue.extension == "XLSX" else None) or issue
 
 

@@ -27,7 +27,9 @@ def site_lock(site: Site) -> Iterator[None]:
                 break
             time.sleep(SECONDS_BETWEEN_TRIES)
         else:
-            raise AlreadyRunningError(f"Tieline is already running on {site.root}.")
+            raise AlreadyRunningError(
+                f"Tieline is already running on {site.root}. `tieline status` shows how it stands."
+            )
         yield
     finally:
         os.close(descriptor)

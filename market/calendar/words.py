@@ -20,9 +20,13 @@ def time_words(moment: datetime) -> str:
 
 def period_words(numbers: Iterable[int]) -> str:
     """periods 1-3, 7"""
+    return numbered_words("period", numbers)
+
+
+def numbered_words(noun: str, numbers: Iterable[int]) -> str:
     ordered = sorted(set(numbers))
     listed = ", ".join("-".join(map(str, ends)) for ends in _runs(ordered))
-    return f"period {listed}" if len(ordered) == 1 else f"periods {listed}"
+    return f"{noun} {listed}" if len(ordered) == 1 else f"{noun}s {listed}"
 
 
 def days_words(days: Iterable[date]) -> str:
