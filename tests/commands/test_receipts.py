@@ -1,28 +1,20 @@
 """`tieline receipts` and `tieline fetch`."""
 
-import io
 import json
 import shutil
 import subprocess
-import zipfile
 
 import pytest
 
 from tests import files
+from tests.formats.envelopes.building import zipped
 from tests.harness import TIELINE, Market
 
 NAME, IANS = files.ians("NGEN", "D1,1,NGEN,STRD,10,0,")
 JUNK = b"\x00\xff\x1b[2J\r\n"
 
 
-def zipped(name, content):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w") as archive:
-        archive.writestr(zipfile.ZipInfo(name), content)
-    return stream.getvalue()
-
-
-ZIP = zipped("../../up.csv", files.ntc(90, 90, day="2005-11-11"))
+ZIP = zipped({"../../up.csv": files.ntc(90, 90, day="2005-11-11")})
 
 
 @pytest.fixture(scope="module")

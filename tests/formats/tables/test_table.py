@@ -1,5 +1,3 @@
-import io
-import zipfile
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
@@ -8,6 +6,7 @@ from openpyxl.utils.datetime import MAC_EPOCH
 
 from formats.limits import Limits
 from formats.tables.table import Table
+from tests.formats.envelopes.building import zipped
 from tests.formats.reading import as_workbook, codes, read_bytes, rewritten
 
 TABLE = Table(("unit", "trading_day", "kwh"), ("start_up",))
@@ -149,20 +148,13 @@ def test_hidden_and_empty_sheets_are_passed_over():
     assert codes(findings.warnings) == [("passed_over", None)]
 
 
-def zipped(name):
-    out = io.BytesIO()
-    with zipfile.ZipFile(out, "w") as archive:
-        archive.writestr(name, "<a/>")
-    return out.getvalue()
-
-
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", ".xls"),
         (b"%PDF-1.7", "PDF"),
         (b"<html><table>", "web page"),
-        (zipped("content.xml"), ".ods"),
+        (zipped({"content.xml": "<a/>"}), ".ods"),
         (as_workbook(ROWS)[:900], "damaged"),
         (rewritten(as_workbook(ROWS), lambda xml: b'<!DOCTYPE a [<!ENTITY b "c">]>' + xml), "dam"),
         (bytes(range(256)), "not text"),
