@@ -8,11 +8,11 @@ from typing import Annotated
 import typer
 
 from daemon.config.config import Config, config_files
-from daemon.site import Site
+from daemon.site import OPERATOR, Site, SiteError
 from daemon.subjects import RULE_SETS
 from formats.tables.cells import read_date
 from market.calendar.periods import BELFAST
-from market.faults import FaultError
+from market.faults import FaultError, quoted
 
 SiteOption = Annotated[
     Path | None,
@@ -35,6 +35,17 @@ def site_config(folder: Path | None) -> Config:
 def config_if_any(folder: Path | None) -> Config | None:
     """For a command that needs no site. One that is named must exist."""
     return site_config(folder) if folder or site_at(folder).exists() else None
+
+
+def party_id(name: str, config: Config) -> str:
+    """The party that `--party` names, by id or full name."""
+    if party := config.register.party_named(name):
+        return party.id
+    raise SiteError(f"No party is registered as {quoted(name)}. config/parties.toml lists them.")
+
+
+def party_or_operator(name: str, config: Config) -> str:
+    return OPERATOR if name.lower() == OPERATOR else party_id(name, config)
 
 
 def parse_day(text: str) -> date:

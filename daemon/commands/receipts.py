@@ -6,9 +6,8 @@ import typer
 
 from daemon.intake.receiving import acknowledgement
 from daemon.ledger.receipts import Receipt
-from daemon.options import JsonOption, SiteOption, parse_day, print_json, site_at
+from daemon.options import JsonOption, SiteOption, parse_day, party_or_operator, print_json, site_at
 from daemon.present import present
-from daemon.site import OPERATOR
 from daemon.terminal import Screen, text
 from market.calendar.periods import local
 
@@ -36,10 +35,7 @@ def command(
 ) -> None:
     """List the files received, and what became of each. `fetch` gives one back."""
     with present(site_at(site)) as view:
-        if party and (named := view.config.register.party_named(party)):
-            party = named.id
-        elif party and party.lower() == OPERATOR:
-            party = OPERATOR
+        party = party and party_or_operator(party, view.config)
         found = view.ledger.receipts.search(party=party, day=day, status=status, limit=limit + 1)
     if as_json:
         print_json([_described(each) for each in found[-limit:]])

@@ -5,11 +5,10 @@ from typing import Annotated
 import typer
 
 from daemon.core.view import View
-from daemon.options import SiteOption, parse_day, site_at
+from daemon.options import SiteOption, parse_day, party_or_operator, site_at
 from daemon.present import present
 from daemon.reports.reporting import DUTY, Day, page_of
 from daemon.site import OPERATOR, SiteError
-from formats.words import printable
 from market.calendar.words import day_words
 
 
@@ -31,7 +30,7 @@ def command(
 ) -> None:
     """Write a Trading Day's report as one HTML page, and print its path."""
     with present(site_at(site)) as view:
-        reader, day = _reader(view, party), day or _latest_day(view)
+        reader, day = party_or_operator(party or OPERATOR, view.config), day or _latest_day(view)
         if not (figures := Day(view, day).figures(reader)):
             whose = "" if reader == OPERATOR else f" for {reader}"
             raise SiteError(f"Nothing has been allocated or settled{whose} on {day_words(day)}.")
@@ -41,14 +40,6 @@ def command(
         path /= f"REPORT_{reader}_{day:%Y%m%d}.html"
     path.write_bytes(page)
     typer.echo(path.absolute())
-
-
-def _reader(view: View, name: str | None) -> str:
-    if name is None or name.lower() == OPERATOR:
-        return OPERATOR
-    if party := view.config.register.party_named(name):
-        return party.id
-    raise SiteError(f"There is no party `{printable(name)}` in config/parties.toml.")
 
 
 def _latest_day(view: View) -> date:

@@ -8,7 +8,7 @@ import typer
 
 from daemon.config.config import Config
 from daemon.core.subject import TemplateRequest
-from daemon.options import SiteOption, config_if_any, parse_day
+from daemon.options import SiteOption, config_if_any, parse_day, party_id
 from daemon.site import SiteError
 from daemon.subjects import TEMPLATES
 from formats.words import printable
@@ -60,9 +60,7 @@ def _party(name: str, config: Config | None) -> str:
         if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9-]{0,15}", name):
             raise SiteError(f"{quoted(name)} is not a party's id. A full name needs --site.")
         return name.upper()
-    if party := config.register.party_named(name):
-        return party.id
-    raise SiteError(f"No party is registered as {quoted(name)}. config/parties.toml lists them.")
+    return party_id(name, config)
 
 
 def _format(output: Path, *, as_csv: bool) -> Literal["xlsx", "csv"]:

@@ -76,6 +76,15 @@ def test_a_missing_folder_is_named_in_plain_words(tmp_path):
     assert (result.status, result.err) == (2, f"tieline: {path}: No such file or directory.\n")
 
 
+@pytest.mark.parametrize(
+    "command", [["receipts"], ["report"], ["template", "ians", "--day", "2005-11-09"]]
+)
+def test_a_misspelt_party_is_an_error(market, command):
+    result = market.command(*command, "--party", "NGNE")
+    assert result.status == 2
+    assert "No party is registered as 'NGNE'" in result.err
+
+
 def test_explain_outside_a_site_says_so(tmp_path):
     assert "is not a site" in tieline("explain", "X.CSV", "--site", tmp_path).err
 

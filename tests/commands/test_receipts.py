@@ -42,13 +42,17 @@ def site(tmp_path_factory):
         (["--day", "10/11/2005"], [1]),
         (["--status", "rejected"], [4]),
         (["--party", "NGEN", "--day", "2005-11-09", "--status", "duplicate"], [3]),
-        (["--party", "' OR 1 --"], []),
         (["--limit", "2"], [4, 5]),
     ],
 )
 def test_receipts_are_searched(site, options, numbers):
     found = json.loads(site.command("receipts", "--json", *options).out)
     assert [each["receipt"] for each in found] == numbers
+
+
+def test_only_a_registered_party_reaches_the_query(site):
+    result = site.command("receipts", "--party", "' OR 1 --")
+    assert (result.status, result.out) == (2, "")
 
 
 def test_a_rejection_is_listed_with_its_reason_and_its_name_as_text(site):

@@ -173,7 +173,7 @@ def test_a_report_on_demand_has_the_issued_figures(rationed, tmp_path):
     [
         (["2005-11-10"], "Nothing has been allocated or settled on 10 Nov 2005"),
         (["--party", "NVOL"], "Nothing has been allocated or settled for NVOL"),
-        (["--party", "NOPE"], "There is no party `NOPE`"),
+        (["--party", "NOPE"], "No party is registered as 'NOPE'"),
     ],
 )
 def test_a_report_of_nothing_is_refused(rationed, tmp_path, arguments, message):
