@@ -41,6 +41,7 @@ class Coverage:
     def __init__(self, site: Site, stored: Mapping[date, list[Stored]]) -> None:
         """Covers at least these days, which share a weekday."""
         self._path = site.state / "cache" / f"meters-read-{min(stored).isoweekday()}.parquet"
+        self._scratch = site.scratch
         self._table, covered = self._load()
         digests = {day.isoformat(): _digest(batches) for day, batches in stored.items()}
         if new := [day for day in stored if covered.get(str(day)) != digests[str(day)]]:
@@ -72,7 +73,7 @@ class Coverage:
         return _SCHEMA.to_frame(), {}
 
     def _save(self, covered: dict[str, str]) -> None:
-        draft = self._path.with_suffix(f".{uuid.uuid4().hex}")
+        draft = self._scratch / uuid.uuid4().hex
         with suppress(OSError, pl.exceptions.PolarsError):
             self._path.parent.mkdir(exist_ok=True)
             self._table.write_parquet(
