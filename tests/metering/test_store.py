@@ -92,7 +92,10 @@ def test_a_file_is_a_duplicate_until_one_of_its_readings_is_replaced(site):
 
 def test_an_unregistered_meter_counts_once_it_is_registered(site):
     ack = send(site, ("A", DAY, 1, 1), ("NEW", DAY, 1, 20))
-    assert (ack["status"], codes(ack["warnings"])) == ("accepted", {"unregistered_meter"})
+    assert (ack["status"], codes(ack["warnings"])) == (
+        "accepted",
+        {"unregistered_meter", "before_first_day"},
+    )
     assert "'NEW'" in ack["warnings"][0]["message"]
     assert groups(view_of(site))["supply"].micro_kwh[0] == KWH
     site.configure("meters.csv", f"NEW,supply,NSUP,11,shop,{DAY},{DAY}")
