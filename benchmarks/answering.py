@@ -52,6 +52,9 @@ def allocation(bench: Bench) -> Iterator[Result]:
     site.write("ntc.csv", f"trading_day,period,ns_mw,sn_mw,in_service\n{ntc}")
     for name, own in rows.items():
         site.write(*_ians(name, 1, own), folder=name)
+    # So that the daemon that allocates has been running since before the gate, as a real one has.
+    with (site.root / "config/tieline.toml").open("a") as settings:
+        settings.write(f"[[rules]]\nians_gate_time = 15:59:{61 - SECONDS_BEFORE_ALLOCATION}\n")
     site.run("2005-12-05T09:00:00")
     site.run("2005-12-06T15:59:00")
     shutil.copytree(site.root, before := bench.folder / "before allocation")

@@ -14,7 +14,7 @@ from daemon.site import SiteError
 
 # A large allocation makes a million small records and no cycles. At Python's default of 700,
 # looking for cycles among them takes as long as the allocation itself.
-OBJECTS_BETWEEN_COLLECTIONS = 100_000
+OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 # The exit status that a shell gives for Ctrl-C.
 INTERRUPTED = 130
 

@@ -46,7 +46,7 @@ def share(available: int, claims: Mapping[Claimant, int]) -> dict[Claimant, int]
     if claimed <= available:
         return dict(claims)
     shares = {who: claim * available // claimed for who, claim in claims.items()}
-    by_remainder = sorted(claims, key=lambda who: (-(claims[who] * available % claimed), who))
-    for who in by_remainder[: available - sum(shares.values())]:
+    by_remainder = sorted([(-(claim * available % claimed), who) for who, claim in claims.items()])
+    for _, who in by_remainder[: available - sum(shares.values())]:
         shares[who] += 1
     return shares

@@ -19,7 +19,7 @@ class Position(NamedTuple):
     @property
     def net(self) -> int:
         """North–South is positive."""
-        return self.allocated("NS") - self.allocated("SN")
+        return sum(t.allocated if t.flow == "NS" else -t.allocated for t in self.trades)
 
     @property
     def green(self) -> bool | None:

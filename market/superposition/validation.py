@@ -62,24 +62,26 @@ def by_exporter(amounts: Mapping[Pair, int], flow: Flow) -> Counter[str]:
 def side_by_side(nominations: Collection[Nomination]) -> dict[int, Stated]:
     """Each period's trades and matches, in an order that the files' order cannot affect."""
     stated: dict[int, Stated] = defaultdict(Stated)
-    for period, pair, sides in _paired((each.party, each.trades) for each in nominations):
-        stated[period].trades[pair] = sides
-    for period, pair, sides in _paired((each.party, each.matches) for each in nominations):
-        stated[period].matches[pair] = sides
+    for period, pairs in _paired((each.party, each.trades) for each in nominations):
+        stated[period].trades = pairs
+    for period, pairs in _paired((each.party, each.matches) for each in nominations):
+        stated[period].matches = pairs
     return stated
 
 
 def _paired(
     files: Iterable[tuple[str, Iterable[NominatedRow]]],
-) -> Iterator[tuple[int, Pair, Sides]]:
-    north: dict[tuple[int, str, str], NominatedRow] = {}
-    south: dict[tuple[int, str, str], NominatedRow] = {}
+) -> Iterator[tuple[int, dict[Pair, Sides]]]:
+    by_north: dict[int, dict[Pair, NominatedRow]] = defaultdict(dict)
+    by_south: dict[int, dict[Pair, NominatedRow]] = defaultdict(dict)
     for party, rows in files:
         for row in rows:
-            (north if party == row.northern else south)[row[:3]] = row
-    for key in sorted(north | south):
-        northern = north.get(key) or NominatedRow(*key, 0, 0)
-        yield key[0], key[1:], Sides(northern, south.get(key) or NominatedRow(*key, 0, 0))
+            (by_north if party == row.northern else by_south)[row.period][row[1:3]] = row
+    for period in sorted(by_north | by_south):
+        north, south = by_north[period], by_south[period]
+        for one, other in ((north, south), (south, north)):
+            one |= {pair: NominatedRow(period, *pair, 0, 0) for pair in other.keys() - one.keys()}
+        yield period, {pair: Sides(north[pair], south[pair]) for pair in sorted(north)}
 
 
 def validate(
