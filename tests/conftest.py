@@ -1,8 +1,10 @@
+import gc
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from daemon.cli import OBJECTS_BETWEEN_COLLECTIONS
 from tests.harness import Market, tieline
 
 settings.register_profile(
@@ -14,6 +16,14 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+
+LONGEST_FILES = ("test_trading_year.py",)
+
+
+def pytest_collection_modifyitems(items):
+    """The longest go first, so that the workers finish together."""
+    items.sort(key=lambda item: item.path.name not in LONGEST_FILES)
 
 
 @pytest.fixture(scope="session")

@@ -20,9 +20,10 @@ def site(market):
 @pytest.fixture
 def elsewhere(tmp_path):
     """A folder on another file system."""
-    other = Path("/dev/shm")
-    if not os.access(other, os.W_OK) or other.stat().st_dev == tmp_path.stat().st_dev:
-        pytest.skip("needs /dev/shm as a second file system")
+    usable = (Path(each) for each in ("/dev/shm", "/tmp") if os.access(each, os.W_OK))
+    other = next((each for each in usable if each.stat().st_dev != tmp_path.stat().st_dev), None)
+    if other is None:
+        pytest.skip("needs /dev/shm or /tmp as a second file system")
     with tempfile.TemporaryDirectory(dir=other) as folder:
         yield Path(folder)
 

@@ -189,6 +189,7 @@ def test_the_daemon_picks_a_layout_by_the_files_name(market):
     assert codes(market.send("roof 1.csv", text, now)["warnings"]) == {
         "assumed_zone",
         "assumed_unit",
+        "before_first_day",
     }
     assert "assumed_meter" in codes(market.send("cellar.csv", text + "\n", now)["warnings"])
 
