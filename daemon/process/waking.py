@@ -94,7 +94,9 @@ class FolderEvents(events.FileSystemEventHandler):
             self.close()
             self._observer = Observer()
             for folder in self._folders:
-                self._observer.schedule(self, str(folder), recursive=True, event_filter=_CHANGES)
+                # Watchdog would watch a link itself, and not the folder that it leads to.
+                real = str(folder.resolve())
+                self._observer.schedule(self, real, recursive=True, event_filter=_CHANGES)
             self._observer.start()
             self._watching = wanted
             self._bell.ring()  # For whatever came while nothing was watching.

@@ -123,6 +123,17 @@ def test_an_inbox_that_is_replaced_is_watched_again(site):
         assert verdicts(answers(site, 2)) == [("NGEN", "accepted"), ("STRD", "accepted")]
 
 
+def test_an_inbox_that_is_a_link_gives_events_for_the_operators_files(site):
+    (site.root / "share").mkdir()
+    (site.root / "inbox").symlink_to("share")
+    set_waits(site, rescan_seconds=3600)
+    with running(site, NOW):
+        for count in (1, 2, 3):
+            site.drop(f"{count}.csv", "no form")
+            assert len(answers(site, count)) == count
+            time.sleep(0.3)  # Until the passes that this file caused are over.
+
+
 def test_an_inbox_that_is_deleted_is_made_again(site):
     with running(site, NOW):
         see_a_pass(site)
