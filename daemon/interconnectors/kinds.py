@@ -16,7 +16,7 @@ from market.calendar.words import day_words, time_words
 from market.exact import plain
 from market.moyle.capacity import MoylePosting
 from market.superposition.capacity import held_mw
-from market.superposition.checks import check_matches, check_parties, check_version
+from market.superposition.checks import check_amounts, check_matches, check_parties, check_version
 from market.superposition.nominations import Assignment, Nomination, NtcPosting
 from market.trading.deadlines import check_ians_gate
 from market.trading.names import Names
@@ -26,6 +26,7 @@ def _admit_ians(nomination: Nomination, admission: Admission) -> Iterator[Record
     view, findings, day = admission.view, admission.findings, nomination.day
     nomination = replace(nomination, party=admission.party)
     check_parties(nomination, Names(view.config.register, day, findings))
+    check_amounts(nomination, findings)
     check_matches(nomination, findings)
     if not admission.consented:
         check_ians_gate(view.config.timetable(day), admission.received_at, findings)

@@ -47,6 +47,10 @@ def sender_of(headers: Message) -> str:
 
 def sole_address(line: str) -> str:
     line = unfolded(line)
+    # Versions of Python differ on a comment that is left open.
+    unquoted = re.sub(r'"[^"]*"', "", line)
+    if unquoted.count("(") != unquoted.count(")"):
+        return ""
     # Some programs leave a name unquoted, though it has a comma or repeats the address.
     plain = _NAME_AND_ADDRESS.fullmatch(line)
     if plain and "@" not in plain[1].lower().replace(plain[2].lower(), ""):

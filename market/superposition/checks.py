@@ -17,7 +17,7 @@ def check_parties(nomination: Nomination, names: Names) -> None:
         names.on_side(name, "north", line)
     for name, line in {row.southern: row.line for row in reversed(rows)}.items():
         names.on_side(name, "south", line)
-    if party.id in names.register.excluded(nomination.day):
+    if nomination.day in party.span and party.id in names.register.excluded(nomination.day):
         message = f"{party.id} is in arrears, and will be left out of the allocation (AP06 9.3)."
         names.findings.warn("in_arrears", message)
 
@@ -29,6 +29,14 @@ def check_version(nomination: Nomination, standing: Nomination | None, findings:
             f"Name a correction {standing.version + 1:03} or higher (AP06 Appendix 1)."
         )
         findings.fault("stale_version", message)
+
+
+def check_amounts(nomination: Nomination, findings: Findings) -> None:
+    """It may withdraw earlier trades, or it may be a blank that was never filled in."""
+    if not any(
+        row.north_south or row.south_north for row in (*nomination.trades, *nomination.matches)
+    ):
+        findings.warn("no_trades", "Every amount is zero, so this file nominates no trade.")
 
 
 def check_matches(nomination: Nomination, findings: Findings) -> None:

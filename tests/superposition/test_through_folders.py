@@ -163,3 +163,15 @@ def test_energy_that_belongs_to_no_account_is_listed_with_an_alarm(market):
     row = market.rows(f"UNASSIGNED_001_operator_{STAMP}.CSV")[0]
     assert (row["holder"], row["direction"], row["allocated_kwh"]) == ("NSUP", "export", "3000")
     assert alarm_codes(market) == ["energy_unassigned"]
+
+
+def test_an_ians_of_zeros_is_accepted_with_a_warning(market):
+    ack = file(market, "NGEN", "D1,1,NGEN,STRD,0,0,")
+    assert (ack["status"], codes(ack["warnings"])) == ("accepted", {"no_trades"})
+
+
+def test_a_party_that_has_left_is_not_said_to_be_in_arrears(market):
+    name = 'name = "Lough Generation"'
+    market.configure("parties.toml", f"{name}\nto = 2005-10-31", replacing=name)
+    ack = file(market, "NGEN", TRADE)
+    assert (codes(ack["reasons"]), ack["warnings"]) == ({"unknown_party"}, [])

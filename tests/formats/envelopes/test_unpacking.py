@@ -86,7 +86,7 @@ def test_a_mail_as_programs_save_it(contents, save):
         ("From: trading@npow.example (Desk)", TRADER),
         ("From: Trading@npow.example <trading@npow.example>", TRADER),
         ("From: Power, Causeway (Trading) <trading@npow.example>;", TRADER),
-        ("From: other@else.example (<trading@npow.example>", "other@else.example"),
+        ("From: other@else.example (<trading@npow.example>", ""),
         ("From: =?utf-8?q?Se=C3=A1n?= <trading@npow.example>", TRADER),
         ('From: "trading@npow.example" <other@else.example>', "other@else.example"),
         ("From: trading@npow.example <other@else.example>", ""),
