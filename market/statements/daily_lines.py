@@ -31,6 +31,14 @@ class SystemCharges:
             self._found[customer_class] = total(parts) / PENCE_PER_POUND if parts else None
         return self._found[customer_class]
 
+    def falls_to_general(self, customer_class: str) -> bool:
+        """Whether other classes have their own rates and this has not, as when it is misspelt."""
+        if not (self.by_class and customer_class):
+            return False
+        rates = (rate for each in self.rates.system_charges for rate in each.rates)
+        own = {r.only_for.casefold() for r in rates if r.only_for and self.day in r.span}
+        return bool(own) and customer_class.casefold() not in own
+
     def charge(self, actual_demand: Mapping[str, Figure]) -> Figure:
         """ISC 16: one period's Actual Demand of each class, at that class's rate."""
         rated = ((demand, self.rate(name)) for name, demand in actual_demand.items())
@@ -46,6 +54,8 @@ class DayLines(NamedTuple):
     lines: list[Line]
     # The customer classes that have no System Charges rate.
     unrated: set[str]
+    # Those that pay the general rate, while others have their own.
+    at_general_rate: set[str]
     # How many quantities rest on an estimate, whether or not they gave a line.
     estimates: int
 
@@ -63,7 +73,8 @@ def day_lines(result: DailyResult, system: SystemCharges) -> DayLines:
             amounts = rounded(kwh.value, 3), pennies(system.charge(by_class).value), kwh.estimated
             lines.append(Line(result.day, period.number, result.party, "SSC", *amounts))
     lines.sort(key=lambda line: (line.period, line.account, line.charge))
-    return DayLines(lines, demand.keys() - rated.keys(), estimates_in(result))
+    general = set(filter(system.falls_to_general, rated))
+    return DayLines(lines, demand.keys() - rated.keys(), general, estimates_in(result))
 
 
 def estimates_in(result: DailyResult) -> int:

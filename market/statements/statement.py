@@ -1,7 +1,7 @@
 """ISC 19.2: what a party owes and is owed for a Payment Period."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -113,10 +113,19 @@ def _add_days(draft: Draft, by_day: Mapping[date, DayLines]) -> None:
     days = by_day.values()
     draft.lines += (line for day in days for line in day.lines)
     draft.estimates += Counter({day: each.estimates for day, each in by_day.items()})
-    for name in sorted({name for day in days for name in day.unrated}):
-        count = sum(name in day.unrated for day in days)
-        when = "" if count == len(days) else f" on {count} of the days"
-        draft.leave_out(f"System Charges on {name or 'unclassed'} demand{when}", "ISC 16")
+    for charges in _system_charges_on([day.unrated for day in days]):
+        draft.leave_out(charges, "ISC 16")
+    draft.notes += (
+        f"{charges} are at the general rate (ISC 16), because that class has none of its own."
+        for charges in _system_charges_on([day.at_general_rate for day in days])
+    )
+
+
+def _system_charges_on(classes_by_day: list[set[str]]) -> Iterator[str]:
+    counts = Counter(name for classes in classes_by_day for name in classes)
+    for name, count in sorted(counts.items()):
+        when = "" if count == len(classes_by_day) else f" on {count} of the days"
+        yield f"System Charges on {name or 'unclassed'} demand{when}"
 
 
 def _add_capacity(draft: Draft, day: date, year: Year, rates: Rates, rules: StatementRules) -> None:

@@ -53,6 +53,27 @@ def test_a_complete_month_is_stated_at_once(november_as_issued):
     ]
 
 
+@pytest.mark.parametrize(
+    ("class_rate", "noted"),
+    [
+        ('customer_class = "industrail"', True),
+        ('customer_class = "industrial"\nto = 2005-10-31', False),
+    ],
+    ids=["misspelt", "no class has a rate in force"],
+)
+def test_a_class_that_falls_to_the_general_rate_is_noted(tmp_path, class_rate, noted):
+    rates = RATES.replace('customer_class = "industrial"', class_rate)
+    market = small_market(tmp_path, "2005-11-28", rates)
+    market.send("days.csv", readings("2005-11-28", "2005-11-30", SHOP=10_000), "2005-12-05T09:00")
+    # Three days of 10,200 kWh, at 0.1p + 0.2p.
+    assert amounts(market, NSUP, "month")["SSC"] == "91.80"
+    note = (
+        "System Charges on industrial demand are at the general rate (ISC 16), "
+        "because that class has none of its own."
+    )
+    assert (note in notes(market, NSUP)) is noted
+
+
 def test_the_two_sides_are_invoiced_apart(november_as_issued):
     headings = ("invoice", "invoice_date", "due_date", "from", "to", "charge", "amount")
     to_nie = ("NIE-000002", "2005-12-05", "2005-12-19", "NIE", "NVOL")
