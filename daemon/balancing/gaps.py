@@ -56,6 +56,14 @@ def obstacles(day: Day) -> Iterator[Alarm]:
             yield alarm(day, "no_error_administrator", message)
 
 
+def over_reallocated(day: Day) -> Alarm | None:
+    """Only the sum shows it, since each Subsidiary Party's share may come in its own file."""
+    if units := _where({period: day.volumes.over_reallocated(period) for period in day.periods}):
+        message = f"statements wait, since over 100% is reallocated from {units}. Correct a share."
+        return alarm(day, "over_reallocated", message)
+    return None
+
+
 def defaults(day: Day) -> Iterator[Alarm]:
     """Where the Code's default stands in for data that an instructed BM Unit should have."""
     actions = day.actions

@@ -74,6 +74,8 @@ def _settle(day: Day, parties: list[str], prices: PriceFiles, outcome: Outcome) 
     if not day.volumes.has_contracts:
         message = "statements wait for contract volumes. If there are none, send one of zero."
         outcome.alarms.append(gaps.alarm(day, "no_contracts", message))
+    elif excess := gaps.over_reallocated(day):
+        outcome.alarms.append(excess)
     elif unshared:
         message = (
             "statements wait, since no metered energy can share the residual cashflow of "

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from daemon.balancing import topics
@@ -103,6 +104,13 @@ class DayVolumes:
                 percentage = given("Percentage Reallocation", row.percentage, "%", source)
                 found[row.bm_unit].append(Reallocation(row.subsidiary_party, fixed, percentage))
         return found
+
+    def over_reallocated(self, period: int) -> set[str]:
+        """The BM Units whose percentage reallocations add up to more than the whole."""
+        percentages: dict[str, Decimal] = defaultdict(Decimal)
+        for filed in self._reallocations.get(period, ()):
+            percentages[filed.value.bm_unit] += filed.value.percentage
+        return {unit for unit, percentage in percentages.items() if percentage > 100}
 
     def parties(self) -> set[str]:
         """Those with a contract or a reallocation, even one that has been corrected to zero."""

@@ -209,6 +209,21 @@ def test_adjustments_services_and_reallocations(gb):
     assert (json.loads(again.out)["sbp"], again.err) == ("80.00000", "")
 
 
+def test_statements_wait_while_more_than_a_whole_unit_is_reallocated(gb):
+    def moved(party, percentage):
+        columns = "bm_unit,subsidiary_party,fixed_mwh,percentage"
+        return by_period(columns, f"T_GEN-1,{party},0,{percentage}", periods=[1])
+
+    play(gb, first=moved("TRADER", 60), second=moved("SUPCO", "40.001"))
+    assert alarms(gb) == {"gb_over_reallocated"}
+    assert any("T_GEN-1 (period 1)" in each["message"] for each in gb.alarms())
+    assert gb.outbox("operator/GBPRICES*") and not gb.outbox("*/GBCHARGES*")
+    gb.send("corrected.csv", moved("SUPCO", 40), NEXT_DAY)
+    assert alarms(gb) == set()
+    # 1,000 × 60% × 0.99 = 594 MWh long, at £40.
+    assert charges(gb, "TRADER")["CAEI"] == "-23760.00"
+
+
 def test_a_supplier_is_estimated_from_the_week_before_until_its_demand_comes(gb):
     later = DAY + timedelta(days=7)
     play(gb, take=by_period("gsp_group,take_mwh", "_A,2000"))
