@@ -27,3 +27,8 @@ def some(names: Sequence[str], most: int = 10) -> str:
 def printable(text: str) -> str:
     """A user's text with any control character spelled out, so that a terminal only shows it."""
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
+def located(where: str, line: int | None) -> str:
+    """ntc.csv, line 3"""
+    return f"{where}, line {line}" if line else where

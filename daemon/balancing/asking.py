@@ -15,6 +15,7 @@ from formats.balancing.stack import StackRow
 from formats.limits import Limits
 from formats.tables.json_table import is_json
 from formats.tables.opening import open_sheets
+from formats.words import located
 from market.balancing.actions import Side
 from market.balancing.price.multipliers import multiplier_warnings
 from market.balancing.price.scarcity import scarcity_warnings
@@ -105,14 +106,14 @@ def _read(path: Path, limits: Limits, warnings: list[Fault]) -> list[Part]:
         for sheet in [each for each in sheets if stack.recognise(each)] or sheets[:1]:
             parts.append(Part(path.name, stack.read(sheet, findings), stack.comes_by_side(sheet)))
 
-    def located(fault: Fault) -> str:
-        return f"{path}{f', line {fault.line}' if fault.line else ''}: {fault.message}"
+    def in_words(fault: Fault) -> str:
+        return f"{located(str(path), fault.line)}: {fault.message}"
 
     if [fault.code for fault in findings.faults] == ["empty"] and is_json(path):
         return [Part(path.name, [], by_side=True)]  # Insights' answer for a side with no actions.
     if findings.faults:
-        raise RefusedError(*map(located, findings.faults))
-    warnings += [each._replace(message=located(each)) for each in findings.warnings]
+        raise RefusedError(*map(in_words, findings.faults))
+    warnings += [each._replace(message=in_words(each)) for each in findings.warnings]
     return parts
 
 

@@ -11,7 +11,7 @@ from daemon.site import SiteError
 from daemon.statements.comparing import showing
 from daemon.statements.comparing.shadowing import shadow
 from daemon.statements.comparing.what_if import CodeVersion, under_version, what_if, with_files
-from formats.words import printable
+from formats.words import located, printable
 from market.dated import Span
 from market.faults import Findings
 
@@ -74,8 +74,7 @@ def _check(view: View, file: Path, party: str | None, *, as_json: bool) -> bool:
         )
     else:
         for _, message, line in [*findings.faults, *findings.warnings]:
-            where = f", line {line}" if line else ""
-            typer.echo(printable(f"{file.name}{where}: {message}"), err=True)
+            typer.echo(printable(f"{located(file.name, line)}: {message}"), err=True)
         if found:
             showing.show_shadowed(found, file.name)
     return found is None or bool(found.differences)

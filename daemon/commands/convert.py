@@ -11,7 +11,7 @@ from daemon.options import SiteOption, config_if_any
 from formats.limits import Limits
 from formats.metering.layouts import Layout, layout_for
 from formats.tables.opening import open_sheets
-from formats.words import printable
+from formats.words import located, printable
 from market.faults import FaultError, Findings
 
 
@@ -41,7 +41,7 @@ def command(
             batches = read_meter_file(sheets, chosen, Path(scratch), limits, findings, report)
         for level, faults in (("warning", findings.warnings), ("fault", findings.faults)):
             for code, message, line in faults:
-                where = f"{file.name}, line {line}" if line else file.name
+                where = located(file.name, line)
                 typer.echo(printable(f"{where}: {level} [{code}] {message}"), err=True)
         if findings.faults:
             raise typer.Exit(1)

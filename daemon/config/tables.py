@@ -10,14 +10,24 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    model_validator,
+)
 
 from daemon.site import SiteError
+from formats.words import located
 from market.dated import Span
 
 Model = TypeVar("Model", bound=BaseModel)
 Location = Sequence[str | int]
 
+MonthName = Annotated[str, StringConstraints(pattern=r"^(199\d|20\d\d)-(0[1-9]|1[0-2])$")]
 Amount = Annotated[Decimal, Field(ge=0)]
 OpenDate = Annotated[date | None, BeforeValidator(lambda value: value or None)]
 
@@ -25,7 +35,7 @@ OpenDate = Annotated[date | None, BeforeValidator(lambda value: value or None)]
 class ConfigError(SiteError):
     def __init__(self, file: str, message: str, line: int | None = None) -> None:
         stop = "" if message.endswith((".", "?")) else "."
-        super().__init__(f"config/{file}{f', line {line}' if line else ''}: {message}{stop}")
+        super().__init__(f"config/{located(file, line)}: {message}{stop}")
 
 
 class Table(BaseModel):

@@ -45,10 +45,14 @@ def posted_ntc(view: View, day: date) -> dict[int, PeriodNtc]:
     return ntc_by_period(view.history(NTC, day), view.config.timetable(day).ians_gate)
 
 
+def registered_and_acquired(view: View, month: Month) -> list[Entitlement]:
+    """Every entitlement that may hold in the month."""
+    acquired = view.records(HOLDINGS, str(month)).values()
+    return [*view.config.register.entitlements, *(each for f in acquired for each in f.value)]
+
+
 def entitlements(view: View, day: date) -> list[Entitlement]:
-    acquired = view.records(HOLDINGS, str(Month.of(day))).values()
-    every = [*view.config.register.entitlements, *(each for f in acquired for each in f.value)]
-    return [each for each in every if day in each.span]
+    return [each for each in registered_and_acquired(view, Month.of(day)) if day in each.span]
 
 
 def long_term(view: View, day: date) -> dict[Flow, dict[str, Decimal]]:

@@ -10,7 +10,7 @@ from daemon.ledger.issues import Issue
 from daemon.ledger.ledger import Ledger
 from daemon.ledger.receipts import Receipt
 from daemon.mail.settings import SmtpSettings
-from formats.words import some
+from formats.words import located, some
 from market.calendar.periods import local
 from market.faults import Fault, quoted
 
@@ -78,4 +78,4 @@ def _verdict(receipt: Receipt) -> str:
 
 
 def _line(label: str, fault: Fault) -> str:
-    return f"- {label}{f', line {fault.line}' if fault.line else ''}: {fault.message}"
+    return f"- {located(label, fault.line)}: {fault.message}"

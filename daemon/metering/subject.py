@@ -12,6 +12,7 @@ from daemon.core.kinds import Admission, Kind, Reading
 from daemon.core.records import Record
 from daemon.core.subject import Subject
 from daemon.core.view import View
+from daemon.disk import write_whole
 from daemon.metering.parts import LAYOUTS, METERS
 from daemon.metering.topics import READINGS, BatchSize, Stored, batches_of
 from formats.metering.layouts import Layout, layout_for
@@ -64,8 +65,7 @@ def _write_list(batches: list[Stored]) -> None:
     ranked = enumerate(reversed(batches), start=1)
     rows = [(batch.day, batch.folder.name, batch.receipt, rank) for rank, batch in ranked]
     headings = ("trading_day", "batch", "receipt", "precedence")
-    listing.with_suffix(".tmp").write_bytes(csv_bytes([headings, *rows]))
-    listing.with_suffix(".tmp").replace(listing)
+    write_whole(listing, csv_bytes([headings, *rows]), synced=False)
 
 
 def _follow_batches(view: View, day: str) -> Outcome:

@@ -7,7 +7,7 @@ from typing import Any
 from daemon.core.kinds import Admission, Kind, format_reader
 from daemon.core.records import Record
 from daemon.core.view import View
-from daemon.interconnectors.topics import HOLDINGS
+from daemon.interconnectors.inputs import registered_and_acquired
 from daemon.moyle.topics import CONSENTS, SIGNATURES, holding_records
 from formats.moyle import assignment as tables
 from market.calendar.months import months
@@ -122,8 +122,7 @@ def _require_notice(consent: Consent, admission: Admission) -> None:
 
 def _too_little(view: View, terms: Assignment, more: Sequence[Entitlement]) -> str | None:
     for month in months(terms.span):
-        acquired = view.records(HOLDINGS, str(month)).values()
-        held = [*view.config.register.entitlements, *more, *(e for f in acquired for e in f.value)]
+        held = [*registered_and_acquired(view, month), *more]
         days = Span(max(month.first, terms.span.first), min(month.last, terms.span.last))
         if short := shortfall(terms._replace(span=days), held):
             return (

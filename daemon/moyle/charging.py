@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date
 
 from daemon.config.config import Config
 from daemon.core.duties import Alarm, Duty, Outcome, Stage
@@ -14,7 +13,7 @@ from daemon.moyle.topics import ROUNDS, rounds_of
 from daemon.site import OPERATOR
 from formats.moyle import results
 from market.calendar.months import Month
-from market.calendar.periods import day_end, days, month_end
+from market.calendar.periods import day_end
 from market.calendar.words import day_words
 from market.faults import quoted
 from market.moyle.auction.rounds import Purchase, purchases
@@ -33,23 +32,23 @@ KIND = "CAPACITY"
 
 
 def _run(view: View, scope: str) -> Outcome:
-    month = Month.named(scope).first
-    if view.now < (ended := day_end(month_end(month))):
+    month = Month.named(scope)
+    if view.now < (ended := day_end(month.last)):
         return Outcome(again_at=[ended])
     settings, outcome = view.config[MOYLE], Outcome()
     rounds = (each for auction in view.scopes(ROUNDS) for each in rounds_of(view, auction))
-    bought = [each for each in purchases(rounds) if month in each.term]
+    bought = [each for each in purchases(rounds) if month.first in each.term]
     charges, waiting = [], set()
     for purchase in bought:
-        if missing := [m for m in index_months(purchase, month) if m not in settings.rpi]:
+        if missing := [m for m in index_months(purchase, month.first) if m not in settings.rpi]:
             waiting |= {purchase.buyer, OPERATOR}
             message = (
-                f"{purchase.buyer}'s Moyle capacity charge for {month:%b %Y} is waiting for the "
-                f"RPI of {' and '.join(missing)}. Add it under [rpi] in config/{FILE}."
+                f"{purchase.buyer}'s Moyle capacity charge for {month.first:%b %Y} is waiting "
+                f"for the RPI of {' and '.join(missing)}. Add it under [rpi] in config/{FILE}."
             )
             outcome.alarms.append(Alarm("rpi_missing", message, purchase.buyer))
         else:
-            charges.append(capacity_charge(purchase, month, settings.rpi))
+            charges.append(capacity_charge(purchase, month.first, settings.rpi))
     for passed in settings.pass_through:
         if passed.month == scope:
             charges += _passed_through(view, passed, month, bought, outcome)
@@ -62,22 +61,22 @@ def _run(view: View, scope: str) -> Outcome:
 
 
 def _passed_through(
-    view: View, passed: PassThrough, month: date, bought: list[Purchase], outcome: Outcome
+    view: View, passed: PassThrough, month: Month, bought: list[Purchase], outcome: Outcome
 ) -> Iterator[Charge]:
     """If nobody used the interconnector that way, it goes by capacity."""
     used = _use(view, month, passed.direction) if passed.shared_by == "use" else {}
     if not (weights := used or _capacity(view.config, month, passed.direction, bought)):
         message = (
-            f"Nobody held Moyle {passed.direction} capacity in {month:%b %Y}, so nobody pays "
+            f"Nobody held Moyle {passed.direction} capacity in {month.first:%b %Y}, so nobody pays "
             f"{quoted(passed.name)}. Check its month and direction in config/{FILE}."
         )
         outcome.alarms.append(Alarm("pass_through_unshared", message))
     return pass_through_shares(passed, weights)
 
 
-def _use(view: View, month: date, direction: Direction) -> dict[str, Figure]:
+def _use(view: View, month: Month, direction: Direction) -> dict[str, Figure]:
     kwh = defaultdict(list)
-    for day in days(month, month_end(month)):
+    for day in month.days:
         filed = view.record(TRANSFERS, day)
         for each in filed.value.transfers if filed else ():
             if each.leg[:2] == ("moyle", direction):
@@ -89,12 +88,12 @@ def _use(view: View, month: date, direction: Direction) -> dict[str, Figure]:
 
 
 def _capacity(
-    config: Config, month: date, direction: Direction, bought: list[Purchase]
+    config: Config, month: Month, direction: Direction, bought: list[Purchase]
 ) -> dict[str, Figure]:
     """As bought or registered. Assignments are left out, as for the capacity charge."""
     held = defaultdict(list)
     for each in (*config.register.entitlements, *(purchase.entitlement for purchase in bought)):
-        count = sum(day in each.span for day in days(month, month_end(month)))
+        count = sum(day in each.span for day in month.days)
         if each.route == ROUTES[direction] and each.mw and count:
             held[each.party].append(given("Holding", each.mw, "MW") * given("Days", count, ""))
     return {

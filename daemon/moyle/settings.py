@@ -10,7 +10,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import AfterValidator, Field, NonNegativeInt, Strict, StringConstraints
 
 from daemon.config.config import Config, toml_part
-from daemon.config.tables import Amount, Location, Table
+from daemon.config.tables import Amount, Location, MonthName, Table
 from market.calendar.periods import EARLIEST_DAY, LATEST_DAY, day_start, instant
 from market.moyle.auction.terms import LETTERS, PRODUCTS, Auction, Iteration, Product, Reserve, Rpi
 from market.moyle.charges import PassThrough
@@ -25,7 +25,6 @@ def _in_utc(moment: datetime) -> datetime:
 
 # An auction's name goes into the names of its files.
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Z0-9]{1,7}$")]
-Month = Annotated[str, StringConstraints(pattern=r"^(199\d|20\d\d)-(0[1-9]|1[0-2])$")]
 Positive = Annotated[Decimal, Field(gt=0)]
 
 
@@ -39,8 +38,8 @@ class AuctionTable(Table):
     starts: Annotated[date, Field(ge=EARLIEST_DAY, le=LATEST_DAY)]
     unit_mw: Positive = Decimal(5)
     reserve_price: Amount
-    reserve_month: Month
-    index_month: Month
+    reserve_month: MonthName
+    index_month: MonthName
     bidders: frozenset[str]
     most_units: NonNegativeInt | None = None
     most_units_for: dict[str, NonNegativeInt] = Field(default_factory=dict)
@@ -50,7 +49,7 @@ class AuctionTable(Table):
 
 
 class PassThroughTable(Table):
-    month: Month
+    month: MonthName
     name: Annotated[str, StringConstraints(min_length=1)]
     direction: Direction
     amount_gbp: Annotated[Decimal, Field(decimal_places=2)]
@@ -59,7 +58,7 @@ class PassThroughTable(Table):
 
 class MoyleFile(Table):
     auctions: dict[Name, AuctionTable] = Field(default_factory=dict)
-    rpi: dict[Month, Positive] = Field(default_factory=dict)
+    rpi: dict[MonthName, Positive] = Field(default_factory=dict)
     pass_through: tuple[PassThroughTable, ...] = ()
 
 

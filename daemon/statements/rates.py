@@ -5,10 +5,10 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated
 
-from pydantic import AfterValidator, Field, StringConstraints
+from pydantic import AfterValidator, Field
 
 from daemon.config.config import Config, toml_part
-from daemon.config.tables import Amount, Location, Spanned, Table
+from daemon.config.tables import Amount, Location, MonthName, Spanned, Table
 from market.calendar.months import APRIL, Month
 from market.dated import Span
 from market.statements.interest import DefaultRate
@@ -22,7 +22,6 @@ def _starts_a_year(day: date) -> date:
     return day
 
 
-MonthName = Annotated[str, StringConstraints(pattern=r"^(199\d|20\d\d)-(0[1-9]|1[0-2])$")]
 FirstOfApril = Annotated[date, AfterValidator(_starts_a_year)]
 
 

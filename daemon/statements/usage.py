@@ -46,9 +46,8 @@ def _charges(view: View, month: Month, flow: Flow) -> dict[str, list[Item]]:
 
 def _nominated(view: View, day: date, period: int, trade: Trade) -> list[Source]:
     """The trade's line in each side's IANS. Only `tieline explain` asks."""
-    pair = trade.northern, trade.southern
-    files = filter(None, (view.record(NOMINATIONS, day, party) for party in pair))
-    wanted = (period, *pair)
+    files = filter(None, (view.record(NOMINATIONS, day, party) for party in trade.pair))
+    wanted = (period, *trade.pair)
     return [f.source(row.line) for f in files for row in f.value.trades if row[:3] == wanted]
 
 

@@ -54,7 +54,7 @@ def usage_charges(
         exports = defaultdict(list)
         for trade in period.trades:
             if trade.flow == flow and trade.allocated:
-                exports[exporter((trade.northern, trade.southern), flow)].append(trade)
+                exports[exporter(trade.pair, flow)].append(trade)
         for party, trades in sorted(exports.items()):
             usage = _Usage(period.period, trades, given("LTCCE", held.get(party, 0), "MW"), rate)
             if (excess := usage.excess()) > 0:
