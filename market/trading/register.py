@@ -135,13 +135,13 @@ class Register:
 
     def units_of(self, party: str, day: date) -> list[Unit]:
         """The party's units, with the Standing Data in force on the day."""
-        units = (u.on(day, u.changes) for _, u in sorted(self.units.items()) if day in u.span)
-        return [unit for unit in units if unit.owner == party]
+        return [unit for _, unit in sorted(self.on(day).units.items()) if unit.owner == party]
 
     def units_on(self, day: date) -> list[Unit]:
         """Those of the day's generators, in order of generator."""
-        generators = self.with_role("generator", day)
-        return [unit for party in generators for unit in self.units_of(party, day)]
+        generators = set(self.with_role("generator", day))
+        units = (unit for unit in self.on(day).units.values() if unit.owner in generators)
+        return sorted(units, key=lambda unit: (unit.owner, unit.id))
 
     def accounts_on(self, day: date) -> set[str]:
         """The suppliers and units that energy can be settled to."""
