@@ -1,13 +1,12 @@
 """Input files, written as a careful sender would."""
 
 import csv
-import io
 from datetime import date
 from decimal import Decimal
 
-import openpyxl
-
 from market.calendar.periods import periods
+from tests.formats.reading import as_workbook
+from tests.harness import codes
 
 # A Wednesday. Its gate is 12:00 on Monday 7 November, and Gate Closure 11:00 on the Tuesday.
 DAY = "2005-11-09"
@@ -122,16 +121,9 @@ def entitlement(party, route, mw):
     return f'[[entitlements]]\nparty = "{party}"\nroute = "{route}"\nmw = {mw}\n'
 
 
-def workbook(*texts):
+def workbook(*texts, edit=None):
     """A sheet for each text."""
-    book, saved = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for text in texts:
-        sheet = book.create_sheet()
-        for row in csv.reader(text.splitlines()):
-            sheet.append(row)
-    book.save(saved)
-    return saved.getvalue()
+    return as_workbook(*(csv.reader(text.splitlines()) for text in texts), edit=edit)
 
 
 def trade(market, *rows, mw=100):
@@ -140,3 +132,8 @@ def trade(market, *rows, mw=100):
     for party in {name for row in rows for name in row.split(",")[2:4]}:
         market.drop(*ians(party, *(row for row in rows if party in row)), party)
     return {ack["to"]: ack["receipt"] for ack in market.run(BEFORE_GATE)}
+
+
+def faults(market, content, party, now=BEFORE_CLOSURE):
+    """Send a form, and give the codes of any refusal."""
+    return codes(market.send("form.csv", content, now, party)["reasons"])

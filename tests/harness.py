@@ -151,3 +151,12 @@ class Market:
 
 def codes(faults):
     return {fault["code"] for fault in faults}
+
+
+def columns(market, name, *headings):
+    return [tuple(row[each] for each in headings) for row in market.rows(name)]
+
+
+def copy_of(market, folder):
+    """`folder` is a path, or a name beside the site."""
+    return Market(shutil.copytree(market.root, market.root.parent / folder))

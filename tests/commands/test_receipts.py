@@ -1,14 +1,13 @@
 """`tieline receipts` and `tieline fetch`."""
 
 import json
-import shutil
 import subprocess
 
 import pytest
 
 from tests import files
 from tests.formats.envelopes.building import zipped
-from tests.harness import TIELINE, Market
+from tests.harness import TIELINE, Market, copy_of
 
 NAME, IANS = files.ians("NGEN", "D1,1,NGEN,STRD,10,0,")
 JUNK = b"\x00\xff\x1b[2J\r\n"
@@ -77,7 +76,7 @@ def test_a_folder_gets_the_file_under_its_own_name_and_keeps_it(site, tmp_path):
 
 
 def test_what_cannot_be_fetched_is_explained(site, tmp_path):
-    copy, output = Market(shutil.copytree(site.root, tmp_path / "site")), tmp_path / "out"
+    copy, output = copy_of(site, tmp_path / "site"), tmp_path / "out"
     (archived,) = copy.root.glob(f"state/archive/*/*{copy.acks()[1]['sha256'][-40:]}")
     archived.unlink()
     archived.write_text("changed")

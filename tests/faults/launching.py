@@ -3,12 +3,11 @@
 import json
 import multiprocessing
 import os
-import shutil
 import signal
 import sys
 from contextlib import contextmanager
 
-from tests.harness import Market, wait_until
+from tests.harness import wait_until
 
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(["tests.faults.warming", __name__])
@@ -66,10 +65,6 @@ def events(market, name, **fields):
     lines = (market.root / "daemon.log").read_text().split("\n")[:-1]
     logged = (json.loads(line) for line in lines if line.startswith("{"))
     return [each for each in logged if (fields | {"event": name}).items() <= each.items()]
-
-
-def copy_of(market, folder):
-    return Market(shutil.copytree(market.root, market.root.parent / folder))
 
 
 def outbox_of(market):

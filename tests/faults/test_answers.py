@@ -4,7 +4,6 @@ import pytest
 
 from tests import files
 from tests.faults.trading import NOW
-from tests.formats.reading import as_workbook
 from tests.harness import codes
 from tests.mail.conftest import imap, loopback  # noqa: F401
 from tests.mail.sites import (
@@ -15,10 +14,6 @@ from tests.mail.sites import (
     register_operator,
 )
 from tests.stored.story import METERS
-
-
-def rows_of(text):
-    return [line.split(",") for line in text.splitlines()]
 
 
 @pytest.mark.parametrize(
@@ -41,14 +36,14 @@ def test_a_fault_of_format_or_of_the_register_names_its_sheet(market):
             sheet.title = title
 
     tables = (files.despatch("GT1", {}), files.despatch("GT2", {3: -1}), files.despatch("GT9", {}))
-    ack = market.send("a.xlsx", as_workbook(*map(rows_of, tables), edit=with_titles), NOW)
+    ack = market.send("a.xlsx", files.workbook(*tables, edit=with_titles), NOW)
     sheets = {reason["message"].partition(":")[0] for reason in ack["reasons"]}
     assert sheets == {"Sheet 'Negative'", "Sheet 'Stranger'"}
 
 
 def test_a_sheet_that_is_nearly_a_table_is_not_passed_over_in_silence(market):
     sheets = (files.ntc(1, 1), files.ntc(1, 1, day="2005-11-10").replace("sn_mw", "sn"))
-    ack = market.send("a.xlsx", as_workbook(*map(rows_of, sheets)), NOW)
+    ack = market.send("a.xlsx", files.workbook(*sheets), NOW)
     assert "has no column headed sn_mw." in ack["warnings"][0]["message"]
 
 

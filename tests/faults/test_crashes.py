@@ -8,10 +8,10 @@ import pytest
 
 from tests import files
 from tests.faults import sabotage
-from tests.faults.launching import KILLED, collect, copy_of, inbox_of, outbox_of, run_once
+from tests.faults.launching import KILLED, collect, inbox_of, outbox_of, run_once
 from tests.faults.trading import ATISA, NORTH, NOW, SOUTH, file_trade, standing, verdicts
 from tests.formats.envelopes.building import zipped
-from tests.harness import codes
+from tests.harness import codes, copy_of
 
 
 def made_small(market):

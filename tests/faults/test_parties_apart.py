@@ -7,10 +7,10 @@ import re
 
 from daemon.core import logs
 from daemon.options import parse_time
-from tests.faults.launching import copy_of, inbox_of, outbox_of, running
+from tests.faults.launching import inbox_of, outbox_of, running
 from tests.faults.trading import NORTH, NOW, answers, verdicts
 from tests.formats.envelopes.building import eml, zipped
-from tests.harness import Market
+from tests.harness import Market, copy_of
 from tests.stored import story
 
 # NPOW's losing bid for capacity, its price for energy, and its unit's despatch and output.

@@ -11,9 +11,9 @@ import pytest
 from daemon.ledger.schema import FORMAT_VERSION
 from tests import files
 from tests.faults import sabotage
-from tests.faults.launching import KILLED, copy_of, outbox_of, run_once, running
+from tests.faults.launching import KILLED, outbox_of, run_once, running
 from tests.faults.trading import ATISA, NORTH, NOW, file_trade
-from tests.harness import Market, codes, wait_until
+from tests.harness import Market, codes, copy_of, wait_until
 
 READINGS = files.metering({"81000000101": {1: 5}}, "2005-10-01")
 

@@ -43,7 +43,3 @@ def nomination(holder, day, direction="Import", **kwh):
         f"Date on which Trading Day commences,{day}\n"
         f"Start,End,{','.join(kwh)},{direction} Nomination\n"
     ) + "".join(f"{clock[n]},{clock[n + 1]},{amounts}\n" for n in range(48))
-
-
-def columns(market, name, *wanted):
-    return [tuple(row[column] for column in wanted) for row in market.rows(name)]

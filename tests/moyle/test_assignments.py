@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.harness import codes
-from tests.moyle.making import TERMS, bid, columns, nomination, with_auction
+from tests.harness import codes, columns
+from tests.moyle.making import TERMS, bid, nomination, with_auction
 
 # A Thursday. Christmas and Boxing Day are kept on the Monday and Tuesday after it.
 NOW = "2005-12-22T12:00"

@@ -14,13 +14,12 @@ Iteration C offers 3 + 5 + 14 = 22 of 1 year, and 15 of export.
 
 import json
 import re
-import shutil
 
 import pytest
 
 from daemon.site import SiteError
-from tests.harness import Market, codes
-from tests.moyle.making import bid, bid_form, columns, nomination, with_auction
+from tests.harness import Market, codes, columns, copy_of
+from tests.moyle.making import bid, bid_form, nomination, with_auction
 
 BEFORE_A, AFTER_A = "2004-12-07T12:00", "2004-12-08T10:00:01"
 PRICE = "price_gbp_per_mw_month"
@@ -47,7 +46,7 @@ def played(tmp_path_factory):
 
 @pytest.fixture
 def finished(played, tmp_path):
-    return Market(shutil.copytree(played.root, tmp_path / "copy"))
+    return copy_of(played, tmp_path / "copy")
 
 
 def test_each_bidder_hears_of_its_own_bids(played):

@@ -16,8 +16,8 @@ from market.moyle.ramping import ramped_kwh
 from market.moyle.rules import MoyleRules
 from market.trading.register import Entitlement
 from market.working import Filed, as_figure
-from tests.harness import Market, codes
-from tests.moyle.making import columns, nomination, ntc
+from tests.harness import Market, codes, columns
+from tests.moyle.making import nomination, ntc
 
 WINTER, SUMMER = date(2005, 11, 15), date(2005, 6, 15)
 NINE = datetime(2005, 1, 1, 9, tzinfo=UTC)

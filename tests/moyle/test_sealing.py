@@ -1,9 +1,7 @@
 """Bids stay sealed until the close (Invitation to Bid 6.5, 6.6)."""
 
-import io
 import json
 import re
-import zipfile
 
 import pytest
 
@@ -11,6 +9,7 @@ from daemon.present import present
 from daemon.site import Site
 from daemon.status.metrics import metrics_text
 from daemon.status.overview import overview
+from tests.formats.envelopes.building import zipped
 from tests.moyle.making import bid, bid_form, ntc, with_auction
 
 CLOSE_A, AFTER_A, AFTER_C = "2004-12-08T10:00", "2004-12-08T10:00:01", "2004-12-20T10:00:01"
@@ -80,10 +79,8 @@ def test_fetch_opens_a_form_with_its_iteration_and_a_rejected_one_at_the_end(mar
 
 
 def test_an_envelope_is_sealed_with_the_form_in_it(market):
-    with zipfile.ZipFile(packed := io.BytesIO(), "w") as envelope:
-        envelope.writestr("bid.csv", bid_form("A", "NGEN", one=[2000]))
-        envelope.writestr("ntc.csv", ntc("2005-11-15", 400))
-    market.drop("both.zip", packed.getvalue())
+    both = {"bid.csv": bid_form("A", "NGEN", one=[2000]), "ntc.csv": ntc("2005-11-15", 400)}
+    market.drop("both.zip", zipped(both))
     (other,) = (ack["receipt"] for ack in market.run(CLOSE_A) if ack["kind"] == "moyle_ntc")
     assert can_fetch(market, other)
     assert not can_fetch(market, other, "--envelope")

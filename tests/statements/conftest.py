@@ -1,8 +1,6 @@
-import shutil
-
 import pytest
 
-from tests.harness import Market
+from tests.harness import copy_of
 from tests.statements.small_market import readings, small_market
 
 RATES = """
@@ -52,4 +50,4 @@ def november_as_issued(tmp_path_factory):
 @pytest.fixture
 def november(november_as_issued, tmp_path):
     """A copy, which a test may change."""
-    return Market(shutil.copytree(november_as_issued.root, tmp_path / "site"))
+    return copy_of(november_as_issued, tmp_path / "site")

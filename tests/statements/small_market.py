@@ -66,7 +66,3 @@ def amounts(market, name, level):
         if row["level"] == level:
             found[row["charge"]] = found.get(row["charge"], 0) + Decimal(row["amount_gbp"])
     return {charge: str(amount) for charge, amount in found.items()}
-
-
-def columns(market, name, *headings):
-    return [tuple(row[each] for each in headings) for row in market.rows(name)]

@@ -11,8 +11,7 @@ from market.statements.interest import DefaultRate, default_interest
 from market.statements.rates import Rate, Schedule
 from market.working import as_figure
 from tests.files import lines
-from tests.harness import codes
-from tests.statements.small_market import columns
+from tests.harness import codes, columns
 
 
 def payments(*rows):

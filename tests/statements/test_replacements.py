@@ -5,7 +5,8 @@ from decimal import Decimal
 import openpyxl
 
 from tests.files import lines
-from tests.statements.small_market import amounts, columns, readings, small_market, takes_part
+from tests.harness import columns
+from tests.statements.small_market import amounts, readings, small_market, takes_part
 
 SECOND, CHANGES = "STATEMENT_002_NSUP_200511.CSV", "CHANGES_001_NSUP_200511.CSV"
 LATER = "2006-02-01T09:00"

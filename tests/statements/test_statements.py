@@ -8,9 +8,9 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from tests.harness import tieline
+from tests.harness import columns, tieline
 from tests.statements.conftest import RATES
-from tests.statements.small_market import amounts, columns, readings, small_market, takes_part
+from tests.statements.small_market import amounts, readings, small_market, takes_part
 
 NSUP, NVOL = "STATEMENT_001_NSUP_200511.CSV", "STATEMENT_001_NVOL_200511.CSV"
 CAPACITY = """

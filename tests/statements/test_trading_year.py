@@ -14,7 +14,8 @@ from decimal import Decimal
 import pytest
 
 from market.calendar.months import Month
-from tests.statements.small_market import amounts, columns, readings, small_market, takes_part
+from tests.harness import columns
+from tests.statements.small_market import amounts, readings, small_market, takes_part
 
 RATES = """
 [[peak_periods]]

@@ -1,7 +1,7 @@
 """The Interconnector Usage Charge (AP06 9)."""
 
 from tests import files
-from tests.statements.small_market import columns
+from tests.harness import columns
 
 HEADINGS = ("invoice", "type", "due_date", "from", "period", "kwh", "amount", "currency")
 

@@ -7,7 +7,6 @@ that version's, so correcting either leaves these tests true.
 import gc
 import hashlib
 import json
-import shutil
 import tarfile
 from contextlib import closing
 from pathlib import Path
@@ -19,7 +18,7 @@ from daemon.ledger.ledger import Ledger
 from daemon.ledger.schema import FORMAT_VERSION
 from daemon.site import Site
 from tests.faults.launching import collect
-from tests.harness import Market
+from tests.harness import Market, copy_of
 from tests.stored import story
 
 STORED = sorted(Path(__file__).parent.glob("format-*.tar.xz"))
@@ -91,7 +90,7 @@ def test_its_figures_are_explained_or_said_to_have_been_corrected(stored):
 
 def test_it_carries_on_without_reissuing(stored, tmp_path):
     assert stored.reissued(stored) == []
-    market = Market(shutil.copytree(stored.root, tmp_path / "site"))
+    market = copy_of(stored, tmp_path / "site")
     found = json.loads(market.command("verify", "--json").out)
     assert found["issued_files"] >= len(stored.issued)
     assert [each for each in found["differences"] if each["code"] not in CORRECTIONS] == []

@@ -10,16 +10,13 @@ from tests.files import (
     DAY,
     STAMP,
     entitlement,
+    faults,
     ians,
     lines,
 )
 from tests.harness import codes
 
 SECOND_UNIT = '[units.GT3]\nowner = "NGEN"\nfuel = "gas"\nworks_adjustment = 1\nheat_rate = 0.01'
-
-
-def faults(market, content, party, now=BEFORE_CLOSURE):
-    return codes(market.send("form.csv", content, now, party)["reasons"])
 
 
 def nomination(kwh, party="NGEN", unit="GT1", supplier="NSUP"):

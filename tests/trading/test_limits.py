@@ -11,16 +11,13 @@ from tests.files import (
     DAY,
     STAMP,
     entitlement,
+    faults,
     lines,
 )
 from tests.harness import codes
 
 # 10,000 kWh a period.
 VIPP = '[[vipp_contracts]]\nparty = "NSUP"\nmw = 20'
-
-
-def faults(market, content, party, now=BEFORE_CLOSURE):
-    return codes(market.send("form", content, now, party)["reasons"])
 
 
 def moyle_import(user, kwh):
