@@ -12,7 +12,7 @@ from fractions import Fraction
 
 from market.balancing.actions import Action, Side
 from market.balancing.price.system_prices import PriceInputs, system_prices
-from market.balancing.rules import rules_on
+from market.balancing.rules import BalancingRules
 from market.balancing.settlement_day import period_numbers
 from market.calendar.periods import days
 from market.working import given
@@ -52,7 +52,7 @@ def price_year(year: int) -> str:
     for day in days(date(year, 1, 1), date(year, 12, 31)):
         stacks = [invented_stack(chance) for _ in period_numbers(day)]
         started, processor_started = time.perf_counter(), time.process_time()
-        rules = rules_on(day)
+        rules = BalancingRules().in_force(day)
         for stack in stacks:
             actions += len(system_prices(stack, inputs, rules).stack.tagged())
         seconds += time.perf_counter() - started

@@ -15,11 +15,11 @@ from contextlib import closing
 from itertools import count
 from pathlib import Path
 
+from daemon.config.site import Site
+from daemon.engine.crash_guard import DEATHS_BEFORE_A_TRIAL
 from daemon.ledger.ledger import Ledger
-from daemon.process.deaths import DEATHS_BEFORE_A_TRIAL
-from daemon.site import Site
-from tests.faults.launching import KILLED, collect, exit_status, inbox_of, launch, outbox_of
 from tests.harness import EXAMPLE, Market
+from tests.launching import KILLED, collect, exit_status, inbox_of, launch, outbox_of
 
 ARRIVALS = sorted((EXAMPLE / "arrivals").iterdir())
 # Each kill is a little later on average than the last, so that a play ends however slow it is.

@@ -1,1 +1,3 @@
 """Bytes to records and back, one module for each kind of file."""
+
+import tieline_compat  # noqa: F401

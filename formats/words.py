@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from market.exact import KWH_PER_MWH, rounded
+from market.faults import Fault
 
 
 def mwh(kwh: int | Decimal, places: int = 3) -> str:
@@ -32,3 +33,8 @@ def printable(text: str) -> str:
 def located(where: str, line: int | None) -> str:
     """ntc.csv, line 3"""
     return f"{where}, line {line}" if line else where
+
+
+def fault_words(file: str, level: str, fault: Fault) -> str:
+    """A fault or a warning on one line, with its place and code."""
+    return f"{located(file, fault.line)}: {level} [{fault.code}] {fault.message}"

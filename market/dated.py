@@ -1,6 +1,6 @@
 """Rates, tolerances and deadlines as dated data, each naming its clause."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -51,6 +51,14 @@ class RuleSet:
                 for name in changes.keys() & self.__dataclass_fields__.keys():
                     values[name], amended[name] = changes[name], max(since, self.since)
         return replace(self, amended=amended, **values)
+
+    def in_force(self, day: date, amendments: Sequence[Amendment] = ()) -> Self:
+        """The rules of a day: the rule book's version then, under the site's own amendments."""
+        return self.on(day, self.revisions(day, amendments)).on(day, amendments)
+
+    def revisions(self, day: date, amendments: Sequence[Amendment]) -> Iterable[Amendment]:
+        """The rule book's own later versions. A site's amendments may move their dates."""
+        return ()
 
     def figure(self, name: str, entry: Exact | None = None) -> Figure:
         """A numeric provision, or one entry of a table, with its clause and date."""

@@ -26,7 +26,7 @@ class Source(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class Figure:
-    """An exact value and how it was reached. Treat it as immutable."""
+    """An exact value and how it was reached. It is immutable, and compares by value."""
 
     value: Fraction
     operator: str = ""
@@ -82,6 +82,12 @@ class Figure:
 
     def __abs__(self) -> "Figure":
         return Figure(abs(self.value), "abs", (self,), self.estimated)
+
+    def __eq__(self, other: object) -> bool:
+        return self.value == (other.value if isinstance(other, Figure) else other)
+
+    def __hash__(self) -> int:
+        return hash(self.value)
 
     def __lt__(self, other: Operand) -> bool:
         return self.value < as_figure(other).value

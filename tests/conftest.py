@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from daemon.cli import OBJECTS_BETWEEN_COLLECTIONS
+from daemon.cli.app import OBJECTS_BETWEEN_COLLECTIONS
 from tests.harness import Market, tieline
 
 settings.register_profile(

@@ -14,11 +14,12 @@ from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
 
-from daemon.cli import main
-from daemon.options import parse_time
-from daemon.process.running import started
-from daemon.site import Site
+from daemon.actions.start import started
+from daemon.cli.app import main
+from daemon.cli.options import parse_time
+from daemon.config.site import Site
 
+ROOT = Path(__file__).parents[1]
 EXAMPLE = Path(__file__).parent / "example"
 TIELINE = [str(Path(sys.executable).with_name("tieline"))]
 

@@ -1,5 +1,6 @@
 """The README and docs/: their commands run as shown, and all that they point to exists."""
 
+import doctest
 import re
 import shlex
 import shutil
@@ -10,7 +11,7 @@ from pathlib import Path
 import pytest
 import typer
 
-from daemon.cli import build_app
+from daemon.cli.app import build_app
 from tests.harness import Market, tieline
 
 ROOT = Path(__file__).parents[1]
@@ -88,9 +89,22 @@ def test_the_readme_lists_every_page():
 
 def test_the_architecture_shows_every_folder():
     page = (ROOT / "docs/architecture.md").read_text()
-    packages = (ROOT / layer for layer in ("daemon", "formats", "market"))
+    packages = (ROOT / layer for layer in ("daemon", "daemon/subjects", "formats", "market"))
     folders = {path.parent for package in packages for path in package.glob("*/__init__.py")}
-    assert sorted(each for each in folders if f"`{each.relative_to(ROOT)}/`" not in page) == []
+    assert sorted(each for each in folders if f"{each.name}/" not in page) == []
+
+
+@pages(having="pycon")
+def test_python_gives_what_is_shown(page, played, tmp_path, monkeypatch):
+    """Each page starts beside the example's site, which is in `site`."""
+    shutil.copytree(played, tmp_path / "site")
+    monkeypatch.chdir(tmp_path)
+    test = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
+    )
+    said = []
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    assert runner.run(test, out=said.append).failed == 0, "".join(said)
 
 
 @pages()

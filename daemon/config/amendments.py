@@ -15,7 +15,7 @@ from market.dated import Amendment, RuleSet
 def read_amendment(
     file: TomlFile, at: Location, table: Mapping[str, Any], rule_sets: Iterable[type[RuleSet]]
 ) -> Amendment:
-    """Check each value against the provision of its name. With no `from`, it has always held."""
+    """Read one dated change to some provisions. With no `from`, it has always held."""
     types: dict[str, Any] = {"from": date} | {
         each.name: each.type for rules in rule_sets for each in fields(rules) if each.metadata
     }

@@ -11,10 +11,11 @@ from typing import Any, Generic, TypeVar, cast
 from daemon.config.amendments import read_amendment
 from daemon.config.parties import PartiesFile, read_register
 from daemon.config.settings import SiteFile
+from daemon.config.site import OPERATOR, Site, SiteError
 from daemon.config.tables import Model, TomlFile
-from daemon.site import Site, SiteError
 from market.calendar.timetable import Timetable, TimetableRules
 from market.dated import Amendment, RuleSet
+from market.faults import quoted
 
 T = TypeVar("T")
 Rules = TypeVar("Rules", bound=RuleSet)
@@ -48,6 +49,8 @@ def config_files(site: Site) -> dict[str, Path]:
 
 
 class Config:
+    """One version of a site's configuration. A subject's part is read when first asked for."""
+
     def __init__(
         self,
         files: Mapping[str, Path],
@@ -86,7 +89,7 @@ class Config:
 
     def rules(self, printed: Rules, day: date) -> Rules:
         """The rule book's provisions, with the site's changes that have come by the day."""
-        return printed.on(day, self.amendments)
+        return printed.in_force(day, self.amendments)
 
     def timetable(self, day: date) -> Timetable:
         return Timetable(day, self.rules(TimetableRules(), day), self.calendars)
@@ -120,3 +123,15 @@ class Config:
                     f"`allocation_time` ({rules.allocation_time}) cannot be before "
                     f"`ians_gate_time` ({rules.ians_gate_time}). Move both",
                 )
+
+
+def party_id(name: str, config: Config) -> str:
+    """The party that a user names, by id or full name."""
+    if party := config.register.party_named(name):
+        return party.id
+    raise SiteError(f"No party is registered as {quoted(name)}. config/parties.toml lists them.")
+
+
+def party_or_operator(name: str, config: Config) -> str:
+    """The party that a user names, or else the operator."""
+    return OPERATOR if name.lower() == OPERATOR else party_id(name, config)

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 from pydantic import Field, StringConstraints
 
 from daemon.config.amendments import read_amendment
+from daemon.config.site import OPERATOR
 from daemon.config.tables import Amount, Location, Spanned, Table, TomlFile
-from daemon.site import OPERATOR
 from market.trading.register import (
     Entitlement,
     Fuel,
@@ -31,6 +31,8 @@ Address = Annotated[
 
 
 class PartyTable(Spanned):
+    """`[parties.ID]`: one party."""
+
     name: str
     side: Side
     roles: frozenset[Role] = frozenset()
@@ -43,6 +45,8 @@ class PartyTable(Spanned):
 
 
 class UnitTable(Spanned):
+    """`[units.ID]`: one Generating Unit."""
+
     owner: str
     name: str = ""
     fuel: Fuel
@@ -56,19 +60,27 @@ class UnitTable(Spanned):
 
 
 class PartySpan(Spanned):
+    """A table that is about one party for a span of days, such as `[[arrears]]`."""
+
     party: str
 
 
 class CapacityTable(PartySpan):
+    """A party's capacity for a span of days, such as `[[vipp_contracts]]`."""
+
     mw: Amount
 
 
 class EntitlementTable(CapacityTable):
+    """`[[entitlements]]`: long-term capacity on one route."""
+
     route: Route
     priority: bool = False
 
 
 class PartiesFile(Table):
+    """All of parties.toml."""
+
     parties: dict[PartyId, PartyTable] = Field(default_factory=dict)
     units: dict[UnitId, UnitTable] = Field(default_factory=dict)
     entitlements: tuple[EntitlementTable, ...] = ()
@@ -77,6 +89,7 @@ class PartiesFile(Table):
 
 
 def read_register(file: TomlFile) -> Register:
+    """Read parties.toml, and check that its tables agree with one another."""
     read = file.read(PartiesFile)
     register = Register(
         parties={id_: Party(**_values(file, Party, id_, t)) for id_, t in read.parties.items()},

@@ -13,6 +13,8 @@ Seconds = Annotated[float, Field(gt=0, le=3600)]
 
 
 class SiteSettings(Table):
+    """`[site]`: what the site is."""
+
     name: str = "Tieline"
     mode: Literal["live", "simulation"] = "live"
     first_trading_day: date = date.min
@@ -21,6 +23,8 @@ class SiteSettings(Table):
 
 
 class IntakeSettings(Table):
+    """`[intake]`: how long a file must rest, and how often the inbox is scanned."""
+
     quiet_seconds: Seconds = 0.4
     patience_seconds: Seconds = 5
     rescan_seconds: Seconds = 5
@@ -28,11 +32,15 @@ class IntakeSettings(Table):
 
 
 class HolidayChanges(Table):
+    """The days that a site adds to one calendar's holidays, or takes from them."""
+
     add: frozenset[date] = frozenset()
     remove: frozenset[date] = frozenset()
 
 
 class Holidays(Table):
+    """`[holidays]`: changes to the two calendars of Business Days."""
+
     ireland: HolidayChanges = Field(default_factory=HolidayChanges)
     northern_ireland: HolidayChanges = Field(default_factory=HolidayChanges)
 
@@ -46,6 +54,8 @@ class Holidays(Table):
 
 
 class SiteFile(Table):
+    """The tables of tieline.toml that belong to no subject."""
+
     site: SiteSettings = Field(default_factory=SiteSettings)
     intake: IntakeSettings = Field(default_factory=IntakeSettings)
     holidays: Holidays = Field(default_factory=Holidays)

@@ -20,7 +20,7 @@ from pydantic import (
     model_validator,
 )
 
-from daemon.site import SiteError
+from daemon.config.site import SiteError
 from formats.words import located
 from market.dated import Span
 
@@ -33,6 +33,8 @@ OpenDate = Annotated[date | None, BeforeValidator(lambda value: value or None)]
 
 
 class ConfigError(SiteError):
+    """A fault in a configuration file, with its line."""
+
     def __init__(self, file: str, message: str, line: int | None = None) -> None:
         stop = "" if message.endswith((".", "?")) else "."
         super().__init__(f"config/{located(file, line)}: {message}{stop}")
@@ -62,6 +64,8 @@ class Spanned(Table):
 
 
 class TomlFile:
+    """One TOML file of the configuration, which knows the line of each key."""
+
     def __init__(self, name: str, path: Path | None) -> None:
         """A file that is absent reads as an empty one."""
         self.name = name

@@ -1,4 +1,4 @@
-"""A channel: a way by which files reach the site, such as the inbox folders or a mailbox."""
+"""Channels, by which files reach the site, and services, which only follow it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -7,14 +7,16 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple, Protocol
 
 from daemon.config.config import Config
+from daemon.config.site import Site
 from daemon.core.clock import Clock
-from daemon.core.duties import Alarm
+from daemon.ledger.alarms import Alarm
 from daemon.ledger.receipts import Origin
-from daemon.site import Site
 
 
 @dataclass(frozen=True, kw_only=True)
 class Arrival:
+    """One file or mail that is waiting in a channel."""
+
     # Never the same for two deliveries, and always the same for one: it is taken in only once.
     identity: str
     origin: Origin
@@ -33,6 +35,8 @@ class Arrival:
 
 @dataclass
 class Survey:
+    """What a channel has waiting, and what is wrong with it."""
+
     # In order of arrival.
     ready: list[Arrival] = field(default_factory=list)
     # The earliest time of receipt that anything not yet ready could have.
@@ -48,6 +52,8 @@ class Survey:
 
 
 class Channel(Protocol):
+    """A way by which files reach the site."""
+
     def survey(self, config: Config) -> Survey:
         """What is waiting. It is called many times a second, and must not block."""
 
@@ -64,3 +70,22 @@ class Host(NamedTuple):
     wake: Callable[[], None]
     # Whether the daemon will exit as soon as nothing is pending.
     once: bool
+
+
+@dataclass
+class Upkeep:
+    """What a service has to say after its turn."""
+
+    alarms: list[Alarm] = field(default_factory=list)
+    # Seconds until it wants another turn, if sooner than the next rescan.
+    look_again_in: float | None = None
+
+
+class Service(Protocol):
+    """Work that follows the site and brings it no file, such as sending mail or writing metrics."""
+
+    def survey(self, config: Config) -> Upkeep:
+        """Take a turn. It is called after every step, and must not block."""
+
+    def close(self) -> None:
+        """The daemon is stopping."""

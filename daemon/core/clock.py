@@ -4,12 +4,14 @@ import time
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
-from daemon.site import SiteError
+from daemon.config.site import SiteError
 from market.calendar.periods import local
 
 
 @dataclass(frozen=True)
 class Clock:
+    """The time that a site goes by."""
+
     # What a simulation's clock showed at the start. None for the machine's own.
     set_to: datetime | None = None
     stands_still: bool = False
@@ -38,7 +40,7 @@ class Clock:
 
 
 def site_clock(mode: str, asked: datetime | None, stored: datetime | None, *, once: bool) -> Clock:
-    """A simulation goes on from `--now`, or else from where it stopped."""
+    """Make a site's clock. A simulation goes on from `--now`, or else from where it stopped."""
     if mode != "simulation":
         if asked:
             raise SiteError('--now needs `mode = "simulation"` in config/tieline.toml.')

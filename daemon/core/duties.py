@@ -1,18 +1,18 @@
 """A duty: something the back office must work out and issue, as a function of a view."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import datetime
 from enum import IntEnum
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, Self
 
 from daemon.config.config import Config
-from daemon.core.records import Record, Scope, Topic
 from daemon.core.view import View
+from daemon.ledger.alarms import Alarm
 from daemon.ledger.issues import Series
-from market.working import Figure, as_figure
+from daemon.ledger.topics import Record, Scope, Topic
+from formats.worked import WorkedTable, Working
 
 
 class Stage(IntEnum):
@@ -28,33 +28,6 @@ class Stage(IntEnum):
     REPORTS = 7
 
 
-class Alarm(NamedTuple):
-    """Something that needs the operator. It clears when a later run does not raise it."""
-
-    code: str
-    message: str
-    party: str | None = None
-    day: date | None = None
-
-
-class Working(NamedTuple):
-    """How one line of a document was reached, for `tieline explain`."""
-
-    line: int
-    figure: Callable[[], Figure]
-    period: int | None = None
-    # Other words by which a user may pick the line, such as its charge and account.
-    words: tuple[str, ...] = ()
-
-
-def line_workings(
-    rows: Iterable[tuple[Figure, int | None, tuple[str, ...]]],
-) -> Iterator[Working]:
-    """For a table under one line of headings, given each row's figure, period and words."""
-    for line, (figure, period, words) in enumerate(rows, start=2):
-        yield Working(line, partial(as_figure, figure), period, words)
-
-
 @dataclass(frozen=True)
 class Document:
     """A file for an outbox: `<kind>_<NNN>_<party>_<scope without dashes>.<extension>`."""
@@ -68,6 +41,11 @@ class Document:
     figures: bytes | None = None
     extension: str = "CSV"
     working: Callable[[], Iterable[Working]] | None = None
+
+    @classmethod
+    def of(cls, kind: str, party: str, scope: Scope, table: WorkedTable) -> Self:
+        """The CSV file of a table, with the working of its rows."""
+        return cls(kind, party, scope, table.content(), working=table.workings)
 
     @property
     def series(self) -> Series:
@@ -99,7 +77,10 @@ class Outcome:
 
 @dataclass(frozen=True, kw_only=True)
 class Duty:
-    """Once started for a scope, it runs again when what it read or the configuration changes."""
+    """One job of the back office, such as a day's settlement.
+
+    Once started for a scope, it runs again when what it read or the configuration changes.
+    """
 
     name: str
     stage: Stage

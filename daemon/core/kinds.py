@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from operator import attrgetter
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from daemon.config.config import Config
-from daemon.core.records import Record
+from daemon.config.site import Site
 from daemon.core.view import View
 from daemon.ledger.receipts import Receipt
-from daemon.site import Site
+from daemon.ledger.topics import Record
 from formats.limits import Limits
 from formats.tables.sheet import Sheet
 from formats.tables.table import Table
@@ -54,6 +54,8 @@ class Admission:
 
 @dataclass(frozen=True, kw_only=True)
 class Kind(Generic[T]):
+    """A kind of file that the market takes, whose reader gives a `T`."""
+
     # As acknowledgements give it.
     name: str
     recognise: Callable[[Sheet], bool]
@@ -83,12 +85,10 @@ class Kind(Generic[T]):
     proves_itself_whole: bool = False
     # Whether to take it after the short wait, rather than the long one, if it looks whole.
     urgent: bool = False
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        """The headings that it must have, if it is recognised as a `Table`."""
-        table = getattr(self.recognise, "__self__", None)
-        return table.required if isinstance(table, Table) else ()
+    # Whether a record is a batch of many values, of which a later batch may replace only some.
+    in_batches: bool = False
+    # The headings that it must have, if it is a table.
+    columns: tuple[str, ...] = ()
 
 
 def format_reader(read: Callable[[Sheet, Findings], T]) -> Callable[[Sheet, Reading], T]:
@@ -96,7 +96,27 @@ def format_reader(read: Callable[[Sheet, Findings], T]) -> Callable[[Sheet, Read
     return lambda sheet, reading: read(sheet, reading.findings)
 
 
+def table_kind(
+    name: str,
+    table: Table,
+    read: Callable[[Sheet, Findings], T],
+    admit: Callable[[T, Admission], Iterable[Record]],
+    **others: Any,
+) -> Kind[T]:
+    """The kind of file that is one table. `others` are further fields of `Kind`."""
+    return Kind(
+        name=name,
+        recognise=table.recognise,
+        columns=table.required,
+        read=format_reader(read),
+        admit=admit,
+        **others,
+    )
+
+
 class Dated(Protocol):
+    """A row that is for one Trading Day."""
+
     @property
     def day(self) -> date: ...
 

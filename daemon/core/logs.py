@@ -1,10 +1,14 @@
-"""The log: readable on a terminal, JSON lines otherwise. Event names are stable."""
+"""The log: readable on a terminal, JSON lines otherwise. Event names are stable.
+
+It is silent until it is configured. It never touches structlog's global settings, which belong to
+whatever program has imported Tieline.
+"""
 
 import sys
-from collections.abc import Callable, MutableMapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, MutableMapping
+from contextlib import contextmanager, suppress
 from datetime import date, datetime
-from functools import cache
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TextIO
 
 from market.calendar.periods import local
@@ -15,59 +19,80 @@ if TYPE_CHECKING:
 Event = MutableMapping[str, Any]
 
 
-@cache
-def log() -> "FilteringBoundLogger":
-    import structlog  # Slow to import, and most commands log nothing.
+class _Log:
+    def __init__(self, now: Callable[[], datetime] | None, stream: TextIO | None) -> None:
+        self._now, self._stream = now, stream
 
-    if not structlog.is_configured():
-        configure(lambda: datetime.now().astimezone())
-    logger: FilteringBoundLogger = structlog.get_logger()
-    return logger
+    @property
+    def terminal(self) -> TextIO | None:
+        stream = self._stream or sys.stderr
+        return stream if self._now and stream.isatty() else None
+
+    @cached_property
+    def logger(self) -> "FilteringBoundLogger":
+        import structlog  # Slow to import, and most commands log nothing.
+
+        renderer = (
+            # A user's text is quoted, so that it cannot pass for a line of the log.
+            structlog.dev.ConsoleRenderer(repr_native_str=True, sort_keys=False, pad_event_to=20)
+            if self.terminal
+            else structlog.processors.JSONRenderer()
+        )
+        steps = structlog.processors.add_log_level, structlog.processors.format_exc_info
+        logger: FilteringBoundLogger = structlog.make_filtering_bound_logger(0)(
+            self,
+            [*steps, self._tidy, renderer],
+            {},  # type: ignore[call-arg]
+        )
+        return logger
+
+    def _tidy(self, _logger: object, _level: str, event: Event) -> Event:
+        stamp = self._now and local(self._now())
+        tidied = {"timestamp": f"{stamp:%Y-%m-%d %H:%M:%S}" if self.terminal else stamp} | dict(
+            event
+        )
+        return {key: _plain(value) for key, value in tidied.items() if value is not None}
+
+    def info(self, line: str) -> None:
+        # A log that cannot be written must not stop the market.
+        with suppress(OSError, ValueError):
+            if self._now:
+                stream = self._stream or sys.stderr
+                stream.write(line + "\n")
+                stream.flush()
+
+    debug = warning = error = exception = critical = info
+
+
+_logs = [_Log(None, None)]
+
+
+def log() -> "FilteringBoundLogger":
+    """The logger that is in force."""
+    return _logs[-1].logger
+
+
+def terminal() -> TextIO | None:
+    """The terminal that the log is shown on, if it is."""
+    return _logs[-1].terminal
 
 
 def configure(now: Callable[[], datetime], stream: TextIO | None = None) -> None:
     """Stamp events with the site's clock, and write them to `stream` or else standard error."""
-    import structlog
+    _logs[-1] = _Log(now, stream)
 
-    on_terminal = (stream or sys.stderr).isatty()
 
-    def tidy(_logger: object, _level: str, event: Event) -> Event:
-        stamp = local(now())
-        tidied = {"timestamp": f"{stamp:%Y-%m-%d %H:%M:%S}" if on_terminal else stamp} | dict(event)
-        return {key: _plain(value) for key, value in tidied.items() if value is not None}
-
-    renderer = (
-        # A user's text is quoted, so that it cannot pass for a line of the log.
-        structlog.dev.ConsoleRenderer(repr_native_str=True, sort_keys=False, pad_event_to=20)
-        if on_terminal
-        else structlog.processors.JSONRenderer()
-    )
-    structlog.configure(
-        processors=[
-            structlog.processors.add_log_level,
-            structlog.processors.format_exc_info,
-            tidy,
-            renderer,
-        ],
-        logger_factory=lambda *_: _Writer(stream),
-    )
+@contextmanager
+def for_now() -> Iterator[None]:
+    """Undo, when the block ends, whatever is configured within it."""
+    _logs.append(_logs[-1])
+    try:
+        yield
+    finally:
+        _logs.pop()
 
 
 def _plain(value: object) -> object:
     if isinstance(value, datetime):
         return local(value).isoformat(timespec="seconds")
     return value.isoformat() if isinstance(value, date) else value
-
-
-class _Writer:
-    def __init__(self, stream: TextIO | None) -> None:
-        self._stream = stream
-
-    def info(self, line: str) -> None:
-        # A log that cannot be written must not stop the market.
-        with suppress(OSError, ValueError):
-            stream = self._stream or sys.stderr
-            stream.write(line + "\n")
-            stream.flush()
-
-    debug = warning = error = exception = critical = info

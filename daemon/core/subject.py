@@ -6,13 +6,15 @@ from datetime import date
 from typing import Any, Literal, NamedTuple
 
 from daemon.config.config import Config, Part
-from daemon.core.channels import Channel, Host
+from daemon.core.channels import Channel, Host, Service
 from daemon.core.duties import Duty
 from daemon.core.kinds import Kind
 from market.dated import RuleSet
 
 
 class TemplateRequest(NamedTuple):
+    """What `tieline template` was asked for."""
+
     # None without a site.
     config: Config | None
     party: str
@@ -30,6 +32,8 @@ class Template(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Subject:
+    """All that one part of the market adds to the daemon."""
+
     kinds: Sequence[Kind[Any]] = ()
     duties: Sequence[Duty] = ()
     parts: Sequence[Part[Any]] = ()
@@ -37,3 +41,4 @@ class Subject:
     rule_sets: Sequence[type[RuleSet]] = ()
     templates: Sequence[Template] = ()
     channels: Sequence[Callable[[Host], Channel]] = ()
+    services: Sequence[Callable[[Host], Service]] = ()

@@ -6,10 +6,12 @@ from datetime import datetime
 from typing import Self, TypeVar
 
 from daemon.config.config import Config
-from daemon.core.records import Scope, Topic
+from daemon.config.site import Site
 from daemon.ledger.ledger import Ledger
 from daemon.ledger.receipts import Receipt
-from daemon.site import Site
+from daemon.ledger.records import Place
+from daemon.ledger.steps import Step
+from daemon.ledger.topics import Scope, Topic
 from market.working import Filed
 
 T = TypeVar("T")
@@ -28,6 +30,7 @@ class View:
     now: datetime
     # The last step whose records are seen.
     step: int
+    # For the engine and for queries. A subject uses the methods below, which note what it reads.
     ledger: Ledger
     # The configuration that was in force at a step.
     config_at: Callable[[int], Config]
@@ -41,6 +44,11 @@ class View:
     def record(self, topic: Topic[T], scope: Scope, key: str = "") -> Filed[T] | None:
         self.reads.add((topic.name, str(scope)))
         return self.ledger.records.latest(topic, str(scope), self.step, key).get(key)
+
+    def value(self, topic: Topic[T], scope: Scope, key: str = "") -> T | None:
+        """The latest value under a key, for a reader that does not ask who filed it."""
+        filed = self.record(topic, scope, key)
+        return filed.value if filed else None
 
     def history(self, topic: Topic[T], scope: Scope) -> list[Filed[T]]:
         """Every record, replaced ones too, oldest first."""
@@ -64,6 +72,37 @@ class View:
 
     def receipt(self, number: int) -> Receipt | None:
         return self.ledger.receipts.get(number)
+
+    def receipts_of(self, step: int) -> list[Receipt]:
+        """The receipts of one arrival. What a past step holds never changes."""
+        return self.ledger.receipts.of_step(step)
+
+    def copies_of(self, sha256: str) -> list[Receipt]:
+        """The receipts of every file that has these bytes."""
+        return [each for each in self.ledger.receipts.with_bytes(sha256) if each.step <= self.step]
+
+    def brought_by(self, receipt: int) -> list[Place]:
+        """Where each record that a receipt brought is kept."""
+        places = self.ledger.records.places(receipt, self.step)
+        self.reads.update(place[:2] for place in places)
+        return places
+
+    def is_replaced(self, receipt: int) -> bool:
+        """Whether a later record stands in front of any that a receipt brought."""
+        return self.ledger.records.any_replaced(receipt)
+
+    def came_by_mail(self, receipt: int) -> bool:
+        """Whether a receipt came through the mailbox, and so may have been fetched out of turn."""
+        found = self.receipt(receipt)
+        return bool(found and self.ledger.steps.get(found.step).detail["channel"] == "mailbox")
+
+    def steps_since(self, step: int) -> list[Step]:
+        """The journal from after a step up to this view."""
+        return self.ledger.steps.between(step, self.step)
+
+    def before(self, step: Step) -> Self:
+        """What the duty of an earlier step was given."""
+        return replace(self.as_of(step.id - 1), now=step.at)
 
     def untracked(self) -> Self:
         """For what must not run the duty again when it changes, such as a counter."""

@@ -20,6 +20,8 @@ class Task(NamedTuple):
 
 
 class Agenda:
+    """The tasks that have been started, when each is due, and what each last read."""
+
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
 

@@ -3,9 +3,18 @@
 import sqlite3
 from collections.abc import Iterable
 from datetime import date, datetime
+from typing import NamedTuple
 
-from daemon.core.duties import Alarm
 from daemon.ledger.schema import from_seconds, to_seconds
+
+
+class Alarm(NamedTuple):
+    """Something that needs the operator. It clears when a later run does not raise it."""
+
+    code: str
+    message: str
+    party: str | None = None
+    day: date | None = None
 
 
 def standing(db: sqlite3.Connection) -> list[tuple[str, Alarm, datetime]]:
@@ -18,6 +27,7 @@ def standing(db: sqlite3.Connection) -> list[tuple[str, Alarm, datetime]]:
 
 
 def replace(db: sqlite3.Connection, owner: str, alarms: Iterable[tuple[Alarm, datetime]]) -> None:
+    """Store these as all of an owner's alarms."""
     db.execute("DELETE FROM alarms WHERE owner = ?", (owner,))
     db.executemany(
         "INSERT OR IGNORE INTO alarms VALUES (?, ?, ?, ?, ?, ?)",

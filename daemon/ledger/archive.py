@@ -7,8 +7,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from daemon.disk import sync
-from daemon.site import Site
+from daemon.config.site import Site
+from daemon.ledger.disk import sync
 
 CHUNK_BYTES = 2 * 1024 * 1024
 CHUNKS_AHEAD = 4
@@ -22,6 +22,8 @@ class Copy(NamedTuple):
 
 
 class Archive:
+    """The folder that keeps each file's bytes under their SHA-256."""
+
     def __init__(self, site: Site) -> None:
         self._site = site
 
@@ -62,5 +64,6 @@ class Archive:
 
 
 def digest_of(path: Path) -> str:
+    """The SHA-256 of a file."""
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()

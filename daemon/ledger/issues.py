@@ -16,6 +16,8 @@ class Series(NamedTuple):
 
 
 class Issue(NamedTuple):
+    """One version of one issued file."""
+
     id: int
     step: int
     kind: str
@@ -30,6 +32,8 @@ class Issue(NamedTuple):
 
 
 class Issues:
+    """The files that have been issued, and which of them are yet to be published."""
+
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
 
@@ -55,6 +59,12 @@ class Issues:
 
     def of_scope(self, scope: str) -> list[Issue]:
         return self._select("scope = ? ORDER BY id", scope)
+
+    def search(self, *, kind: str | None, party: str | None, scope: str | None) -> list[Issue]:
+        """Those that match all that is given, oldest first."""
+        given = {"kind = ?": kind, "party = ?": party, "scope = ?": scope}
+        used = {clause: value for clause, value in given.items() if value}
+        return self._select(f"{' AND '.join(used) or '1'} ORDER BY id", *used.values())
 
     def newest(self, limit: int) -> list[Issue]:
         """The latest but for acknowledgements, oldest first."""

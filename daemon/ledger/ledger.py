@@ -6,18 +6,20 @@ from contextlib import contextmanager
 from datetime import datetime
 from typing import Self
 
+from daemon.config.site import Site, SiteError
 from daemon.ledger.agenda import Agenda
 from daemon.ledger.issues import Issues
 from daemon.ledger.receipts import Receipts
 from daemon.ledger.records import Records
 from daemon.ledger.schema import FORMAT_VERSION, from_seconds, migrate, stored_version, to_seconds
 from daemon.ledger.steps import Steps
-from daemon.site import Site, SiteError
 
 SECONDS_TO_WAIT_FOR_A_LOCK = 2
 
 
 class Ledger:
+    """One connection to a site's SQLite file, with its tables."""
+
     def __init__(self, db: sqlite3.Connection) -> None:
         self.db = db
         self.steps = Steps(db)

@@ -26,6 +26,8 @@ class Origin(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Receipt:
+    """One file that was received, and what became of it."""
+
     number: int
     step: int
     received_at: datetime
@@ -45,6 +47,8 @@ class Receipt:
 
 
 class Receipts:
+    """The receipts, numbered from 1 with no gap."""
+
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
 

@@ -3,10 +3,10 @@
 import sqlite3
 from datetime import datetime
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from daemon.core.records import Record, Topic
 from daemon.ledger.schema import from_seconds, to_seconds
+from daemon.ledger.topics import Record, Topic
 from market.working import Filed
 
 T = TypeVar("T")
@@ -14,7 +14,17 @@ T = TypeVar("T")
 RECORDS_KEPT_DECODED = 512
 
 
+class Place(NamedTuple):
+    """Where a record is kept."""
+
+    topic: str
+    scope: str
+    key: str
+
+
 class Records:
+    """The records of every topic, as they stood at any step."""
+
     ANY_SCOPE = "*"
 
     def __init__(self, db: sqlite3.Connection) -> None:
@@ -96,6 +106,15 @@ class Records:
         """The scope and key of each record that a receipt brought."""
         query = "SELECT scope, key FROM records WHERE receipt = ? AND receipt > 0 ORDER BY id"
         return self._db.execute(query, (receipt,)).fetchall()
+
+    def places(self, receipt: int, step: int) -> list[Place]:
+        """Where each record is that a receipt had brought by a step."""
+        rows = self._db.execute(
+            "SELECT topic, scope, key FROM records"
+            " WHERE receipt = ? AND receipt > 0 AND +step <= ? ORDER BY id",
+            (receipt, step),
+        )
+        return list(map(Place._make, rows))
 
     def of_step(self, step: int) -> dict[tuple[str, str, str, int], bytes]:
         """The body of each record that a step stored, by topic, scope, key and receipt."""

@@ -3,7 +3,7 @@
 import sqlite3
 from datetime import UTC, datetime
 
-from daemon.site import SiteError
+from daemon.config.site import SiteError
 
 MIGRATIONS = (
     """
@@ -113,6 +113,7 @@ FORMAT_VERSION = len(MIGRATIONS)
 
 
 def stored_version(db: sqlite3.Connection) -> int:
+    """The format of a ledger. It is an error if a newer Tieline wrote it."""
     version: int = db.execute("PRAGMA user_version").fetchone()[0]
     if version > FORMAT_VERSION:
         raise SiteError(
@@ -123,6 +124,7 @@ def stored_version(db: sqlite3.Connection) -> int:
 
 
 def migrate(db: sqlite3.Connection) -> None:
+    """Bring a ledger up to the present format, one whole migration at a time."""
     for version in range(stored_version(db), FORMAT_VERSION):
         db.executescript(
             f"BEGIN IMMEDIATE; {MIGRATIONS[version]} PRAGMA user_version = {version + 1}; COMMIT;"
@@ -130,9 +132,10 @@ def migrate(db: sqlite3.Connection) -> None:
 
 
 def to_seconds(moment: datetime) -> int:
-    """Times are stored as whole seconds since 1970."""
+    """A time as it is stored: whole seconds since 1970."""
     return int(moment.timestamp())
 
 
 def from_seconds(seconds: int) -> datetime:
+    """A stored time, in UTC."""
     return datetime.fromtimestamp(seconds, UTC)

@@ -12,6 +12,8 @@ What: TypeAlias = Literal["config", "arrival", "duty"]
 
 
 class Step(NamedTuple):
+    """One committed change to a site."""
+
     id: int
     at: datetime
     what: What
@@ -20,6 +22,8 @@ class Step(NamedTuple):
 
 
 class Steps:
+    """The journal of steps, and which step took each arrival."""
+
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
 

@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
+from functools import partial
 
-from formats.output import csv_bytes
+from formats.worked import WorkedTable, period_cells
 from market.calendar.periods import periods
 from market.superposition.allocation import Allocation
 from market.transfers.accounts import Transfer
+from market.working import given
 
 HEADINGS = (
     "trading_day,period,period_end,northern_party,southern_party,direction,"
@@ -33,13 +35,19 @@ def trades_files(day: date, allocation: Allocation, everything_to: str) -> dict[
     return defaultdict(HEADINGS.encode, files)
 
 
-def transfer_schedule(day: date, transfers: Iterable[Transfer]) -> bytes:
-    """ISC 6.5.8, at the Interconnector Connection Point."""
-    transfers = list(transfers)
+def transfers_table(day: date, transfers: Iterable[Transfer]) -> WorkedTable:
+    """Each account's energy at the Interconnector Connection Point (ISC 6.5.8)."""
     headings = "trading_day,period,period_end,interconnector,direction,holder,account,allocated_kwh"
-    rows = (
-        (day, period.number, period.end_label, *each.leg, each.account, each.kwh[period.number - 1])
-        for period in periods(day)
-        for each in transfers
-    )
-    return csv_bytes([headings.split(","), *rows])
+    table, listed = WorkedTable(headings.split(",")), list(transfers)
+    for index in range(len(periods(day))):
+        for each in listed:
+            kwh, sources = each.kwh[index], each.sources[index]
+            cells = period_cells(
+                day, index + 1, **each.leg._asdict(), account=each.account, allocated_kwh=kwh
+            )
+            table.add(
+                cells,
+                partial(given, "Share of the allocated trades", kwh, "kWh", *sources),
+                each.account,
+            )
+    return table

@@ -4,6 +4,7 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 from functools import lru_cache
 
+from formats.output import Cell
 from formats.tables.dates import read_datetime
 from formats.tables.table import Entry
 from market.balancing.rules import P217_BEGINS
@@ -76,3 +77,8 @@ def name(entry: Entry, column: str) -> str:
     if not (text := entry.identifier(column)).isprintable():
         raise FaultError("bad_id", f"{column} is {quoted(text)}. Remove the control character.")
     return text
+
+
+def when(day: date, period: int) -> dict[str, Cell]:
+    """The cells that say which Settlement Period an issued row is for."""
+    return dict(zip(WHEN, (day, period), strict=True))

@@ -13,7 +13,7 @@ from email.message import Message
 
 from formats.envelopes.headers import file_name_of, sender_of, split_headers
 from formats.envelopes.parts import Opened, Part, TooLargeError
-from formats.envelopes.recognising import ENCRYPTED_MAIL, PREFACE
+from formats.envelopes.signatures import ENCRYPTED_MAIL, PREFACE
 from formats.limits import Limits
 from market.faults import Fault, FaultError, quoted
 

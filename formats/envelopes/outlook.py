@@ -13,7 +13,7 @@ from formats.envelopes.compound import read_compound_file
 from formats.envelopes.headers import sender_of, sole_address, split_headers
 from formats.envelopes.mime import open_mime
 from formats.envelopes.parts import Forwarded, Opened, Part, TooLargeError
-from formats.envelopes.recognising import is_decoration
+from formats.envelopes.signatures import is_decoration
 from formats.limits import MEBIBYTE, Limits
 from market.faults import Fault, FaultError
 

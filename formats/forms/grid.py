@@ -9,7 +9,7 @@ from fractions import Fraction
 from formats.forms import headings, units
 from formats.forms.headings import REMARKS, TOTAL, Block, Column, Roles
 from formats.forms.labels import Page
-from formats.forms.placing import period_rows, place, without_footer
+from formats.forms.periods import period_rows, place, without_footer
 from formats.tables.cells import read_number
 from formats.tables.numbers import without_noise
 from formats.tables.sheet import Row

@@ -3,26 +3,38 @@
 from collections.abc import Iterable
 from datetime import date
 
-from formats.output import csv_bytes
+from formats.output import Cell
+from formats.worked import WorkedTable
 from market.exact import rounded
 from market.moyle.capacity import Holding
 from market.trading.forms import Direction
 from market.transfers.day import MoyleLine
+from market.working import Figure
 
 START = ("trading_day", "period", "direction", "capacity_mw")
 
 
-def moyle_file(day: date, lines: Iterable[MoyleLine]) -> bytes:
-    rows = (
-        (day, period, leg.direction, rounded(mw.value, 2), nominated, int(allocated.value))
-        for period, leg, mw, nominated, allocated in lines
-    )
-    return csv_bytes([(*START, "nominated_kwh", "allocated_kwh"), *rows])
+def moyle_table(day: date, lines: Iterable[MoyleLine]) -> WorkedTable:
+    """What a holder nominated and was allocated in each period."""
+    table = WorkedTable((*START, "nominated_kwh", "allocated_kwh"))
+    for period, leg, mw, nominated, kwh in lines:
+        cells = _start(day, period, leg.direction, mw) | {
+            "nominated_kwh": nominated,
+            "allocated_kwh": int(kwh.value),
+        }
+        table.add(cells, kwh.named("Allocated energy", "kWh", "ISC 12.3"), leg.direction)
+    return table
 
 
-def capacity_notice(day: date, holdings: Iterable[tuple[int, Direction, Holding]]) -> bytes:
-    rows = (
-        (day, period, direction, rounded(holding.mw.value, 2), holding.kwh)
-        for period, direction, holding in holdings
-    )
-    return csv_bytes([(*START, "most_kwh"), *rows])
+def capacity_table(day: date, holdings: Iterable[tuple[int, Direction, Holding]]) -> WorkedTable:
+    """What a holder may nominate in each period."""
+    table = WorkedTable((*START, "most_kwh"))
+    for period, direction, held in holdings:
+        table.add(
+            _start(day, period, direction, held.mw) | {"most_kwh": held.kwh}, held.mw, direction
+        )
+    return table
+
+
+def _start(day: date, period: int, direction: Direction, mw: Figure) -> dict[str, Cell]:
+    return dict(zip(START, (day, period, direction, rounded(mw.value, 2)), strict=True))

@@ -1,9 +1,9 @@
 """The lines of auction results, assignments and monthly charges, each with its figure."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 from formats.output import Cell
+from formats.worked import Row
 from market.exact import pennies, plain, rounded
 from market.moyle.assignments import Assignment
 from market.moyle.auction import working
@@ -16,14 +16,7 @@ from market.working import Figure, given, total
 PRICE = "price_gbp_per_mw_month"
 
 
-class Line(NamedTuple):
-    cells: dict[str, Cell]
-    figure: Figure
-    # By which a user may pick it.
-    words: tuple[str, ...]
-
-
-def bids(cleared: Round, decisions: Iterable[Decision], *, for_operator: bool) -> Iterator[Line]:
+def bids(cleared: Round, decisions: Iterable[Decision], *, for_operator: bool) -> Iterator[Row]:
     """7.1"""
     for each in decisions:
         cells = _round(cleared) | {
@@ -37,10 +30,10 @@ def bids(cleared: Round, decisions: Iterable[Decision], *, for_operator: bool) -
             "reason": REASONS[each.reason],
         }
         figure = working.units_won(cleared, each, for_operator=for_operator)
-        yield Line(cells, figure, (each.bidder, each.bid.product, each.reason))
+        yield Row(cells, figure, (each.bidder, each.bid.product, each.reason))
 
 
-def confirmation(bought: Iterable[Purchase]) -> Iterator[Line]:
+def confirmation(bought: Iterable[Purchase]) -> Iterator[Row]:
     """7.2"""
     for each in bought:
         charge = working.charge_as_bid(each)
@@ -55,10 +48,10 @@ def confirmation(bought: Iterable[Purchase]) -> Iterator[Line]:
             "indexed": PRODUCTS[each.product].years > 1,
             "monthly_gbp": pennies(charge.value),
         }
-        yield Line(cells, charge, (each.product,))
+        yield Row(cells, charge, (each.product,))
 
 
-def averages(cleared: Round) -> Iterator[Line]:
+def averages(cleared: Round) -> Iterator[Row]:
     """7.3"""
     for product, units in cleared.offered.items():
         sold, average = len(cleared.sold(product)), working.average_price(cleared, product)
@@ -69,10 +62,10 @@ def averages(cleared: Round) -> Iterator[Line]:
             f"average_{PRICE}": pennies(average.value) if sold else None,
             "units_offered_next": cleared.offered_next[product] if cleared.offered_next else 0,
         }
-        yield Line(cells, average, (product,))
+        yield Row(cells, average, (product,))
 
 
-def holdings(rounds: Sequence[Round]) -> Iterator[Line]:
+def holdings(rounds: Sequence[Round]) -> Iterator[Row]:
     """7.3"""
     bought = {(each.buyer, each.product): each for each in purchases(rounds)}
     for (buyer, product), each in sorted(bought.items(), key=lambda item: item[0]):
@@ -86,10 +79,10 @@ def holdings(rounds: Sequence[Round]) -> Iterator[Line]:
             "to": each.term.last,
             "mw": plain(mw.value),
         }
-        yield Line(cells, mw, (buyer, product))
+        yield Row(cells, mw, (buyer, product))
 
 
-def assignment_line(terms: Assignment, status: str, mw: Figure) -> Line:
+def assignment_line(terms: Assignment, status: str, mw: Figure) -> Row:
     """5.4"""
     cells: dict[str, Cell] = {
         "holder": terms.holder,
@@ -101,10 +94,10 @@ def assignment_line(terms: Assignment, status: str, mw: Figure) -> Line:
         "reference": terms.reference,
         "status": status,
     }
-    return Line(cells, mw, (terms.holder, terms.assignee, terms.direction))
+    return Row(cells, mw, (terms.holder, terms.assignee, terms.direction))
 
 
-def charges(month: str, charged: Iterable[Charge]) -> Iterator[Line]:
+def charges(month: str, charged: Iterable[Charge]) -> Iterator[Row]:
     """A total follows the lines, and is their sum as they are rounded."""
     blank: dict[str, Cell] = {"month": month} | dict.fromkeys(
         ("party", "charge", "item", "auction", "iteration", "mw", PRICE, "index_factor")
@@ -121,10 +114,10 @@ def charges(month: str, charged: Iterable[Charge]) -> Iterator[Line]:
         amount = pennies(pounds.value)
         cells |= {"party": party, "charge": charge, "item": item, "amount_gbp": amount}
         amounts.append(given(f"Line {len(amounts) + 2}", amount, "£"))
-        yield Line(blank | cells, pounds, (party, charge, item))
+        yield Row(blank | cells, pounds, (party, charge, item))
     whole = total(amounts).named("Total before VAT", "£", "Moyle 4.2")
     cells = {"charge": "total", "item": "Before VAT", "amount_gbp": pennies(whole.value)}
-    yield Line(blank | cells, whole, ("total",))
+    yield Row(blank | cells, whole, ("total",))
 
 
 def _round(cleared: Round) -> dict[str, Cell]:

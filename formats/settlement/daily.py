@@ -1,13 +1,20 @@
 """DAILY: the daily statement (ISC 19.1)."""
 
-from formats.output import csv_bytes
-from market.calendar.periods import periods
+from collections.abc import Iterable
+
+from formats.worked import WorkedTable, period_cells
 from market.settlement.daily import DailyResult
+from market.working import Figure
 
 HEADINGS = "trading_day,period,period_end,account,charge,kwh,amount_gbp,estimated"
 
 
-def daily_statement(result: DailyResult) -> bytes:
-    day, ends = result.day, [period.end_label for period in periods(result.day)]
-    rows = ((day, line.period, ends[line.period - 1], *line[1:]) for line in result.lines)
-    return csv_bytes([HEADINGS.split(","), *rows])
+def daily_table(result: DailyResult, figures: Iterable[Figure | None]) -> WorkedTable:
+    """A party's day, given the figure of each of its lines."""
+    table = WorkedTable(HEADINGS.split(","))
+    for (period, account, charge, kwh, amount, estimated), figure in zip(
+        result.lines, figures, strict=True
+    ):
+        cells = period_cells(result.day, period, account=account, charge=charge, kwh=kwh)
+        table.add(cells | {"amount_gbp": amount, "estimated": estimated}, figure, account, charge)
+    return table

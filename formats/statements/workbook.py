@@ -12,8 +12,8 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from formats.output import Cell
 from formats.statements.long_table import rows_xml
-from formats.statements.tables import period_end
 from formats.workbook import add_sheet, new_workbook, workbook_bytes, write_row
+from formats.worked import period_end
 from market.exact import pennies
 from market.statements.lines import CHARGES, NOTHING, SIDES, Line, amount_of, grouped
 from market.statements.rows import Version

@@ -3,7 +3,7 @@
 from formats.tables.sheet import Sheet
 from formats.tables.table import Entry, Table
 from market.faults import Findings
-from market.trading.standing import Availability
+from market.trading.trading_data import Availability
 
 TABLE = Table(("unit", "trading_day", "period", "available_mw"))
 

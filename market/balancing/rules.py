@@ -1,6 +1,6 @@
 """Section T's parameters as P217 left them, and how they have changed since."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -15,6 +15,7 @@ P217_BEGINS = date(2009, 11, 5)
 
 @dataclass(frozen=True, kw_only=True)
 class BalancingRules(RuleSet):
+    since: date = P217_BEGINS
     dmat: Decimal = provision(Decimal(1), "De Minimis Acceptance Threshold", "BSC T1.8.1", "MWh")
     cadl: Decimal = provision(
         Decimal(15), "Continuous Acceptance Duration Limit", "BSC T1.9.1", "minutes"
@@ -38,9 +39,17 @@ class BalancingRules(RuleSet):
     interconnectors_share_residual: bool = provision(
         True, "Interconnector BM Units share the residual", "BSC T4.10.2, as amended by P285"
     )
+    like_day_weeks: int = provision(8, "Like days are looked for", "BSC T4.2.2(d)", "weeks")
+    related_periods: int = provision(
+        3, "Periods either side in which Acceptances are related", "BSC Annex T-1 12.1"
+    )
+
+    def revisions(self, day: date, amendments: Sequence[Amendment]) -> Sequence[Amendment]:
+        """The modifications since P217."""
+        return MODIFICATIONS
 
 
-P217 = BalancingRules(since=P217_BEGINS)
+P217 = BalancingRules()
 
 MODIFICATIONS = (
     Amendment(date(2012, 11, 29), {"interconnectors_bear_losses": False}),
@@ -57,8 +66,3 @@ MODIFICATIONS = (
     Amendment(date(2018, 11, 1), {"par": Decimal(1), "value_of_lost_load": Decimal(6000)}),
     Amendment(date(2019, 4, 1), {"dmat": Decimal("0.1"), "cadl": Decimal(10)}),
 )
-
-
-def rules_on(day: date, amendments: Iterable[Amendment] = ()) -> BalancingRules:
-    """The parameters of a Settlement Day. A site's own amendments prevail over the Code's."""
-    return P217.on(day, MODIFICATIONS).on(day, amendments)

@@ -1,15 +1,18 @@
 """Assignment of capacity (Invitation to Bid 5.4)."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from market.calendar.business_days import BusinessDays
 from market.calendar.periods import ONE_DAY
-from market.calendar.words import day_words
+from market.calendar.words import day_words, time_words
 from market.dated import Span
 from market.exact import plain
+from market.faults import FaultError
 from market.moyle.capacity import ROUTES
+from market.moyle.rules import MoyleRules
 from market.trading.forms import Direction
 from market.trading.register import Entitlement
 from market.working import Source
@@ -75,3 +78,29 @@ def shortfall(assignment: Assignment, held: Iterable[Entitlement]) -> tuple[date
         if mw < assignment.mw:
             return day, mw
     return None
+
+
+def require_in_time(terms: Assignment, gate_closure: datetime, received_at: datetime) -> None:
+    """Refuse an assignment after its first day's Gate Closure, when it may have been used."""
+    if received_at > gate_closure:
+        message = (
+            f"Gate Closure for {day_words(terms.span.first)} was at {time_words(gate_closure)}."
+        )
+        raise FaultError("late", f"{message} Start the assignment on a later day.")
+
+
+def require_notice(
+    consent: Consent, today: date, calendar: BusinessDays, rules: MoyleRules
+) -> None:
+    """Refuse a consent that gives less notice than 5.4 asks, unless Moyle has agreed to less."""
+    if consent.given_on > today:
+        raise FaultError("bad_date", f"answered_on is {day_words(consent.given_on)}, yet to come.")
+    days = rules.moyle_assignment_notice_days
+    earliest = calendar.after(consent.given_on, days)
+    if consent.assignment.span.first < earliest and not consent.short_notice:
+        message = (
+            f"With consent on {day_words(consent.given_on)}, an assignment cannot start before "
+            f"{day_words(earliest)}, {days} Business Days later (Moyle 5.4). If Moyle has agreed "
+            "otherwise, put Y under short_notice."
+        )
+        raise FaultError("short_notice", message)

@@ -1,17 +1,22 @@
 """What a month of Moyle capacity costs, before VAT (Invitation to Bid 4, Appendix 1)."""
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from math import lcm
 from typing import Literal, NamedTuple
 
+from market.calendar.words import day_words
 from market.exact import PENCE_PER_POUND, share
 from market.moyle.auction.rounds import Purchase
 from market.moyle.auction.terms import Rpi
 from market.moyle.auction.working import charge_as_bid
+from market.moyle.capacity import ROUTES
 from market.trading.forms import Direction
+from market.trading.register import Entitlement
+from market.transfers.accounts import Transfer
 from market.working import Figure, given, parameter, total, whole_share
 
 INDEXING = "Moyle, Two and Three Year Products"
@@ -52,6 +57,28 @@ def capacity_charge(purchase: Purchase, month: date, rpi: Mapping[str, Decimal])
         pounds, factor = pounds * uplift, uplift.value
     pounds = pounds.named("Capacity charge", "£", "Moyle 4.2")
     return Charge(purchase.buyer, pounds, purchase, factor)
+
+
+def weights_for(
+    passed: PassThrough, transfers: Mapping[date, Iterable[Transfer]], held: Iterable[Entitlement]
+) -> dict[str, Figure]:
+    """4.6: what a charge is shared by: the energy used or, failing any, the capacity held.
+
+    `transfers` has every day of the month. `held` is as bought or registered, before assignments.
+    """
+    used, capacity = defaultdict(list), defaultdict(list)
+    for day, allocated in transfers.items() if passed.shared_by == "use" else ():
+        for each in allocated:
+            if each.leg[:2] == ("moyle", passed.direction):
+                name = f"Allocated for {each.account} on {day_words(day)}"
+                used[each.leg.holder].append(given(name, sum(each.kwh), "kWh"))
+    if used:
+        return {p: total(u).named("Energy allocated", "kWh", "ISC 12.3") for p, u in used.items()}
+    for own in held:
+        count = sum(day in own.span for day in transfers)
+        if own.route == ROUTES[passed.direction] and own.mw and count:
+            capacity[own.party].append(given("Holding", own.mw, "MW") * given("Days", count, ""))
+    return {p: total(c).named("Capacity held", "MW-days", "Moyle 4.6") for p, c in capacity.items()}
 
 
 def pass_through_shares(passed: PassThrough, weights: Mapping[str, Figure]) -> Iterator[Charge]:

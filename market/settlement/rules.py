@@ -95,6 +95,11 @@ class SettlementRules(RuleSet):
     oil_1_calorific_value: Positive = provision(Decimal(43), *OIL)
     oil_3_calorific_value: Positive = provision(Decimal(42), *OIL)
     gasoil_calorific_value: Positive = provision(Decimal(45), *OIL)
+    estimate_weeks: int = provision(52, "Estimates look back", "ISC 19.4", "weeks")
+
+    def revisions(self, day: date, amendments: Sequence[Amendment]) -> list[Amendment]:
+        """Version 4.0 of the Code."""
+        return [Amendment(self.on(day, amendments).version_4_from, VERSION_4)]
 
 
 VERSION_4 = {
@@ -109,10 +114,3 @@ VERSION_4 = {
     for name, value in vars(SettlementRules()).items()
     if name.startswith(("makeup_tolerance", "makeup_factors"))
 }
-
-
-def settlement_rules(day: date, amendments: Sequence[Amendment] = ()) -> SettlementRules:
-    """The Code's version on the day, then the site's own changes, which prevail over either."""
-    version_4_from = SettlementRules().on(day, amendments).version_4_from
-    printed = SettlementRules().on(day, [Amendment(version_4_from, VERSION_4)])
-    return printed.on(day, amendments)

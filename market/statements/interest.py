@@ -12,9 +12,10 @@ from market.calendar.words import day_words
 from market.exact import pennies
 from market.statements.lines import NOTHING
 from market.statements.rates import PERCENT, Schedule
+from market.statements.rules import StatementRules
 from market.working import Figure, given, total
 
-DAYS_IN_A_YEAR = 365
+YEAR = StatementRules().figure("interest_year_days")
 
 
 class Interest(NamedTuple):
@@ -27,10 +28,16 @@ class DefaultRate(NamedTuple):
     base_rate: Schedule
     margin: Figure
     business_days: BusinessDays
+    year: Figure = YEAR
 
 
 def interest(
-    principal: Figure, start: date, end: date, base_rate: Schedule, margin: Figure | None = None
+    principal: Figure,
+    start: date,
+    end: date,
+    base_rate: Schedule,
+    margin: Figure | None = None,
+    year: Figure = YEAR,
 ) -> Interest:
     """Simple, for each day from `start` to the day before `end`, at that day's rate."""
     parts, left_out = [], 0
@@ -41,7 +48,7 @@ def interest(
             continue
         days = given(f"Days from {day_words(first)} to {day_words(until)}", count, "days")
         percent = rate if margin is None else rate + margin
-        parts.append(principal * percent / PERCENT * days / DAYS_IN_A_YEAR)
+        parts.append(principal * percent / PERCENT * days / year)
     return Interest(total(parts), left_out)
 
 
@@ -64,7 +71,7 @@ def default_interest(
         owing = list(_owing(changes, start, payable))
         if not owing and all(day <= start for day, _ in changes):
             return
-        parts = [interest(*each, default.base_rate, default.margin) for each in owing]
+        parts = [interest(*each, default.base_rate, default.margin, default.year) for each in owing]
         pounds = total(part.pounds for part in parts).named("Default interest", "£", "ISC 19.10")
         yield payable, Interest(pounds, sum(part.days_left_out for part in parts))
         changes += _capitalised(pennies(pounds.value), paid, payable, default.business_days)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from market.dated import RuleSet, provision
+from market.dated import Positive, RuleSet, provision
 
 BUSINESS_DAYS = "Business Days"
 
@@ -21,6 +21,7 @@ class StatementRules(RuleSet):
     invoice_days: int = provision(10, "Invoices are paid within", "ISC 19.9", BUSINESS_DAYS)
     default_margin: Decimal = provision(Decimal(3), "Default margin", "ISC 19.10", "%")
 
+    interest_year_days: Positive = provision(Decimal(365), "Days in a year", "ISC 19.6, 19.10")
     usage_rate_north_south: Decimal = provision(
         Decimal("0.66"), "North–South usage rate", "AP06 9.2(i)", "€/MWh"
     )

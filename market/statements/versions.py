@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from market.calendar.months import months_after
 from market.exact import pennies
-from market.statements.interest import DefaultRate, Interest, default_interest, interest
-from market.statements.lines import Side, amount_of, in_pennies
+from market.statements.interest import YEAR, DefaultRate, Interest, default_interest, interest
+from market.statements.lines import SIDES, Side, amount_of, in_pennies
 from market.statements.rates import Dispute, Schedule
 from market.statements.rules import StatementRules
-from market.statements.statement import Statement
+from market.statements.statement import Draft, Statement
 from market.working import Figure, given, total
 
 
@@ -74,6 +74,7 @@ def adjustment(
     new: Statement,
     between: tuple[date, date],
     rate: Schedule | DefaultRate,
+    year: Figure = YEAR,
 ) -> Adjustment:
     """Interest runs `between` the first version's due date and the replacement's date."""
     now = given("This version", amount_of(new.on(side)), "£")
@@ -82,9 +83,26 @@ def adjustment(
     if isinstance(rate, DefaultRate):
         (pounds, left_out), clause = _on_disputed(difference, between, rate), "ISC 19.6, 19.10"
     else:
-        (pounds, left_out), clause = interest(difference, *between, rate), "ISC 19.6"
+        (pounds, left_out), clause = interest(difference, *between, rate, year=year), "ISC 19.6"
     named = pounds.named("Interest on the difference", "£", clause)
     return Adjustment(difference, Interest(named, left_out if difference else 0))
+
+
+def adjustments(
+    old: Statement, new: Statement, between: tuple[date, date], rate: DefaultRate, *, disputed: bool
+) -> dict[Side, Adjustment]:
+    """19.6: each side's adjustment, at the base rate or, after a dispute, at the default rate."""
+    charged = rate if disputed else rate.base_rate
+    return {side: adjustment(side, old, new, between, charged, rate.year) for side in SIDES}
+
+
+def next_version(draft: Draft, today: date, due: date, earlier: Versions | None) -> Versions:
+    """What will have been issued of a month once the draft is."""
+    latest, peak = (bool(draft.estimates), draft.statement.instalment), draft.peak_demand_kw
+    if earlier is None:
+        return Versions((today,), due, *latest, peak)
+    first_peak = peak if earlier.peak_demand_kw is None else earlier.peak_demand_kw
+    return Versions((*earlier.dates, today), earlier.due, *latest, first_peak)
 
 
 def _on_disputed(difference: Figure, between: tuple[date, date], default: DefaultRate) -> Interest:

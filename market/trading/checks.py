@@ -23,8 +23,8 @@ from market.trading.forms import (
 )
 from market.trading.positions import minimum_generation
 from market.trading.register import Register, Route, Unit
-from market.trading.standing import Availability, TradingData
 from market.trading.totals import Totals
+from market.trading.trading_data import Availability, TradingData
 from market.transfers.accounts import TRANSIT, Leg, Transfer, accounts_of, leg_of
 from market.transfers.losses import Losses
 from market.working import Filed

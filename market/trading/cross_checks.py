@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from market.trading.forms import LocalUnitNomination, Profile
 from market.trading.register import Register
-from market.trading.standing import TradingData
 from market.trading.totals import transfers_as_filed
+from market.trading.trading_data import TradingData
 
 
 class Mention(NamedTuple):

@@ -1,9 +1,13 @@
 """The operator's say: consent to a late change (ISC 9.1), and rejection (ISC 10.2)."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from datetime import date, datetime
 from typing import Any, Literal, NamedTuple, TypeVar
 
+from market.calendar.periods import periods
+from market.calendar.words import day_words
+from market.faults import FaultError
 from market.superposition.nominations import Nomination
 from market.trading.forms import Form
 
@@ -49,3 +53,15 @@ def nomination_without(nomination: Nomination, rejected: Collection[int]) -> Nom
         trades=tuple(row for row in nomination.trades if row.period not in rejected),
         matches=tuple(row for row in nomination.matches if row.period not in rejected),
     )
+
+
+def require_still_to_come(numbers: Sequence[int], day: date, now: datetime) -> None:
+    """10.2: refuse to reject a period that has begun, since what has flowed cannot be undone."""
+    last = len(periods(day))
+    if any(not 1 <= number <= last for number in numbers):
+        raise FaultError("bad_period", f"{day_words(day)} has periods 1 to {last}.")
+    begun = sum(period.start <= now for period in periods(day))
+    if min(numbers, default=1) <= begun:
+        rest = f"Only periods {begun + 1} to {last}" if begun < last else "Nothing"
+        message = f"{day_words(day)} has started. {rest} can still be rejected."
+        raise FaultError("late", message)

@@ -10,7 +10,7 @@ from market.settlement.quantities import bid_prices
 from market.trading.forms import DailyEstimate
 from market.trading.positions import INTERCONNECTORS, Nominated, terminal_mw
 from market.trading.register import Unit
-from market.trading.standing import TradingData
+from market.trading.trading_data import TradingData
 from market.transfers.accounts import Transfer
 from market.working import Figure, given, greater, total
 

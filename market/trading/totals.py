@@ -7,7 +7,7 @@ from functools import cached_property
 
 from market.trading.forms import Direction, TradeNotification
 from market.trading.positions import Nominated
-from market.trading.standing import TradingData
+from market.trading.trading_data import TradingData
 from market.transfers.accounts import TRANSIT, Leg, Transfer, accounts_of, leg_of
 from market.transfers.losses import Losses
 from market.transfers.transits import leaving

@@ -11,7 +11,7 @@ from pathlib import Path
 import openpyxl
 
 from formats.limits import Limits
-from formats.tables.opening import open_sheets
+from formats.tables.opener import open_sheets
 from market.faults import FaultError, Findings
 
 

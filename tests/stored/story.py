@@ -4,10 +4,10 @@ from datetime import date
 from typing import NamedTuple
 
 from tests import files
-from tests.balancing import small_market as gb
+from tests.daemon.subjects.balancing import small_market as gb
+from tests.daemon.subjects.moyle.making import TERMS, bid_form
 from tests.files import entitlement, lines
 from tests.formats.envelopes.building import eml, zipped
-from tests.moyle.making import TERMS, bid_form
 
 # A Wednesday, like `files.DAY`, and late enough for GB's rules.
 DAY = "2011-11-30"

@@ -13,12 +13,12 @@ from pathlib import Path
 
 import pytest
 
-from daemon.core.records import Topic
+from daemon.config.site import Site
 from daemon.ledger.ledger import Ledger
 from daemon.ledger.schema import FORMAT_VERSION
-from daemon.site import Site
-from tests.faults.launching import collect
+from daemon.ledger.topics import Topic
 from tests.harness import Market, copy_of
+from tests.launching import collect
 from tests.stored import story
 
 STORED = sorted(Path(__file__).parent.glob("format-*.tar.xz"))

@@ -5,10 +5,9 @@ from datetime import date, timedelta
 
 from market.balancing.charges.registration import BmUnit, Status
 from market.balancing.charges.totals import market_total
+from market.balancing.rules import P217, BalancingRules
 from market.balancing.settlement_day import USUAL_PERIODS, period_count
 from market.working import Figure, greater, lesser
-
-WEEKS_LOOKED_BACK = 8
 
 
 def error_volume(unit: BmUnit, interconnector: Figure, users: Iterable[Figure]) -> Figure:
@@ -30,9 +29,9 @@ def interim_supplier_volume(
     return estimate.named(f"Metered Volume of {unit.id}", "MWh", "BSC T4.2.2")
 
 
-def like_days(day: date) -> Iterator[date]:
+def like_days(day: date, rules: BalancingRules = P217) -> Iterator[date]:
     """T4.2.2(d): the same day of earlier weeks, latest first, less clock change days."""
-    earlier = (day - timedelta(weeks=weeks) for weeks in range(1, WEEKS_LOOKED_BACK + 1))
+    earlier = (day - timedelta(weeks=weeks) for weeks in range(1, rules.like_day_weeks + 1))
     return (each for each in earlier if period_count(each) == USUAL_PERIODS)
 
 

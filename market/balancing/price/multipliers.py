@@ -5,7 +5,7 @@ from datetime import date
 
 from market.balancing.price.stack import Stack
 from market.balancing.price.system_prices import PriceInputs
-from market.balancing.rules import BalancingRules, rules_on
+from market.balancing.rules import BalancingRules
 from market.faults import Fault
 
 
@@ -13,7 +13,7 @@ def multiplier_warnings(
     stack: Stack, inputs: PriceInputs, rules: BalancingRules, day: date
 ) -> Iterator[Fault]:
     """Elexon's stacks give 1 for any action that did not set the price under the Code's rules."""
-    code = rules_on(day)
+    code = BalancingRules().in_force(day)
     is_what_if = (rules.dmat, rules.par, rules.rpar) != (code.dmat, code.par, code.rpar)
     setting = (each.action for each in stack.final_ranked_set() if not each.action.is_adjustment)
     units = {

@@ -40,7 +40,7 @@ def accepted_actions(
             price=pair.offer_price if side is Side.OFFER else pair.bid_price,
             acceptance=acceptance.number,
             pair=number,
-            cadl_flag=continuous_duration(acceptance, acceptances) < rules.cadl,
+            cadl_flag=continuous_duration(acceptance, acceptances, rules) < rules.cadl,
             so_flag=acceptance.so_flag,
             emergency_flag=acceptance.emergency_flag,
             stor_flag=acceptance.stor_flag,

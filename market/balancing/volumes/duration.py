@@ -4,18 +4,19 @@ from collections.abc import Sequence
 from datetime import timedelta
 from fractions import Fraction
 
+from market.balancing.rules import P217, BalancingRules
 from market.balancing.settlement_day import period_at, period_start
 from market.balancing.volumes.notifications import Acceptance
 from market.calendar.periods import HALF_HOUR
 
-RELATED_PERIODS = 3
 
-
-def continuous_duration(acceptance: Acceptance, of_unit: Sequence[Acceptance]) -> Fraction:
+def continuous_duration(
+    acceptance: Acceptance, of_unit: Sequence[Acceptance], rules: BalancingRules = P217
+) -> Fraction:
     """In minutes, from the first to the last point of the related Acceptances that join up."""
     issued = period_start(*period_at(acceptance.time))
-    earliest = issued - RELATED_PERIODS * HALF_HOUR
-    latest = issued + (RELATED_PERIODS + 1) * HALF_HOUR
+    earliest = issued - rules.related_periods * HALF_HOUR
+    latest = issued + (rules.related_periods + 1) * HALF_HOUR
     related = [other for other in of_unit if earliest <= other.time <= latest]
     start, end = acceptance.start, acceptance.end
     while True:

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from formats.envelopes.unpacking import unpack
+from formats.envelopes.envelope import unpack
 from formats.limits import Limits
 
 

@@ -1,0 +1,92 @@
+"""Copy a site, while its daemon runs, into a folder that is itself a site.
+
+The ledger is copied at one instant. All that it names was on disk before it said so and never
+changes, so it is enough to copy those files afterwards.
+"""
+
+import os
+import shutil
+import sqlite3
+from collections.abc import Iterable
+from contextlib import closing, suppress
+from pathlib import Path
+
+from daemon.config.site import Site, SiteError
+from daemon.ledger.disk import sync
+from daemon.ledger.ledger import Ledger
+from daemon.subjects.metering.subject import BATCH_LIST
+
+
+def back_up(site: Site, copy: Site) -> int:
+    """Copy a site into an empty folder. Returns the last step that the copy has."""
+    is_new = not copy.root.exists()
+    _make_room(site, copy)
+    try:
+        return _copy_site(site, copy)
+    except BaseException:
+        # The folder was empty, and must be again for the next attempt.
+        for made in [copy.root] if is_new else list(copy.root.iterdir()):
+            shutil.rmtree(made, ignore_errors=True)
+        raise
+
+
+def _copy_site(site: Site, copy: Site) -> int:
+    # Before the ledger, so that a restored site may send a letter again but skips none.
+    _copy_files(site, copy, site.state.glob("mail/*.json"))
+    with closing(Ledger.for_reading(site)) as ledger, closing(sqlite3.connect(copy.ledger)) as db:
+        ledger.db.backup(db)
+    with closing(Ledger.for_writing(copy)) as ledger:
+        ledger.issues.unstage_all()
+        ledger.agenda.outdate_duty(BATCH_LIST.name)
+        _copy_files(site, copy, _uncollected(site, ledger))
+        last = ledger.steps.last()
+    _copy_files(site, copy, site.archive.glob("*/*"))
+    _copy_files(site, copy, site.state.glob("readings/*/*/*"))
+    # Last, so that a backup that was cut short is not a site.
+    unfinished = shutil.copytree(site.config, copy.root / "config.unfinished")
+    for folder, _, files in os.walk(copy.root):
+        for name in [*files, "."]:
+            sync(Path(folder, name))
+    unfinished.rename(copy.config)
+    sync(copy.root)
+    return last
+
+
+def _make_room(site: Site, copy: Site) -> None:
+    target = copy.root.resolve()
+    for folder in (site.config, site.inbox, site.outbox, site.state):
+        if target.is_relative_to(folder.resolve()):
+            raise SiteError(
+                f"{copy.root} is within the site's {folder.name}/. Name another folder."
+            )
+    if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        raise SiteError(f"{copy.root} is not an empty folder. Name a new one.")
+    copy.state.mkdir(parents=True)
+    if site.state.exists():
+        shutil.copymode(site.state, copy.state)
+
+
+def _uncollected(site: Site, ledger: Ledger) -> list[Path]:
+    """The files in the outboxes that the copied ledger has as published."""
+    waiting = set(ledger.issues.unpublished(staged=False))
+    return [
+        path
+        for path in site.outbox.glob("*/*")
+        if path.name.isprintable()
+        and (issue := ledger.issues.named(path.name))
+        and issue.party == path.parent.name
+        and issue not in waiting
+        and not path.is_symlink()
+        and path.is_file()
+    ]
+
+
+def _copy_files(site: Site, copy: Site, paths: Iterable[Path]) -> None:
+    for path in paths:
+        target = copy.root / path.relative_to(site.root)
+        if not target.parent.exists():
+            target.parent.mkdir(parents=True)
+            # It may be all that keeps one party from another's files.
+            shutil.copymode(path.parent, target.parent)
+        with suppress(FileNotFoundError):  # A collector has just taken it.
+            shutil.copy2(path, target)

@@ -1,0 +1,40 @@
+"""The UID up to which all mail is in the ledger. It only saves reading the same headers again."""
+
+from collections.abc import Iterable
+
+from daemon.channels.mail.memory import Memory
+from daemon.channels.mail.settings import ImapSettings
+from daemon.config.site import Site
+from daemon.ledger.ledger import Ledger
+
+
+class Bookmark:
+    def __init__(
+        self, site: Site, ledger: Ledger, settings: ImapSettings, uid_validity: int
+    ) -> None:
+        self._memory = Memory(site, "bookmark")
+        self._step_of = ledger.steps.of_arrival
+        self._place = [
+            settings.host,
+            settings.user,
+            settings.folder,
+            f"{settings.since}",
+            uid_validity,
+        ]
+        kept = self._memory.read()
+        # A ledger restored from an earlier backup lacks the last mail taken, and perhaps others.
+        holds = kept.get("place") == self._place and self._step_of(kept["last_taken"])
+        self.uid: int = kept["uid"] if holds else 0
+        self._last_taken: str = kept["last_taken"] if holds else ""
+
+    def advance(self, mails: Iterable[tuple[int, str]]) -> None:
+        """Move past each UID and identity in turn, as far as the first that is not yet taken."""
+        before = self.uid
+        for uid, identity in mails:
+            if not (step := self._step_of(identity)):
+                break
+            self.uid = uid
+            if step > (self._step_of(self._last_taken) or 0):
+                self._last_taken = identity
+        if self.uid != before:
+            self._memory.write(place=self._place, uid=self.uid, last_taken=self._last_taken)

@@ -1,0 +1,69 @@
+"""The channel by which mail comes in: when to look at the mailbox, and what must wait for it."""
+
+from datetime import UTC, datetime
+
+from daemon.channels.mail.settings import MAIL, ImapSettings
+from daemon.channels.mail.worker import SECONDS_BETWEEN_LOOKS, Worker
+from daemon.config.config import Config
+from daemon.core.channels import Arrival, Host, Survey
+from daemon.ledger.ledger import Ledger
+
+# Mail that is not yet listed may have arrived at any time, so every duty waits for it.
+_LONG_AGO = datetime(1900, 1, 1, tzinfo=UTC)
+
+
+class Collector:
+    def __init__(self, host: Host) -> None:
+        self._host = host
+        self._worker = Worker("imap", host.wake)
+        self._ledger: Ledger | None = None
+        self._waiting: dict[str, Arrival] = {}
+        # When the latest look began, and when the latest one that has ended did.
+        self._looking_from: datetime | None = None
+        self._looked_from: datetime | None = None
+        self._deadline: datetime | None = None
+
+    def survey(self, config: Config) -> Survey:
+        settings, worker = config[MAIL].imap, self._worker
+        if settings is None:
+            return Survey()
+        # Asked once, since the look may end at any moment.
+        running = worker.running
+        if not running:
+            self._looked_from = self._looking_from
+        behind = self._is_behind()
+        poll_is_due = not self._host.once and worker.still_for >= settings.poll_seconds
+        if not running and (behind or poll_is_due):
+            self._look(config, settings)
+        survey = Survey(list(self._waiting.copy().values()))
+        if behind and not worker.is_stalled(settings.wait_seconds):
+            survey.wait_for(_LONG_AGO, SECONDS_BETWEEN_LOOKS)
+        elif not self._host.once:
+            survey.look_again_in = max(
+                settings.poll_seconds - worker.still_for, SECONDS_BETWEEN_LOOKS
+            )
+        survey.alarms = worker.alarms(settings.wait_seconds)
+        return survey
+
+    def close(self) -> None:
+        self._worker.stop()
+        if self._ledger:
+            self._ledger.close()
+
+    def _is_behind(self) -> bool:
+        """Whether the daemon has just started, or a deadline has passed since the last look."""
+        if self._looked_from is None:
+            return True
+        clock = self._host.clock
+        self._ledger = self._ledger or Ledger.for_reading(self._host.site)
+        covered = self._looked_from - clock.grace
+        # Remembered, since a file that outdates a duty takes its deadline off the agenda.
+        deadlines = (self._deadline, self._ledger.agenda.next_due(covered))
+        self._deadline = min((each for each in deadlines if each and each > covered), default=None)
+        return self._deadline is not None and self._deadline <= clock.now() - clock.grace
+
+    def _look(self, config: Config, settings: ImapSettings) -> None:
+        from daemon.channels.mail.fetch import Fetching
+
+        self._looking_from = self._host.clock.now()
+        self._worker.start(Fetching(self._host, config, settings, self._worker, self._waiting).run)

@@ -1,0 +1,3 @@
+"""The command line. It parses options and lays out answers, and holds no logic of its own."""
+
+import tieline_compat  # noqa: F401

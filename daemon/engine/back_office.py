@@ -1,0 +1,159 @@
+"""The pass: take in what is waiting, do what is due or out of date, and publish what differs."""
+
+import sqlite3
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from datetime import datetime, timedelta
+from functools import partial
+
+from daemon.core.channels import Arrival, Host, Service
+from daemon.core.duties import Stage
+from daemon.core.errors import paused
+from daemon.core.heartbeat import Heartbeat
+from daemon.core.logs import log
+from daemon.engine.alarms import Alarms
+from daemon.engine.books import Books
+from daemon.engine.catalogue import CHANNELS, DUTIES, SERVICES
+from daemon.engine.duty_runner import DutyRunner
+from daemon.engine.intake.queue import Intake, is_long
+from daemon.engine.live_config import LiveConfig
+from daemon.engine.outbox import publish
+from daemon.ledger.agenda import Task
+
+# How long a file that is still arriving may hold up the duties that it could bear on.
+LONGEST_HOLD_SECONDS = 30
+# How long a pass takes in files before work that has a deadline may go ahead of the rest.
+SECONDS_THAT_MAKE_A_BACKLOG = 1
+# After longer downtime, a waiting file may have met a deadline that the agenda has yet to learn of.
+URGENT_FOR = timedelta(hours=1)
+# The alarms that mean that some work is left undone.
+UNFINISHED = frozenset(
+    {"paused", "file_stuck", "inbox_unreadable", "outbox_unwritable", "duty_failed"}
+)
+
+
+class BackOffice:
+    """Runs the pass, and decides whether a file or a duty goes next."""
+
+    def __init__(
+        self,
+        books: Books,
+        config: LiveConfig,
+        host: Host,
+        stopping: Callable[[], bool],
+        services: Iterable[Callable[[Host], Service]] = (),
+    ) -> None:
+        self._books = books
+        self._config = config
+        self._host = host
+        self._stopping = stopping
+        self._heartbeat = Heartbeat(books.site)
+        self._alarms = Alarms(books.ledger, host.clock)
+        channels = [channel(host) for channel in CHANNELS]
+        self._services = [service(host) for service in (*SERVICES, *services)]
+        self._intake = Intake(books, host, channels, self._alarms, self._publish, stopping)
+        self._runner = DutyRunner(books, host, self._alarms, self._intake.meanwhile)
+        self._held_since: float | None = None
+
+    @property
+    def healthy(self) -> bool:
+        return not self._alarms.codes() & UNFINISHED
+
+    def close(self) -> None:
+        self._intake.close()
+        for service in self._services:
+            service.close()
+
+    def next_deadline(self) -> datetime | None:
+        clock = self._host.clock
+        due = self._books.ledger.agenda.next_due(clock.now() - clock.grace)
+        return due and clock.machine_time(due + clock.grace)
+
+    def run_pass(self) -> float | None:
+        """Gives the seconds until something still pending is worth another pass, if anything is."""
+        try:
+            look_again_in = self._work()
+            # First, so that the pause is not said to be over while the ledger cannot be written.
+            self._alarms.save()
+            self._alarms.set("surroundings", [])
+            self._alarms.save()
+        except Exception as error:
+            expected = isinstance(error, OSError | sqlite3.Error)
+            if not expected and "paused" not in self._alarms.codes():
+                log().exception("pass_failed")
+            self._alarms.set("surroundings", [alarm := paused(error)])
+            self._heartbeat.set_pause(alarm.message)
+            if not isinstance(error, sqlite3.Error):
+                with suppress(sqlite3.Error):
+                    self._alarms.save()
+            return None
+        self._heartbeat.set_pause("")
+        return look_again_in
+
+    def _work(self) -> float | None:
+        self._publish()
+        gives_way = partial(self._gives_way, time.monotonic() + SECONDS_THAT_MAKE_A_BACKLOG)
+        while not self._stopping():
+            self._heartbeat.beat()
+            if self._config.refresh():
+                return self._config.current.intake.quiet_seconds / 2
+            self._alarms.set("config", self._config.alarms)
+            if self._config.is_new:
+                self._books.adopt(self._config.current, self._host.clock.now())
+                self._config.is_new = False
+                self._runner.forget_failures()
+            now = self._host.clock.now()
+            waits = self._serve()
+            pending = self._intake.take_waiting(self._config.current, gives_way)
+            task = self._urgent_task(now, pending.since or now)
+            if task is None and pending.took_any:
+                continue
+            task = task or self._next_task(now, pending.since)
+            if task is None or self._stopping():
+                return min(filter(None, [pending.look_again_in, *waits]), default=None)
+            if step := self._runner.do(task, self._config.current):
+                self._publish()
+                self._log_issues(step)
+        return None
+
+    def _serve(self) -> list[float | None]:
+        """Give each service its turn. Returns the seconds until each wants another."""
+        turns = [service.survey(self._config.current) for service in self._services]
+        self._alarms.set("services", [alarm for turn in turns for alarm in turn.alarms])
+        return [turn.look_again_in for turn in turns]
+
+    def _gives_way(self, backlog_from: float, arrival: Arrival) -> bool:
+        is_slow = is_long(arrival) or time.monotonic() > backlog_from
+        now, received_at = self._host.clock.now(), arrival.origin.received_at
+        return is_slow and self._urgent_task(now, received_at) is not None
+
+    def _urgent_task(self, now: datetime, untaken_since: datetime) -> Task | None:
+        """A deadline waits only for the files that may have met it."""
+        if self._host.clock.stands_still:
+            return None  # Every file of a simulated instant is taken before its work is done.
+        grace, agenda = self._host.clock.grace, self._books.ledger.agenda
+        deadline = agenda.last_unmet_deadline(now - grace, before_stage=Stage.SETTLEMENT)
+        if deadline is None or not now - URGENT_FOR < deadline <= untaken_since - grace:
+            return None
+        task = self._runner.next_due(now - grace)
+        return task if task and DUTIES[task.duty].stage < Stage.SETTLEMENT else None
+
+    def _next_task(self, now: datetime, pending_since: datetime | None) -> Task | None:
+        """Other work waits for an empty inbox, within reason."""
+        task = self._runner.next_due(now - self._host.clock.grace)
+        if task is None or pending_since is None:
+            self._held_since = None
+            return task
+        self._held_since = self._held_since or time.monotonic()
+        return task if time.monotonic() - self._held_since > LONGEST_HOLD_SECONDS else None
+
+    def _log_issues(self, step: int) -> None:
+        for issue in self._books.ledger.issues.of_step(step):
+            about = "trading_day" if len(issue.scope) == len("2005-10-28") else "scope"
+            fields = {"kind": issue.kind, "party": issue.party, about: issue.scope}
+            log().info("file_issued", file=issue.name, version=issue.version, **fields)
+
+    def _publish(self) -> None:
+        self._heartbeat.beat()
+        self._alarms.set("outbox", publish(self._books.site, self._books.ledger))

@@ -1,0 +1,82 @@
+"""The ledger and the archive together, with the configuration of each step."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from functools import lru_cache
+from typing import Self
+
+from daemon.config.config import Config
+from daemon.config.site import Site, SiteError
+from daemon.core.view import View
+from daemon.engine.catalogue import DUTIES, RULE_SETS
+from daemon.ledger.agenda import Task
+from daemon.ledger.archive import Archive
+from daemon.ledger.ledger import Ledger
+from daemon.ledger.topics import Record
+
+
+class Books:
+    """A site's ledger and archive. It makes views of them, and stores records."""
+
+    def __init__(self, site: Site, ledger: Ledger, archive: Archive | None = None) -> None:
+        self.site = site
+        self.ledger = ledger
+        self.archive = archive or Archive(site)
+        self._config_of_step = lru_cache(4)(self._read_config)
+
+    @classmethod
+    def for_reading(cls, site: Site) -> Self:
+        return cls(site, Ledger.for_reading(site))
+
+    def config_at(self, step: int) -> Config:
+        found = self.ledger.steps.config_at(step)
+        if found is None:
+            raise SiteError("This site has not run yet.")
+        return self._config_of_step(found.id)
+
+    def archived_config(self, digests: dict[str, str]) -> Config:
+        files = {name: self.archive.path(digest) for name, digest in digests.items()}
+        return Config(files, RULE_SETS, digests)
+
+    def _read_config(self, step: int) -> Config:
+        return self.archived_config(self.ledger.steps.get(step).detail)
+
+    def view(self, config: Config, now: datetime, step: int | None = None) -> View:
+        last = self.ledger.steps.last() if step is None else step
+        return View(self.site, config, now, last, self.ledger, self.config_at)
+
+    def view_before(self, step: int) -> View:
+        """What the duty or the check of a step was given."""
+        return self.view(self.config_at(step), self.ledger.steps.get(step).at, step - 1)
+
+    def adopt(self, config: Config, now: datetime) -> bool:
+        """Put a configuration in force, and say whether it differs from the last."""
+        digests = {name: config.digest(name) for name in config.files}
+        last = self.ledger.steps.config_at(self.ledger.steps.last())
+        changed = last is None or last.detail != digests
+        with self.ledger.transaction():
+            if changed:
+                self.ledger.steps.add(now, "config", digests)
+                self.ledger.agenda.outdate_all()
+            for duty in DUTIES.values():
+                for scope in duty.configured(config):
+                    self.ledger.agenda.start(Task(duty.name, str(scope)), duty.stage)
+        return changed
+
+    def store(
+        self, records: Iterable[tuple[Record, bytes]], step: int, receipt: int, at: datetime
+    ) -> None:
+        """Add records, start the duties that they call for, and outdate those that read them."""
+        stored, agenda = self.ledger.records, self.ledger.agenda
+        touched = set()
+        for record, body in records:
+            topic, scope = record.topic, record.scope
+            if (topic, scope) not in touched:
+                touched.add((topic, scope))
+                agenda.outdate_readers(topic.name, scope)
+                if not stored.has_scope(topic.name, scope):
+                    agenda.outdate_readers(topic.name, stored.ANY_SCOPE)
+                for duty in DUTIES.values():
+                    if topic in duty.started_by:
+                        agenda.start(Task(duty.name, duty.scope_for(scope)), duty.stage)
+            stored.add(record, body, step, record.receipt or receipt, at)

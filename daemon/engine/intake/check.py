@@ -1,0 +1,175 @@
+"""Stage 4: decide who may send a file, whether it is new, and whether the market admits it."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from functools import partial
+
+from daemon.config.site import OPERATOR
+from daemon.core.errors import raise_unless_a_crash
+from daemon.core.kinds import Admission
+from daemon.core.logs import log
+from daemon.core.view import View
+from daemon.engine.intake.parse import Content, Item, Submission, naming_sheet, read_file
+from daemon.engine.intake.unpack import CRASHED
+from daemon.ledger.archive import Archive
+from daemon.ledger.receipts import Origin, Receipt, Status
+from daemon.ledger.topics import Record
+from market.calendar.words import day_words, time_words
+from market.faults import FaultError, Findings, quoted
+
+
+@dataclass
+class Verdict:
+    """What becomes of one file, and the records that it brings if it is accepted."""
+
+    status: Status
+    sender: str
+    findings: Findings
+    party: str | None = None
+    day: date | None = None
+    records: list[Record] = field(default_factory=list)
+    # Each record as it will be stored.
+    bodies: list[bytes] = field(default_factory=list)
+
+
+def verdict_on(item: Item, origin: Origin, view: View) -> Verdict:
+    """Decide an item's status. A check that crashes on it gives a refusal like any other."""
+    try:
+        verdict = judge(item.content, item.sha256, item.senders, origin.received_at, view)
+        if origin.channel == "mailbox":
+            yield_to_later(verdict, item.content, origin.received_at, view)
+        verdict.bodies = [record.topic.encode(record.value) for record in verdict.records]
+    except BaseException as error:
+        raise_unless_a_crash(error)
+        log().exception("reader_crashed", file=item.name, sha256=item.sha256)
+        return Verdict("rejected", item.senders[0], Findings([CRASHED]))
+    return verdict
+
+
+def judge(
+    content: Content,
+    sha256: str | None,
+    senders: tuple[str, ...],
+    received_at: datetime,
+    view: View,
+    *,
+    consented: bool = False,
+) -> Verdict:
+    """Check a file against the market. `senders` are whom its folder or address stands for."""
+    findings = Findings([*content.findings.faults], [*content.findings.warnings])
+    verdict = Verdict("rejected", senders[0], findings)
+    authors = [_author(each, senders, view, verdict) for each in content.submissions]
+    # Nothing more is checked for a stranger, since each check could tell of another's figures.
+    if not authors or None in authors:
+        return verdict
+    if not findings.faults and (earlier := _standing_copy(content, sha256, view)):
+        message = f"This repeats receipt {earlier.number}, which stands. Nothing has changed."
+        findings.warn("duplicate", message)
+        verdict.status = "duplicate"
+        return verdict
+    records: list[Record] = []
+    reconsider = partial(_reconsider, view, findings)
+    for (kind, value, sheet), party in zip(content.submissions, authors, strict=True):
+        admission = Admission(
+            view,
+            findings,
+            verdict.sender,
+            party or "",
+            received_at,
+            consented,
+            reconsider,
+            records[:],
+        )
+        with naming_sheet(sheet, findings):
+            records += kind.admit(value, admission)
+    if not findings.faults and len({(r.topic, r.scope, r.key) for r in records}) < len(records):
+        findings.fault("repeated", "Two sheets give the same data. Send only the one that counts.")
+    if not findings.faults:
+        is_test = any(kind.is_test(value) for kind, value, _ in content.submissions)
+        verdict.status, verdict.records = ("test", []) if is_test else ("accepted", records)
+    return verdict
+
+
+def _reconsider(view: View, findings: Findings, receipt: Receipt) -> list[Record]:
+    path = Archive(view.site).path(receipt.sha256 or "")
+    content = read_file(path, receipt.file, view.config)
+    if not all(kind.can_be_consented for kind, _, _ in content.submissions):
+        raise FaultError("bad_receipt", f"A late {receipt.kind} cannot be accepted.")
+    senders = (receipt.sender,)
+    verdict = judge(content, None, senders, receipt.received_at, view, consented=True)
+    for code, message, line in verdict.findings.faults:
+        findings.fault(code, f"Receipt {receipt.number}: {message}", line)
+    return verdict.records
+
+
+def _author(
+    submission: Submission, senders: tuple[str, ...], view: View, verdict: Verdict
+) -> str | None:
+    """The party that it is from, "" for the operator's kinds, or None if it may not be sent."""
+    kind, value, _ = submission
+    day = kind.trading_day(value)
+    verdict.day = verdict.day or day
+    if kind.author is None:
+        return ""
+    name = kind.author(value)
+    party = view.config.register.party_named(name)
+    if party is None:
+        verdict.findings.fault("unknown_party", f"{quoted(name)} is not a registered party.")
+    if OPERATOR not in senders and not (party and party.id in senders):
+        message = f"This file says that it is from {quoted(name)}, but {verdict.sender} sent it."
+        verdict.findings.fault("wrong_sender", message)
+        return None
+    if party is None:
+        return None
+    verdict.party = verdict.party or party.id
+    verdict.sender = party.id if party.id in senders else OPERATOR
+    if day and day not in party.span:
+        message = f"{party.id} is not a party on {day_words(day)} (AP06 3, ISC 2.1)."
+        verdict.findings.fault("unknown_party", message)
+    return party.id
+
+
+def _standing_copy(content: Content, sha256: str | None, view: View) -> Receipt | None:
+    """An accepted file with the same bytes, none of whose values has been replaced."""
+    records = view.ledger.records
+    kind, value, _ = content.submissions[0]
+    for earlier in reversed(view.ledger.receipts.with_bytes(sha256 or "")):
+        if keys := records.of_receipt(earlier.number):
+            if kind.replaced:
+                return None if kind.replaced(value, view, earlier.number, keys) else earlier
+            return None if records.any_replaced(earlier.number) else earlier
+    return None
+
+
+def yield_to_later(verdict: Verdict, content: Content, received_at: datetime, view: View) -> None:
+    """Keep a mail that is fetched late from undoing what was received after it.
+
+    Files from folders are exempt. They are taken in order, so one that seems older than what stands
+    shows only that the clock has gone back.
+    """
+    # A batch of readings is one record, so any later batch of the day may share some of its values.
+    coarse = bool(content.kind and content.kind.in_batches)
+    later = [_later(record, received_at, view, any_key=coarse) for record in verdict.records]
+    if not any(later):
+        return
+    last = max(filter(None, later), key=lambda receipt: receipt.number)
+    named = f"Receipt {last.number}, of {time_words(last.received_at)}, came after this mail"
+    if coarse:
+        verdict.findings.warn("superseded", f"{named}, and stands where both have a reading.")
+    elif verdict.party:
+        verdict.findings.fault(
+            "superseded", f"{named}, and stands. To replace it, send this again."
+        )
+        verdict.status, verdict.records = "rejected", []
+    else:
+        kept = [record for record, by in zip(verdict.records, later, strict=True) if not by]
+        counts = f"{len(later) - len(kept):,} of its {len(later):,} values"
+        verdict.findings.warn("superseded", f"{named}, so {counts} are not used.")
+        verdict.records = kept
+
+
+def _later(record: Record, received_at: datetime, view: View, *, any_key: bool) -> Receipt | None:
+    key = None if any_key else record.key
+    standing = view.ledger.records.latest(record.topic, record.scope, view.step, key)
+    receipts = (view.receipt(each.receipt) for each in standing.values())
+    return next((each for each in receipts if each and each.received_at > received_at), None)

@@ -1,0 +1,87 @@
+"""Stage 5: store an arrival's receipts, records and acknowledgements, all or nothing."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any
+
+from daemon.engine.books import Books
+from daemon.engine.intake.check import Verdict
+from daemon.engine.intake.parse import Item
+from daemon.ledger.issues import Series
+from daemon.ledger.receipts import Origin, Receipt
+from formats.acknowledgement import acknowledgement_bytes, acknowledgement_name, described
+from market.calendar.periods import local
+from market.faults import Fault
+
+
+@contextmanager
+def arrival_step(books: Books, identity: str, origin: Origin, sha256: str | None) -> Iterator[int]:
+    """Open the step and the transaction in which all of an arrival's receipts are stored."""
+    ledger = books.ledger
+    detail = origin._asdict() | {"received_at": origin.received_at.isoformat(), "sha256": sha256}
+    with ledger.transaction():
+        step = ledger.steps.add(origin.received_at, "arrival", detail)
+        ledger.steps.note_arrival(identity, step)
+        yield step
+
+
+def origin_of(detail: dict[str, Any]) -> Origin:
+    """The origin that `arrival_step` wrote in the journal."""
+    received_at = datetime.fromisoformat(detail["received_at"])
+    refusal = detail["refusal"] and Fault(*detail["refusal"])
+    return Origin(detail["channel"], detail["folder"], detail["name"], received_at, refusal)
+
+
+def store(books: Books, step: int, item: Item, verdict: Verdict, at: datetime) -> Receipt:
+    """Store an item's receipt, its records and its acknowledgement."""
+    ledger = books.ledger
+    receipt = receipt_for(item, verdict, ledger.receipts.next_number(), step, at)
+    ledger.receipts.add(receipt)
+    books.store(zip(verdict.records, verdict.bodies, strict=True), step, receipt.number, at)
+    figures = json.dumps([receipt.file, receipt.sha256, receipt.status])
+    ledger.issues.add(
+        step,
+        Series("ACK", receipt.sender, str(receipt.number), "json"),
+        1,
+        acknowledgement_name(receipt.number, receipt.file),
+        hashlib.sha256(figures.encode()).hexdigest(),
+        acknowledgement_bytes(acknowledgement(receipt)),
+    )
+    return receipt
+
+
+def receipt_for(item: Item, verdict: Verdict, number: int, step: int, at: datetime) -> Receipt:
+    """The receipt that records a verdict."""
+    return Receipt(
+        number=number,
+        step=step,
+        received_at=at,
+        sender=verdict.sender,
+        file=item.name,
+        sha256=item.sha256,
+        kind=item.content.kind.name if item.content.kind else None,
+        status=verdict.status,
+        party=verdict.party,
+        day=verdict.day,
+        reasons=tuple(verdict.findings.faults),
+        warnings=tuple(verdict.findings.warnings),
+        envelope=item.envelope,
+    )
+
+
+def acknowledgement(receipt: Receipt) -> dict[str, Any]:
+    """The fields of a receipt's acknowledgement."""
+    fields = {
+        "receipt": receipt.number,
+        "file": receipt.file,
+        "sha256": receipt.sha256,
+        "kind": receipt.kind,
+        "received_at": local(receipt.received_at).isoformat(),
+        "status": receipt.status,
+        "reasons": described(receipt.reasons),
+        "warnings": described(receipt.warnings),
+    }
+    return fields | {"envelope": receipt.envelope} if receipt.envelope else fields

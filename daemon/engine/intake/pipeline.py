@@ -1,0 +1,50 @@
+"""A file's whole way in: archive, unpack, parse, check and commit."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Protocol, TypeVar
+
+from daemon.config.config import Config
+from daemon.core.channels import Arrival
+from daemon.engine.books import Books
+from daemon.engine.intake import archive, check, commit, parse, unpack
+from daemon.engine.intake.poison_files import marked_for_judging
+from daemon.ledger.receipts import Receipt
+
+T = TypeVar("T")
+
+
+class Slowly(Protocol):
+    """Does work that needs no ledger, on the worker thread if the file is large."""
+
+    def __call__(self, work: Callable[[], T], /) -> T: ...
+
+
+def take_in(arrival: Arrival, books: Books, config: Config, slowly: Slowly) -> list[Receipt] | None:
+    """Take in one arrival. Returns its receipts, or None if its writer may not have finished."""
+    site = books.site
+    with ExitStack() as in_hand:
+        # 1. Archive: a copy that its sender cannot change.
+        if (held := slowly(lambda: archive.hold(arrival, config, site, in_hand))) is None:
+            return None
+        origin, copy, _ = held
+        # 2. Unpack: the files within a mail or a ZIP file, or else the file itself.
+        scratch = Path(in_hand.enter_context(TemporaryDirectory(dir=site.scratch)))
+        parcels = slowly(lambda: unpack.parcels_of(origin, copy, config, scratch))
+        # 3. Parse: each one's kind, values and faults of format. Only then is it known to be whole.
+        items = slowly(lambda: [parse.item_of(each, config, site) for each in parcels])
+        if not slowly(lambda: archive.keep(arrival, held, items, books.archive)):
+            return None
+    sha256, at, receipts = copy.sha256 if copy else None, origin.received_at, []
+    with (
+        marked_for_judging(site, sha256),
+        commit.arrival_step(books, arrival.identity, origin, sha256) as step,
+    ):
+        for item in items:
+            # 4. Check: its sender, the register and the timetable.
+            verdict = check.verdict_on(item, origin, books.view(config, at))
+            # 5. Commit: its receipt, its records and its acknowledgement.
+            receipts.append(commit.store(books, step, item, verdict, at))
+    return receipts

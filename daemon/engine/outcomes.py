@@ -1,0 +1,60 @@
+"""Commit whatever differs between a duty's outcome and its last."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from daemon.core.duties import Document, Outcome
+from daemon.core.view import View
+from daemon.engine.books import Books
+from daemon.engine.catalogue import DUTIES
+from daemon.ledger.agenda import Task
+from daemon.ledger.issues import Series
+
+
+class NewIssue(NamedTuple):
+    """The next version of a file, ready to be stored."""
+
+    series: Series
+    version: int
+    name: str
+    figures: str
+    content: bytes
+
+
+def commit_outcome(
+    books: Books, task: Task, view: View, outcome: Outcome, also: Callable[[], None] = lambda: None
+) -> int | None:
+    """Store and issue what is new in an outcome. Returns the step, or None if nothing was.
+
+    `also` joins the transaction.
+    """
+    ledger = books.ledger
+    issues = [new for document in outcome.documents if (new := _new_issue(books, document))]
+    encoded = ((record, record.topic.encode(record.value)) for record in outcome.records)
+    records = [each for each in encoded if not ledger.records.stands(*each)]
+    again = min((moment for moment in outcome.again_at if moment > view.now), default=None)
+    step = None
+    with ledger.transaction():
+        if issues or records:
+            step = ledger.steps.add(view.now, "duty", task._asdict())
+            books.store(records, step, 0, view.now)
+            for issue in issues:
+                ledger.issues.add(step, *issue)
+        for duty, scope in outcome.starts:
+            ledger.agenda.start(Task(duty, str(scope)), DUTIES[duty].stage)
+        ledger.agenda.done(task, view.now, again, view.reads)
+        also()
+    return step
+
+
+def _new_issue(books: Books, document: Document) -> NewIssue | None:
+    series, digest, content = document.series, document.digest, document.content
+    last = books.ledger.issues.latest(series)
+    if last and last.figures == digest:
+        return None
+    version = last.version + 1 if last else 1
+    stamp = series.scope.replace("-", "")
+    name = f"{series.kind}_{version:03}_{series.party}_{stamp}.{series.extension}"
+    return NewIssue(
+        series, version, name, digest, content(version) if callable(content) else content
+    )

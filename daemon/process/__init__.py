@@ -1,1 +1,0 @@
-"""The running daemon: its pass, its clock, its outbox and what wakes it."""

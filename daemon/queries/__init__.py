@@ -1,0 +1,1 @@
+"""Answers about a site that change nothing in it."""

@@ -1,0 +1,25 @@
+"""A view of a site as it stands now, for a command that only reads."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from daemon.config.config import Config, config_files
+from daemon.config.site import Site
+from daemon.core.clock import site_clock
+from daemon.core.lock import is_running
+from daemon.core.view import View
+from daemon.engine.books import Books
+from daemon.engine.catalogue import RULE_SETS
+
+
+@contextmanager
+def current_view(site: Site) -> Iterator[View]:
+    """A view of a site now. If a daemon runs, it has that daemon's configuration."""
+    files, books = config_files(site), Books.for_reading(site)
+    with closing(books.ledger) as ledger:
+        ledger.db.execute("BEGIN")  # One snapshot, whatever the daemon commits meanwhile.
+        step = ledger.steps.last()
+        config = books.config_at(step) if step and is_running(site) else Config(files, RULE_SETS)
+        yield books.view(
+            config, site_clock(config.site.mode, None, ledger.clock(), once=True).now()
+        )

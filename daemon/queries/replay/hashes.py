@@ -1,0 +1,64 @@
+"""Check that what is stored still has the hash that it was stored under."""
+
+import hashlib
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from daemon.engine.books import Books
+from daemon.ledger.archive import digest_of
+from daemon.ledger.issues import Issue
+from daemon.ledger.steps import Step
+from daemon.queries.replay.differences import Difference
+
+
+def check_ledger(books: Books) -> Iterator[Difference]:
+    """What SQLite finds wrong with the ledger's own structure."""
+    for (finding,) in books.ledger.db.execute("PRAGMA integrity_check").fetchall():
+        if finding != "ok":
+            yield Difference("ledger_damaged", "state/ledger.sqlite", f"SQLite says: {finding}")
+
+
+def check_archived(books: Books, path: Path) -> Iterator[Difference]:
+    """Whether an archived file still has the hash that it is named by."""
+    if trouble := _trouble(path, path.name):
+        yield Difference("archive_damaged", str(path.relative_to(books.site.root)), trouble)
+
+
+def check_step(books: Books, step: Step) -> Iterator[Difference]:
+    """Check that the archive has all that a step took in, and that its files are unchanged."""
+    digests = {receipt.sha256: receipt.file for receipt in books.ledger.receipts.of_step(step.id)}
+    if step.what == "arrival":
+        digests[step.detail["sha256"]] = step.detail["name"]
+    elif step.what == "config":
+        digests = {digest: f"config/{name}" for name, digest in step.detail.items()}
+    for digest, name in digests.items():
+        if digest and not (path := books.archive.path(digest)).exists():
+            subject = str(path.relative_to(books.site.root))
+            yield Difference("archive_missing", subject, f"It held {name!r}.", step.id)
+    for issue in books.ledger.issues.of_step(step.id):
+        if not _is_stored_whole(books, issue):
+            message = "The ledger's copy does not have the hash that it was issued with."
+            yield Difference("issue_damaged", issue.name, message, step.id)
+        subject = f"outbox/{issue.party}/{issue.name}"
+        if trouble := _trouble(books.site.root / subject, issue.sha256):
+            yield Difference("outbox_changed", subject, trouble, step.id)
+
+
+def _is_stored_whole(books: Books, issue: Issue) -> bool:
+    try:
+        return hashlib.sha256(books.ledger.issues.content(issue)).hexdigest() == issue.sha256
+    except (zlib.error, TypeError):
+        return False
+
+
+def _trouble(path: Path, sha256: str) -> str | None:
+    """A collector may take a file at any moment, so one that is absent is no trouble."""
+    try:
+        if path.is_file() and digest_of(path) != sha256:
+            return "Its bytes have changed since it was written."
+    except FileNotFoundError:
+        pass
+    except OSError as error:
+        return f"It cannot be read: {error.strerror}."
+    return None

@@ -1,0 +1,11 @@
+from daemon.core.subject import Subject
+from daemon.subjects.interconnectors import allocation, kinds, moyle_capacity, ntc_watch, warnings
+from market.moyle.rules import MoyleRules
+from market.superposition.rules import AllocationRules
+from market.transfers.losses import Losses
+
+SUBJECT = Subject(
+    kinds=kinds.KINDS,
+    duties=[warnings.DUTY, ntc_watch.DUTY, moyle_capacity.DUTY, allocation.DUTY],
+    rule_sets=[AllocationRules, Losses, MoyleRules],
+)

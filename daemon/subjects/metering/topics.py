@@ -1,0 +1,46 @@
+"""What the ledger knows of readings: which batches count for a Trading Day, and in what order."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from daemon.config.site import Site
+from daemon.core.view import View
+from daemon.ledger.topics import Topic
+from market.working import Filed
+
+
+@dataclass(frozen=True)
+class BatchSize:
+    meters: int
+    readings: int
+
+
+# Its scope is the Trading Day, and its key the batch's name.
+READINGS = Topic("readings", BatchSize)
+
+
+class Stored(NamedTuple):
+    day: date
+    folder: Path
+    receipt: int
+
+
+def day_folder(site: Site, day: date) -> Path:
+    return site.state / "readings" / day.isoformat()
+
+
+def batches_of(view: View, day: date) -> list[Stored]:
+    """Newest first, which is the order in which their readings prevail."""
+    folder = day_folder(view.site, day)
+    order: list[tuple[str, Filed[BatchSize]]] = []
+    latest = None
+    for name, filed in sorted(view.records(READINGS, day).items(), key=lambda f: f[1].receipt):
+        at, place = filed.received_at, len(order)
+        latest = max(at, latest or at)
+        # Mail may be fetched late. From a folder, an earlier time shows only a clock set back.
+        if at < latest and view.came_by_mail(filed.receipt):
+            place = next(n for n, (_, other) in enumerate(order) if other.received_at > at)
+        order.insert(place, (name, filed))
+    return [Stored(day, folder / name, filed.receipt) for name, filed in reversed(order)]

@@ -1,0 +1,39 @@
+from functools import partial
+
+from daemon.core.subject import Subject, Template, TemplateRequest
+from daemon.subjects.moyle import assignment_status, assignments, auction, bids, charges
+from daemon.subjects.moyle.settings import MOYLE
+from daemon.subjects.templates.blanks import offer
+from formats.moyle import templates
+from market.calendar.periods import local
+from market.moyle.auction.terms import LETTERS, Auction, Letter
+
+
+def _auction_for(letter: Letter, asked: TemplateRequest) -> Auction | None:
+    """The next whose iteration closes on or after the day, or else the latest."""
+    auctions = asked.config[MOYLE].auctions.values() if asked.config else ()
+    held = {(it.closes, a.name): a for a in auctions if (it := a.iteration(letter))}
+    coming = [key for key in held if local(key[0]).date() >= asked.day]
+    return held[min(coming) if coming else max(held)] if held else None
+
+
+def _bid_form(letter: Letter) -> Template:
+    name = f"bid-form-{letter.lower()}"
+
+    def build(asked: TemplateRequest) -> tuple[str, bytes]:
+        lay_out = partial(templates.bid_form, letter, _auction_for(letter, asked))
+        return offer(name, lay_out).build(asked)
+
+    return Template(name, build)
+
+
+SUBJECT = Subject(
+    kinds=[bids.KIND, *assignments.KINDS],
+    duties=[auction.DUTY, assignment_status.DUTY, charges.DUTY],
+    parts=[MOYLE],
+    templates=[
+        *map(_bid_form, LETTERS),
+        offer("moyle-assignment", templates.assignment),
+        offer("moyle-consent", templates.consent, for_party=False),
+    ],
+)

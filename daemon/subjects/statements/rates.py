@@ -1,0 +1,154 @@
+"""tariffs.toml: the rates of ISC 16 to 19, and disputes."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from daemon.config.config import Config, toml_part
+from daemon.config.tables import Amount, Location, MonthName, Spanned, Table
+from market.calendar.months import APRIL, Month
+from market.dated import Span
+from market.statements.interest import DefaultRate
+from market.statements.rates import Dispute, Rate, Rates, Schedule
+from market.statements.rules import StatementRules
+
+
+def _starts_a_year(day: date) -> date:
+    if (day.month, day.day) != (APRIL, 1):
+        raise ValueError("this holds for whole Trading Years, so it must start on 1 April")
+    return day
+
+
+FirstOfApril = Annotated[date, AfterValidator(_starts_a_year)]
+
+
+class Dated(Spanned):
+    first: date = Field(alias="from")
+
+    @property
+    def only_for(self) -> str:
+        return str(getattr(self, "party", "") or getattr(self, "customer_class", ""))
+
+
+class SystemChargesTable(Dated):
+    customer_class: str = ""
+    sss_pence_per_kwh: Decimal
+    pso_pence_per_kwh: Decimal
+    new_pence_per_kwh: Decimal = Decimal(0)
+
+
+class CapacityRateTable(Dated):
+    first: FirstOfApril = Field(alias="from")
+    pounds_per_kw: Amount
+
+
+class CapacityEstimateTable(Dated):
+    party: str
+    pounds: Amount
+
+
+class LoadManagementTable(Dated):
+    first: FirstOfApril = Field(alias="from")
+    party: str
+    kw: Amount
+
+
+class AdministrationTable(Dated):
+    party: str = ""
+    pounds_per_month: Amount
+
+
+class VatTable(Dated):
+    party: str = ""
+    percent: Annotated[Decimal, Field(ge=0, le=100)]
+
+
+class BaseRateTable(Dated):
+    percent: Annotated[Decimal, Field(ge=-100, le=100)]
+
+
+class ShortfallTable(Table):
+    party: str
+    month: MonthName
+    pounds: Decimal
+
+    @property
+    def only_for(self) -> str:
+        return self.party
+
+    @property
+    def span(self) -> Span:
+        month = Month.named(self.month)
+        return Span(month.first, month.last)
+
+
+class DisputeTable(Dated):
+    party: str
+    month: MonthName
+
+
+class RatesFile(Table):
+    system_charges: tuple[SystemChargesTable, ...] = ()
+    capacity_rates: tuple[CapacityRateTable, ...] = ()
+    capacity_estimates: tuple[CapacityEstimateTable, ...] = ()
+    load_management_reductions: tuple[LoadManagementTable, ...] = ()
+    administration_charges: tuple[AdministrationTable, ...] = ()
+    shortfall_payments: tuple[ShortfallTable, ...] = ()
+    vat_rates: tuple[VatTable, ...] = ()
+    base_rates: tuple[BaseRateTable, ...] = ()
+    disputes: tuple[DisputeTable, ...] = ()
+
+
+def _faults(file: RatesFile, config: Config) -> Iterator[tuple[Location, str]]:
+    for section, tables in file:
+        seen = set()
+        for index, table in enumerate(tables):
+            party = getattr(table, "party", "")
+            if "party" in table.model_fields_set and party not in config.register.parties:
+                yield (section, index, "party"), f"there is no party `{party}`"
+            identity = table.span.first, table.only_for.casefold(), getattr(table, "month", "")
+            if identity in seen:
+                yield (section, index), "an earlier table is for the same date and the same payer"
+            seen.add(identity)
+
+
+def _values(tables: Sequence[Dated | ShortfallTable], key: str) -> list[Rate]:
+    return [Rate(table.span, getattr(table, key), table.only_for) for table in tables]
+
+
+def _rates(file: RatesFile, config: Config) -> Rates:
+    for location, message in _faults(file, config):
+        raise config.toml("tariffs.toml").error(location, message)
+    system = {"sss": "SSS Charge", "pso": "PSO Charge", "new": "New System Charges"}
+    estimates = _values(file.capacity_estimates, "pounds")
+    reductions = _values(file.load_management_reductions, "kw")
+    administration = _values(file.administration_charges, "pounds_per_month")
+    shortfalls = _values(file.shortfall_payments, "pounds")
+    capacity = _values(file.capacity_rates, "pounds_per_kw")
+    return Rates(
+        system_charges=tuple(
+            Schedule(name, "p/kWh", "ISC 16", _values(file.system_charges, f"{key}_pence_per_kwh"))
+            for key, name in system.items()
+        ),
+        capacity=Schedule("Capacity Rate", "£/kW", "ISC 17.2", capacity),
+        capacity_estimates=Schedule("Agreed estimate", "£", "ISC 17.4", estimates),
+        load_management=Schedule("Load Management Reduction", "kW", "ISC 17.3.2", reductions),
+        administration=Schedule("Monthly charge", "£", "ISC 18", administration),
+        shortfall_payments=Schedule("Amount notified", "£", "ISC 19.11", shortfalls),
+        vat=Schedule("VAT rate", "%", "ISC 19.12", _values(file.vat_rates, "percent")),
+        base_rate=Schedule("Base rate", "%", "ISC 19.6", _values(file.base_rates, "percent")),
+        disputes=[Dispute(d.party, Month.named(d.month), d.span) for d in file.disputes],
+    )
+
+
+RATES = toml_part("tariffs.toml", RatesFile, _rates)
+
+
+def default_rate(config: Config, month: Month) -> DefaultRate:
+    """The rate of interest on what is overdue from a month's statement (ISC 19.10)."""
+    rules = config.rules(StatementRules(), month.first)
+    margin, year = rules.figure("default_margin"), rules.figure("interest_year_days")
+    return DefaultRate(config[RATES].base_rate, margin, config.calendars.northern_ireland, year)

@@ -1,0 +1,116 @@
+"""The Schedule 3 and 4 forms, and declarations of Availability."""
+
+from collections.abc import Callable, Iterator
+from operator import attrgetter
+from typing import Protocol, TypeVar
+
+from daemon.core.kinds import Admission, Kind, format_reader, only_day, table_kind
+from daemon.ledger.topics import Record
+from daemon.subjects.forms.inputs import availability, no_longer_stands, trading_data
+from daemon.subjects.forms.topics import AVAILABILITY, FORMS
+from daemon.subjects.interconnectors.inputs import long_term, losses, moyle_day
+from daemon.subjects.interconnectors.topics import NOMINATIONS, TRANSFERS
+from formats.forms import (
+    daily_estimate,
+    export_nomination,
+    import_nomination,
+    local_unit_nomination,
+    supplemental_bid,
+    trade_notification,
+    vipp_demand,
+)
+from formats.tables.sheet import Sheet
+from formats.trading import availability as declarations
+from market.faults import Findings
+from market.trading import form_names, forms
+from market.trading.checks import FormCheck
+from market.trading.deadlines import check_gate_closure, check_ians_gate
+from market.trading.names import Names
+from market.trading.trading_data import Availability, key_of
+from market.working import Filed
+
+F = TypeVar("F", bound=forms.Form)
+F_co = TypeVar("F_co", bound=forms.Form, covariant=True)
+
+
+class FormReader(Protocol[F_co]):
+    def recognise(self, sheet: Sheet) -> bool: ...
+
+    def read(self, sheet: Sheet, findings: Findings) -> F_co: ...
+
+
+def form_kind(form: type[F], reader: FormReader[F], with_ids: Callable[[F, Names], F]) -> Kind[F]:
+    def admit(written: F, admission: Admission) -> Iterator[Record]:
+        register, findings = admission.view.config.register, admission.findings
+        named = with_ids(written, Names(register, written.day, findings, written.named_at))
+        if not findings.faults:
+            _check_beside_others(named, admission)
+        _check_deadline(named, admission)
+        yield FORMS[form].record(named.day, key_of(named), named)
+
+    return Kind(
+        name=FORMS[form].name,
+        recognise=reader.recognise,
+        read=format_reader(reader.read),
+        admit=admit,
+        author=attrgetter("party"),
+        trading_day=attrgetter("day"),
+        size_limit=attrgetter("form_bytes"),
+        can_be_consented=True,
+        replaced=no_longer_stands,
+    )
+
+
+def _check_deadline(form: forms.Form, admission: Admission) -> None:
+    check = check_ians_gate if isinstance(form, forms.TradeNotification) else check_gate_closure
+    if not admission.consented:
+        check(admission.view.config.timetable(form.day), admission.received_at, admission.findings)
+
+
+def _check_beside_others(form: forms.Form, admission: Admission) -> None:
+    view, day = admission.view, form.day
+    standing, allocated = trading_data(view, day), None
+    for sheet in (each.value for each in admission.earlier):
+        if isinstance(sheet, forms.Form) and sheet.day == day:
+            standing = standing.replaced_by(Filed(sheet, 0, admission.received_at))
+    if made := view.record(TRANSFERS, day):
+        allocated = [t for t in made.value.transfers if t.leg.interconnector == "north_south"]
+    FormCheck(
+        filed=Filed(form, 0, admission.received_at),
+        standing=standing,
+        allocated=allocated,
+        availability=availability(view, day),
+        long_term_mw=long_term(view, day),
+        moyle=moyle_day(view, day),
+        register=view.config.register.on(day),
+        losses=losses(view, day),
+        findings=admission.findings,
+    ).run()
+    if isinstance(form, forms.TradeNotification) and form.party in view.keys(NOMINATIONS, day):
+        message = "Your IANS decides the amounts and matches. This form gives the Units and split."
+        admission.findings.warn("ians_prevails", message)
+
+
+def _admit_declarations(declared: list[Availability], admission: Admission) -> Iterator[Record]:
+    for each in declared:
+        names = Names(admission.view.config.register, each.day, admission.findings)
+        unit = names.unit(each.unit, line=each.line)
+        yield AVAILABILITY.record(each.day, f"{unit}/{each.period}", each._replace(unit=unit))
+
+
+KINDS = (
+    form_kind(forms.DailyEstimate, daily_estimate, form_names.daily_estimate),
+    form_kind(forms.ImportNomination, import_nomination, form_names.import_nomination),
+    form_kind(forms.VippDemandNomination, vipp_demand, form_names.vipp_demand),
+    form_kind(forms.LocalUnitNomination, local_unit_nomination, form_names.local_unit_nomination),
+    form_kind(forms.ExportNomination, export_nomination, form_names.export_nomination),
+    form_kind(forms.SupplementalEnergyBid, supplemental_bid, form_names.supplemental_bid),
+    form_kind(forms.TradeNotification, trade_notification, form_names.trade_notification),
+    table_kind(
+        "availability",
+        declarations.TABLE,
+        declarations.read,
+        _admit_declarations,
+        trading_day=only_day,
+    ),
+)
