@@ -31,12 +31,25 @@ class Findings:
 
     faults: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
+    # How the file was read and what it was taken to say, each under a short name.
+    understood: dict[str, str] = field(default_factory=dict)
+    # Whether it stops where a whole file seldom does, so that its writer may only have paused.
+    may_be_cut: bool = False
 
     def fault(self, code: str, message: str, line: int | None = None) -> None:
         _note(self.faults, Fault(code, message, line))
 
     def warn(self, code: str, message: str, line: int | None = None) -> None:
         _note(self.warnings, Fault(code, message, line))
+
+    def add(self, other: "Findings") -> None:
+        """Take over all that was found in a part of the file."""
+        for fault in other.faults:
+            self.fault(*fault)
+        for warning in other.warnings:
+            self.warn(*warning)
+        self.understood |= other.understood
+        self.may_be_cut |= other.may_be_cut
 
     @property
     def full(self) -> bool:

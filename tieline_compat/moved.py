@@ -1,7 +1,7 @@
 """The table of moved names: where each module, class and function of a release is now."""
 
 # Where things go that Tieline itself no longer uses.
-RETIRED = "tieline_compat.retired"
+RETIRED = "tieline_compat.retired.general"
 
 # A package's row holds for all that is within it, unless a longer name has a row of its own.
 MODULES = {
@@ -129,6 +129,7 @@ NAMES = (
     ("daemon.process.pulse", "Pulse", "daemon.core.heartbeat:Heartbeat"),
     ("daemon.process.pulse", "pulse_alarms", "daemon.core.heartbeat:heartbeat_alarms"),
     ("daemon.process.running", "run started", "daemon.actions.start"),
+    ("daemon.replay.comparing", "compare_readings", "daemon.queries.replay.readings"),
     ("daemon.statements.desk", "Desk", "daemon.subjects.statements.invoices:Issuer"),
     (
         "daemon.subjects",

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from daemon.config.config import Config, Part
 from daemon.core.channels import Channel, Host, Service
+from daemon.core.corrections import Correction
 from daemon.core.duties import Duty
 from daemon.core.kinds import Kind
 from market.dated import RuleSet
@@ -41,4 +42,5 @@ class Subject:
     rule_sets: Sequence[type[RuleSet]] = ()
     templates: Sequence[Template] = ()
     channels: Sequence[Callable[[Host], Channel]] = ()
+    corrections: Sequence[Correction] = ()
     services: Sequence[Callable[[Host], Service]] = ()

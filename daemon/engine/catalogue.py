@@ -32,6 +32,7 @@ PARTS = tuple(part for subject in SUBJECTS for part in subject.parts)
 RULE_SETS = tuple(rules for subject in SUBJECTS for rules in subject.rule_sets)
 TEMPLATES = {template.name: template for subject in SUBJECTS for template in subject.templates}
 CHANNELS = tuple(channel for subject in SUBJECTS for channel in subject.channels)
+CORRECTIONS = tuple(each for subject in SUBJECTS for each in subject.corrections)
 SERVICES = tuple(service for subject in SUBJECTS for service in subject.services)
 
 

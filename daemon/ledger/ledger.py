@@ -6,12 +6,18 @@ from contextlib import contextmanager
 from datetime import datetime
 from typing import Self
 
-from daemon.config.site import Site, SiteError
+from daemon.config.site import Site
 from daemon.ledger.agenda import Agenda
 from daemon.ledger.issues import Issues
 from daemon.ledger.receipts import Receipts
 from daemon.ledger.records import Records
-from daemon.ledger.schema import FORMAT_VERSION, from_seconds, migrate, stored_version, to_seconds
+from daemon.ledger.schema import (
+    from_seconds,
+    migrate,
+    migrate_for_reading,
+    stored_version,
+    to_seconds,
+)
 from daemon.ledger.steps import Steps
 
 SECONDS_TO_WAIT_FOR_A_LOCK = 2
@@ -44,11 +50,10 @@ class Ledger:
         """Works while the daemon runs. A site that has never run reads as an empty one."""
         if site.ledger.exists():
             db = _connect(f"{site.ledger.absolute().as_uri()}?mode=ro")
-            if (version := stored_version(db)) == FORMAT_VERSION:
+            if stored_version(db):
+                migrate_for_reading(db)
                 return cls(db)
             db.close()
-            if version:
-                raise SiteError("This site's state needs upgrading: run `tieline run --once`.")
         db = _connect(":memory:")
         migrate(db)
         return cls(db)

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -44,6 +44,8 @@ class Receipt:
     warnings: tuple[Fault, ...]
     # The `file`, `sha256` and `from` of the mail or ZIP file that it came in.
     envelope: dict[str, str | None] | None
+    # How it was read and what it was taken to say, each under a short name.
+    understood: dict[str, str] = field(default_factory=dict)
 
 
 class Receipts:
@@ -63,6 +65,9 @@ class Receipts:
             "warnings": json.dumps(receipt.warnings),
             "envelope": receipt.envelope and json.dumps(receipt.envelope),
         }
+        if understood := row.pop("understood"):
+            note = receipt.number, json.dumps(understood)
+            self._db.execute("INSERT INTO receipt_notes VALUES (?, ?)", note)
         self._db.execute(f"INSERT INTO receipts VALUES (:{', :'.join(row)})", row)
 
     def get(self, number: int) -> Receipt | None:
@@ -93,7 +98,9 @@ class Receipts:
         return self._select(f"{where} ORDER BY number DESC LIMIT ?", [*used.values(), limit])[::-1]
 
     def _select(self, where: str, values: list[object]) -> list[Receipt]:
-        cursor = self._db.execute(f"SELECT * FROM receipts WHERE {where}", values)
+        cursor = self._db.execute(
+            f"SELECT * FROM receipts LEFT JOIN receipt_notes USING (number) WHERE {where}", values
+        )
         names = [column[0] for column in cursor.description]
         return [_receipt(dict(zip(names, row, strict=True))) for row in cursor]
 
@@ -102,6 +109,7 @@ def _receipt(row: dict[str, Any]) -> Receipt:
     row["received_at"] = from_seconds(row["received_at"])
     row["day"] = row["day"] and date.fromisoformat(row["day"])
     row["envelope"] = row["envelope"] and json.loads(row["envelope"])
+    row["understood"] = json.loads(row["understood"] or "{}")
     for listed in ("reasons", "warnings"):
         row[listed] = tuple(Fault(*fault) for fault in json.loads(row[listed]))
     return Receipt(**row)

@@ -108,6 +108,34 @@ MIGRATIONS = (
 
     CREATE TABLE clock (id INTEGER PRIMARY KEY CHECK (id = 1), at INTEGER NOT NULL);
     """,
+    # It only adds tables, so that a reader can stand temporary ones beside a ledger of format 1.
+    """
+    -- The last step that each earlier format made. Its rules may since have been corrected.
+    CREATE TABLE upgrades (format INTEGER PRIMARY KEY, last_step INTEGER NOT NULL);
+    INSERT INTO upgrades SELECT 1, ifnull(max(id), 0) FROM steps;
+
+    -- The tasks that were up to date at an upgrade, with the step and time at which they were.
+    CREATE TABLE released (
+        duty TEXT NOT NULL,
+        scope TEXT NOT NULL,
+        step INTEGER NOT NULL,
+        ran_at INTEGER NOT NULL,
+        PRIMARY KEY (duty, scope)
+    ) WITHOUT ROWID;
+    INSERT INTO released SELECT duty, scope, (SELECT max(id) FROM steps), ran_at
+        FROM agenda WHERE ran_at > 0 AND ifnull(due_at, 2) > 1;
+
+    CREATE TABLE receipt_notes (number INTEGER PRIMARY KEY, understood TEXT NOT NULL);
+
+    -- From its step on, a withdrawn receipt's records count for nothing.
+    CREATE TABLE withdrawals (receipt INTEGER PRIMARY KEY, step INTEGER NOT NULL);
+
+    -- The CRC-32 of each record's body.
+    CREATE TABLE record_sums (id INTEGER PRIMARY KEY, crc INTEGER NOT NULL);
+
+    -- What is true of this copy of the site, and is no part of its history.
+    CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+    """,
 )
 FORMAT_VERSION = len(MIGRATIONS)
 
@@ -139,3 +167,10 @@ def to_seconds(moment: datetime) -> int:
 def from_seconds(seconds: int) -> datetime:
     """A stored time, in UTC."""
     return datetime.fromtimestamp(seconds, UTC)
+
+
+def migrate_for_reading(db: sqlite3.Connection) -> None:
+    """Let an older ledger be read as it is. The tables that it lacks are made in memory."""
+    db.execute("PRAGMA temp_store = MEMORY")
+    for migration in MIGRATIONS[stored_version(db) :]:
+        db.executescript(migration.replace("CREATE TABLE", "CREATE TEMP TABLE"))

@@ -47,6 +47,8 @@ def command(
 def _show(receipt: Receipt, note: str) -> None:
     kind = f" as {receipt.kind}" if receipt.kind else ""
     typer.echo(f"{printable(receipt.file)}: {receipt.status}{kind}{note}")
+    for name, value in receipt.understood.items():
+        typer.echo(printable(f"  {name.replace('_', ' ')}: {value}"))
     for level, faults in (("fault", receipt.reasons), ("warning", receipt.warnings)):
         lines: dict[tuple[str, str], list[int]] = {}
         for code, message, line in faults:

@@ -58,7 +58,7 @@ def keep(arrival: Arrival, held: Held, items: list[Item], archive: Archive) -> b
 
 def _can_be_trusted_whole(copy: Copy, items: list[Item]) -> bool:
     """A cut-off file usually has a fault or stops mid-line, but a table cut at a row does not."""
-    if any(item.content.findings.faults for item in items):
+    if any(item.content.findings.faults or item.content.findings.may_be_cut for item in items):
         return False
     content = items[0].content
     if items[0].envelope or not content.is_text:

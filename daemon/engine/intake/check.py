@@ -56,7 +56,8 @@ def judge(
     consented: bool = False,
 ) -> Verdict:
     """Check a file against the market. `senders` are whom its folder or address stands for."""
-    findings = Findings([*content.findings.faults], [*content.findings.warnings])
+    findings = Findings()
+    findings.add(content.findings)
     verdict = Verdict("rejected", senders[0], findings)
     authors = [_author(each, senders, view, verdict) for each in content.submissions]
     # Nothing more is checked for a stranger, since each check could tell of another's figures.

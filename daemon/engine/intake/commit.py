@@ -69,6 +69,7 @@ def receipt_for(item: Item, verdict: Verdict, number: int, step: int, at: dateti
         reasons=tuple(verdict.findings.faults),
         warnings=tuple(verdict.findings.warnings),
         envelope=item.envelope,
+        understood=verdict.findings.understood,
     )
 
 
@@ -84,4 +85,5 @@ def acknowledgement(receipt: Receipt) -> dict[str, Any]:
         "reasons": described(receipt.reasons),
         "warnings": described(receipt.warnings),
     }
-    return fields | {"envelope": receipt.envelope} if receipt.envelope else fields
+    extras = {"envelope": receipt.envelope, "understood": receipt.understood}
+    return fields | {name: value for name, value in extras.items() if value}

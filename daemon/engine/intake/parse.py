@@ -123,10 +123,7 @@ def read_file(
             with naming_sheet(_title(sheet), own):
                 value = kind.read(sheet, replace(reading, findings=own))
                 content.submissions.append(Submission(kind, value, _title(sheet)))
-            for fault in own.faults:
-                content.findings.fault(*fault)
-            for warning in own.warnings:
-                content.findings.warn(*warning)
+            content.findings.add(own)
     return content
 
 

@@ -27,6 +27,7 @@ _ROWS_OF_A_STEP = {
     "contents": "issue IN (SELECT id FROM issues WHERE step = ?)",
     "issues": "step = ?",
     "records": "step = ?",
+    "receipt_notes": "number IN (SELECT number FROM receipts WHERE step = ?)",
     "receipts": "step = ?",
     "steps": "id = ?",
 }

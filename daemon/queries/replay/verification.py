@@ -12,6 +12,7 @@ from daemon.engine.books import Books
 from daemon.ledger.steps import Step
 from daemon.queries.replay import comparison, hashes
 from daemon.queries.replay.differences import Difference
+from daemon.queries.replay.readings import compare_readings
 from daemon.queries.replay.scratch_site import Replay
 
 
@@ -44,7 +45,7 @@ def verify(books: Books) -> Verification:
                 found.differences += differences
                 replay.copy_from_original(step)
             report(step.id)
-        found.differences += comparison.compare_readings(books, replay)
+        found.differences += compare_readings(books, replay)
     return found
 
 

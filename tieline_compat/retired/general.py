@@ -1,4 +1,4 @@
-"""Released functions and classes that Tieline itself no longer uses. `moved.py` leads here."""
+"""What one table type, one call for a day's rules and the intake's pipeline have replaced."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
