@@ -9,18 +9,27 @@ from market.faults import Fault
 
 
 def mwh(kwh: int | Decimal, places: int = 3) -> str:
+    """An energy in kWh, written in MWh."""
     return f"{rounded(Fraction(kwh) / KWH_PER_MWH, places):,}".replace("-", "−")
 
 
+def money(amount: Decimal, currency: str) -> str:
+    """An amount in GBP or EUR, as "−€1,200.00"."""
+    return f"{'−' if amount < 0 else ''}{'€' if currency == 'EUR' else '£'}{abs(amount):,.2f}"
+
+
 def pounds(amount: Decimal) -> str:
-    return f"{'−' if amount < 0 else ''}£{abs(amount):,.2f}"
+    """An amount as "£1,200.00"."""
+    return money(amount, "GBP")
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun, as "3 files"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def some(names: Sequence[str], most: int = 10) -> str:
+    """The first few names, and how many more there are."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
 
@@ -31,7 +40,7 @@ def printable(text: str) -> str:
 
 
 def located(where: str, line: int | None) -> str:
-    """ntc.csv, line 3"""
+    """A place in a file, as "ntc.csv, line 3"."""
     return f"{where}, line {line}" if line else where
 
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from daemon.queries.explain.lookup import Explanation
     from daemon.queries.replay.verification import Verification
     from daemon.queries.status.overview import Overview
+    from daemon.subjects.controls.topics import Pending
     from market.faults import Fault
     from tieline._allocation import AllocatedTrade, Trade, allocate
     from tieline._files import Conversion, MeterReading, check, convert
@@ -39,6 +40,7 @@ __all__ = [
     "MeterReading",
     "Overview",
     "Pass",
+    "Pending",
     "Prices",
     "Receipt",
     "RefusedError",
@@ -63,6 +65,7 @@ _HOMES = {
     "daemon.queries.explain.lookup": ("Explanation",),
     "daemon.queries.replay.verification": ("Verification",),
     "daemon.queries.status.overview": ("Overview",),
+    "daemon.subjects.controls.topics": ("Pending",),
     "market.faults": ("Fault",),
     "tieline._allocation": ("AllocatedTrade", "Trade", "allocate"),
     "tieline._files": ("Conversion", "MeterReading", "check", "convert"),

@@ -1,7 +1,7 @@
 """A site: running it, and asking about it."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from datetime import datetime
 from pathlib import Path
@@ -19,13 +19,15 @@ from daemon.ledger.alarms import Alarm
 from daemon.ledger.issues import Issue
 from daemon.ledger.ledger import Ledger
 from daemon.ledger.receipts import Receipt, Status
-from daemon.queries.current_view import current_view
+from daemon.queries.current_view import current_view, in_force
+from market.controls import Control
 from tieline._arguments import Day, File, as_day, as_time, own_errors
 
 if TYPE_CHECKING:
     from daemon.queries.explain.lookup import Explanation
     from daemon.queries.replay.verification import Verification
     from daemon.queries.status.overview import Overview
+    from daemon.subjects.controls.topics import Pending
 
 
 class IssuedFile(NamedTuple):
@@ -94,8 +96,8 @@ class Site:
         """
         from daemon.engine.intake.dry_run import rehearse
 
-        with own_errors():
-            return rehearse(Path(file), self._site, config_of(self._site), party)
+        with self._books() as books:
+            return rehearse(Path(file), self._site, in_force(books, config_of(self._site)), party)
 
     def status(self) -> "Overview":
         """How the site stands: its alarms, its deadlines, who has filed and what waits."""
@@ -161,6 +163,49 @@ class Site:
 
         with self._books() as books:
             return explanations(find(books, _name(file)), line, period, words, most)
+
+    def pending(self) -> "list[Pending]":
+        """What waits for approval, with its flags and its effect on each party."""
+        from daemon.queries.pending import pending
+
+        with self._view() as view:
+            return pending(view)
+
+    def draft_files(self, id_: str) -> dict[str, bytes]:
+        """The files that a waiting statement would be issued as, by name, marked as drafts."""
+        from daemon.queries.pending import draft_files
+
+        with self._view() as view:
+            return dict(draft_files(view, id_))
+
+    def approve(self, ids: Iterable[str] | None, *, by: str, reason: str) -> "list[Pending]":
+        """Approve these or, with None, all that have no flag, and return what has gone ahead.
+
+        Raises `RefusedError` if an id no longer stands for anything that waits.
+        """
+        from daemon.actions.decisions import approve
+
+        listed = [ids] if isinstance(ids, str) else None if ids is None else list(ids)
+        with own_errors():
+            return approve(self._site, listed, by, reason)
+
+    def withdraw(self, receipt: int, *, by: str, reason: str) -> Receipt:
+        """Make an operator's accepted file count for nothing. Returns the decision's receipt."""
+        return self._decide(Control("withdraw", str(receipt), by, reason))
+
+    def confirm(self, receipt: int, *, by: str, reason: str) -> Receipt:
+        """Say that a flagged file is right, which clears its alarm and its flags."""
+        return self._decide(Control("confirm", str(receipt), by, reason))
+
+    def rework(self, scope: Day, *, by: str, reason: str) -> Receipt:
+        """Let a day or a month that an earlier release issued be issued again by today's rules."""
+        return self._decide(Control("rework", str(scope), by, reason))
+
+    def _decide(self, control: Control) -> Receipt:
+        from daemon.actions.decisions import submit_controls
+
+        with own_errors():
+            return submit_controls(self._site, [control])
 
     def verify(self) -> "Verification":
         """Check every hash, and rebuild every issued file from the archive."""

@@ -64,7 +64,7 @@ MODULES = {
     "daemon.process.issuing": "daemon.engine.outcomes",
     "daemon.process.lock": "daemon.core.lock",
     "daemon.process.pulse": "daemon.core.heartbeat",
-    "daemon.process.reloading": "daemon.engine.live_config",
+    "daemon.process.reloading": "daemon.engine.configuration.live",
     "daemon.process.running": "daemon.engine.main_loop",
     "daemon.process.troubles": "daemon.core.errors",
     "daemon.process.waking": "daemon.engine.wakers",

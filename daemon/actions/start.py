@@ -20,6 +20,7 @@ from daemon.engine.main_loop import SECONDS_BETWEEN_POLLS, Daemon
 from daemon.engine.wakers import Stop, stop_on_signals
 from daemon.ledger.ledger import Ledger
 from daemon.queries.status.monitor import Monitor
+from daemon.subjects.controls.settings import LACKING
 
 
 @contextmanager
@@ -56,6 +57,8 @@ def run(site: Site, now: datetime | None, *, once: bool) -> bool:
         if daemon := start() if once else _when_possible(start, stop):
             note_run(site, once=once)
             logs.log().info("daemon_started", site=str(site.root), once=once)
+            if daemon.lacks_controls:
+                logs.log().warning("controls_missing", message=LACKING)
             if once:
                 finished = daemon.run_once()
             else:

@@ -10,7 +10,7 @@ from daemon.config.site import Site, SiteError
 from formats.words import printable
 from market.trading.decisions import Decision
 
-ReasonOption = Annotated[str, typer.Option(help="Why. It is recorded, and the party is told.")]
+ReasonOption = Annotated[str, typer.Option(help="Why. It is recorded with the decision.")]
 ByOption = Annotated[str | None, typer.Option(help="Who decides, if not the user logged in.")]
 
 

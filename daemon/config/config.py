@@ -87,6 +87,11 @@ class Config:
             self._digests[name] = hashlib.sha256(self.files[name].read_bytes()).hexdigest()
         return self._digests[name]
 
+    @property
+    def digests(self) -> dict[str, str]:
+        """The SHA-256 of each file, which together name this version."""
+        return {name: self.digest(name) for name in self.files}
+
     def rules(self, printed: Rules, day: date) -> Rules:
         """The rule book's provisions, with the site's changes that have come by the day."""
         return printed.in_force(day, self.amendments)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
-from daemon.config.tables import Table
+from daemon.config.tables import Table, within
 from formats.limits import Limits
 from market.calendar.business_days import BusinessDays, Calendars
 
@@ -20,6 +20,8 @@ class SiteSettings(Table):
     first_trading_day: date = date.min
     # Addresses that speak for the operator.
     emails: tuple[str, ...] = ()
+    # After a longer gap in its clock, a live site issues no bill until the time is confirmed.
+    clock_gap_days: Annotated[int, within(1, 40, "days")] = 4
 
 
 class IntakeSettings(Table):

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar, get_args, get_origin
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -30,6 +31,17 @@ Location = Sequence[str | int]
 MonthName = Annotated[str, StringConstraints(pattern=r"^(199\d|20\d\d)-(0[1-9]|1[0-2])$")]
 Amount = Annotated[Decimal, Field(ge=0)]
 OpenDate = Annotated[date | None, BeforeValidator(lambda value: value or None)]
+
+
+def within(least: int | str, most: int | str, unit: str) -> AfterValidator:
+    """The check that a number is in its plausible range. The message gives the unit."""
+
+    def check(value: Decimal) -> Decimal:
+        if not Decimal(least) <= value <= Decimal(most):
+            raise ValueError(f"{value} is not from {Decimal(least):,} to {Decimal(most):,} {unit}")
+        return value
+
+    return AfterValidator(check)
 
 
 class ConfigError(SiteError):

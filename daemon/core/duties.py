@@ -1,11 +1,12 @@
 """A duty: something the back office must work out and issue, as a function of a view."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from decimal import Decimal
 from enum import IntEnum
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from daemon.config.config import Config
 from daemon.core.view import View
@@ -13,6 +14,7 @@ from daemon.ledger.alarms import Alarm
 from daemon.ledger.issues import Series
 from daemon.ledger.topics import Record, Scope, Topic
 from formats.worked import WorkedTable, Working
+from market.controls import Account, Flag
 
 
 class Stage(IntEnum):
@@ -60,6 +62,36 @@ class Document:
         return hashlib.sha256(figures).hexdigest()
 
 
+class Owed(NamedTuple):
+    """What a party owes under one duty, as things stand."""
+
+    account: Account
+    by_charge: Mapping[str, Decimal]
+    # Whether it has been billed at all.
+    billed: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bill:
+    """Files that take an invoice number. The engine issues them, or holds them as a draft."""
+
+    account: Account
+    # Such as "statement". No two of a duty's bills for one party share it.
+    name: str
+    # All that it would say, but for its numbers and dates, and the interest that goes by them.
+    figures: bytes
+    # By charge, with VAT and before interest. `before` is None for a first bill.
+    before: Mapping[str, Decimal] | None
+    after: Mapping[str, Decimal]
+    # Adds its files and records to an outcome. It is not called while the bill waits.
+    issue: Callable[["Outcome"], None]
+    # These two are asked only under `[controls]`. The engine adds the flags of received files.
+    flags: Callable[[], Iterable[Flag]] = tuple
+    causes: Callable[[], Iterable[str]] = tuple
+    # The last step whose files an earlier version took account of.
+    since: int = 0
+
+
 @dataclass
 class Outcome:
     """All that should stand now. Only what differs from the last run is stored or issued."""
@@ -73,6 +105,11 @@ class Outcome:
     again_at: list[datetime] = field(default_factory=list)
     # Duties to start, by name and scope, unless they have been started already.
     starts: list[tuple[str, Scope]] = field(default_factory=list)
+    bills: list[Bill] = field(default_factory=list)
+    # What each party owes for the scope so far. Only a trial of a configuration asks.
+    owed: Callable[[], Iterable[Owed]] = tuple
+    # Whether bills are issued into it only to be looked at, with no number and no date.
+    is_draft: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,3 +132,8 @@ class Duty:
     prepare: Callable[[View, str], Callable[[], object] | None] = lambda _view, _scope: None
     # For a `run` that may itself be long: it is done on that thread, with a ledger of its own.
     runs_apart: bool = False
+
+    @property
+    def repeats(self) -> bool:
+        """Whether its files only repeat figures that other files have issued."""
+        return self.stage is Stage.REPORTS

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from operator import attrgetter
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from daemon.config.config import Config
 from daemon.config.site import Site
@@ -52,6 +52,13 @@ class Admission:
     earlier: Sequence[Record]
 
 
+class Concern(NamedTuple):
+    """A day that a flagged value bears on, and the party if it is only one."""
+
+    day: date
+    party: str | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Kind(Generic[T]):
     """A kind of file that the market takes, whose reader gives a `T`."""
@@ -89,6 +96,11 @@ class Kind(Generic[T]):
     in_batches: bool = False
     # The headings that it must have, if it is a table.
     columns: tuple[str, ...] = ()
+    # The codes of its warnings that say that it was read on an assumption.
+    assumptions: frozenset[str] = frozenset()
+    # Whose bills, and for which days, a flagged line of a receipt still bears on. By default it is
+    # everybody's, for as long as the record that the line gave stands.
+    concerns: Callable[[View, Receipt, int | None], Iterable[Concern]] | None = None
 
 
 def format_reader(read: Callable[[Sheet, Findings], T]) -> Callable[[Sheet, Reading], T]:

@@ -4,6 +4,7 @@ It is silent until it is configured. It never touches structlog's global setting
 whatever program has imported Tieline.
 """
 
+import io
 import sys
 from collections.abc import Callable, Iterator, MutableMapping
 from contextlib import contextmanager, suppress
@@ -21,11 +22,11 @@ Event = MutableMapping[str, Any]
 
 class _Log:
     def __init__(self, now: Callable[[], datetime] | None, stream: TextIO | None) -> None:
-        self._now, self._stream = now, stream
+        self._now, self.stream, self.is_on = now, stream, now is not None
 
     @property
     def terminal(self) -> TextIO | None:
-        stream = self._stream or sys.stderr
+        stream = self.stream or sys.stderr
         return stream if self._now and stream.isatty() else None
 
     @cached_property
@@ -57,7 +58,7 @@ class _Log:
         # A log that cannot be written must not stop the market.
         with suppress(OSError, ValueError):
             if self._now:
-                stream = self._stream or sys.stderr
+                stream = self.stream or sys.stderr
                 stream.write(line + "\n")
                 stream.flush()
 
@@ -75,6 +76,11 @@ def log() -> "FilteringBoundLogger":
 def terminal() -> TextIO | None:
     """The terminal that the log is shown on, if it is."""
     return _logs[-1].terminal
+
+
+def stream() -> TextIO | None:
+    """Where the log goes, as `configure` takes it. If it is silent, that is nowhere."""
+    return _logs[-1].stream if _logs[-1].is_on else io.StringIO()
 
 
 def configure(now: Callable[[], datetime], stream: TextIO | None = None) -> None:

@@ -87,8 +87,17 @@ class View:
         self.reads.update(place[:2] for place in places)
         return places
 
+    def counted_from(self, receipt: int) -> int | None:
+        """The step that last stored a receipt's records, which a consent makes a later one."""
+        return self.ledger.records.step_of_receipt(receipt, self.step)
+
+    def standing_lines(self, receipt: int) -> list[tuple[Place, bytes]]:
+        """The place and JSON of each of a receipt's records that still stands."""
+        self.brought_by(receipt)
+        return self.ledger.records.standing_lines(receipt, self.step)
+
     def is_replaced(self, receipt: int) -> bool:
-        """Whether a later record stands in front of any that a receipt brought."""
+        """Whether a receipt is withdrawn, or a later record stands in front of any of its own."""
         return self.ledger.records.any_replaced(receipt)
 
     def came_by_mail(self, receipt: int) -> bool:

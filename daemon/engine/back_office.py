@@ -15,9 +15,11 @@ from daemon.core.logs import log
 from daemon.engine.alarms import Alarms
 from daemon.engine.books import Books
 from daemon.engine.catalogue import CHANNELS, DUTIES, SERVICES
+from daemon.engine.clock_watch import ClockWatch
+from daemon.engine.configuration.adoption import Adoption
+from daemon.engine.configuration.live import LiveConfig
 from daemon.engine.duty_runner import DutyRunner
 from daemon.engine.intake.queue import Intake, is_long
-from daemon.engine.live_config import LiveConfig
 from daemon.engine.outbox import publish
 from daemon.ledger.agenda import Task
 
@@ -54,6 +56,8 @@ class BackOffice:
         self._services = [service(host) for service in (*SERVICES, *services)]
         self._intake = Intake(books, host, channels, self._alarms, self._publish, stopping)
         self._runner = DutyRunner(books, host, self._alarms, self._intake.meanwhile)
+        self._adoption = Adoption(books, config, host.clock, self._runner.attempt)
+        self._clock_watch = ClockWatch(books, host.clock)
         self._held_since: float | None = None
 
     @property
@@ -98,24 +102,34 @@ class BackOffice:
             self._heartbeat.beat()
             if self._config.refresh():
                 return self._config.current.intake.quiet_seconds / 2
-            self._alarms.set("config", self._config.alarms)
-            if self._config.is_new:
-                self._books.adopt(self._config.current, self._host.clock.now())
-                self._config.is_new = False
-                self._runner.forget_failures()
             now = self._host.clock.now()
+            if self._follow_config(is_idle=False):
+                continue
+            self._clock_watch.look(self._config.current, is_live=self._config.mode == "live")
+            self._alarms.set("clock", self._clock_watch.alarms)
             waits = self._serve()
             pending = self._intake.take_waiting(self._config.current, gives_way)
             task = self._urgent_task(now, pending.since or now)
             if task is None and pending.took_any:
                 continue
             task = task or self._next_task(now, pending.since)
+            if task is None and self._follow_config(is_idle=True):
+                continue
             if task is None or self._stopping():
                 return min(filter(None, [pending.look_again_in, *waits]), default=None)
             if step := self._runner.do(task, self._config.current):
                 self._publish()
                 self._log_issues(step)
         return None
+
+    def _follow_config(self, *, is_idle: bool) -> bool:
+        """Do a piece of the work on a changed configuration, and say whether there was any."""
+        before = self._config.current
+        worked = self._adoption.attend(is_idle=is_idle)
+        self._alarms.set("config", self._config.alarms + self._adoption.alarms)
+        if self._config.current is not before:
+            self._runner.forget_failures()
+        return worked
 
     def _serve(self) -> list[float | None]:
         """Give each service its turn. Returns the seconds until each wants another."""
@@ -141,7 +155,9 @@ class BackOffice:
 
     def _next_task(self, now: datetime, pending_since: datetime | None) -> Task | None:
         """Other work waits for an empty inbox, within reason."""
-        task = self._runner.next_due(now - self._host.clock.grace)
+        task = self._runner.next_due(
+            now - self._host.clock.grace, may_bill=not self._clock_watch.alarms
+        )
         if task is None or pending_since is None:
             self._held_since = None
             return task

@@ -12,7 +12,10 @@ from daemon.engine.catalogue import DUTIES, RULE_SETS
 from daemon.ledger.agenda import Task
 from daemon.ledger.archive import Archive
 from daemon.ledger.ledger import Ledger
-from daemon.ledger.topics import Record
+from daemon.ledger.topics import REWORKS, WITHDRAWALS, Record
+
+# The name in the journal of a step that `Books.note` made. No duty has it.
+NOTE = "note"
 
 
 class Books:
@@ -49,19 +52,33 @@ class Books:
         """What the duty or the check of a step was given."""
         return self.view(self.config_at(step), self.ledger.steps.get(step).at, step - 1)
 
-    def adopt(self, config: Config, now: datetime) -> bool:
-        """Put a configuration in force, and say whether it differs from the last."""
-        digests = {name: config.digest(name) for name in config.files}
-        last = self.ledger.steps.config_at(self.ledger.steps.last())
-        changed = last is None or last.detail != digests
+    def adopt(self, config: Config, now: datetime, touched: Iterable[Task] | None = None) -> bool:
+        """Put a configuration in force, and say whether it differs from the last.
+
+        The tasks that it `touched` run again. By default they all do.
+        """
+        last, agenda = self.ledger.steps.config_at(self.ledger.steps.last()), self.ledger.agenda
+        changed = last is None or last.detail != config.digests
         with self.ledger.transaction():
             if changed:
-                self.ledger.steps.add(now, "config", digests)
-                self.ledger.agenda.outdate_all()
+                self.ledger.steps.add(now, "config", config.digests)
+                agenda.review(agenda.tasks() if touched is None else touched)
             for duty in DUTIES.values():
                 for scope in duty.configured(config):
-                    self.ledger.agenda.start(Task(duty.name, str(scope)), duty.stage)
+                    agenda.start(Task(duty.name, str(scope)), duty.stage)
         return changed
+
+    def adopted(self) -> Config | None:
+        """The configuration that was last put in force, unless the site has never run."""
+        last = self.ledger.steps.config_at(self.ledger.steps.last())
+        return last and self._config_of_step(last.id)
+
+    def note(self, record: Record, at: datetime) -> None:
+        """Store a finding of the engine's own in a step, unless it stands already."""
+        if not self.ledger.records.stands(record, body := record.topic.encode(record.value)):
+            with self.ledger.transaction():
+                step = self.ledger.steps.add(at, "duty", {"duty": NOTE, "scope": record.key})
+                self.store([(record, body)], step, 0, at)
 
     def store(
         self, records: Iterable[tuple[Record, bytes]], step: int, receipt: int, at: datetime
@@ -79,4 +96,10 @@ class Books:
                 for duty in DUTIES.values():
                     if topic in duty.started_by:
                         agenda.start(Task(duty.name, duty.scope_for(scope)), duty.stage)
+            if topic is WITHDRAWALS:
+                for name, within in {place[:2] for place in stored.places(int(record.key), step)}:
+                    agenda.outdate_readers(name, within)
+                    agenda.outdate_readers(name, stored.ANY_SCOPE)
+            elif topic is REWORKS:
+                agenda.outdate_scope(scope)
             stored.add(record, body, step, record.receipt or receipt, at)

@@ -4,6 +4,7 @@ from daemon.channels.mail.subject import SUBJECT as MAIL
 from daemon.config.config import Config, config_files
 from daemon.config.site import Site
 from daemon.subjects.balancing.subject import SUBJECT as BALANCING
+from daemon.subjects.controls.subject import controls_over
 from daemon.subjects.interconnectors.subject import SUBJECT as INTERCONNECTORS
 from daemon.subjects.metering.subject import SUBJECT as METERING
 from daemon.subjects.moyle.subject import SUBJECT as MOYLE
@@ -13,7 +14,7 @@ from daemon.subjects.statements.subject import SUBJECT as STATEMENTS
 from daemon.subjects.templates.subject import SUBJECT as BLANKS
 from daemon.subjects.trading.subject import SUBJECT as TRADING
 
-SUBJECTS = (
+_CONTROLLED = (
     INTERCONNECTORS,
     TRADING,
     SETTLEMENT,
@@ -25,6 +26,8 @@ SUBJECTS = (
     REPORTS,
     BLANKS,
 )
+
+SUBJECTS = (*_CONTROLLED, controls_over(_CONTROLLED))
 
 KINDS = tuple(kind for subject in SUBJECTS for kind in subject.kinds)
 DUTIES = {duty.name: duty for subject in SUBJECTS for duty in subject.duties}

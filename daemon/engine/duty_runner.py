@@ -11,15 +11,17 @@ from typing import Protocol, TypeVar
 
 from daemon.config.config import Config
 from daemon.core.channels import Host
-from daemon.core.duties import Outcome
+from daemon.core.duties import Outcome, Stage
 from daemon.core.errors import cause_of
 from daemon.core.logs import log
 from daemon.core.view import View
 from daemon.engine.alarms import Alarms, log_fields
 from daemon.engine.books import Books
 from daemon.engine.catalogue import DUTIES
+from daemon.engine.configuration.trial import Supposed
 from daemon.engine.crash_guard import deaths, in_hand, mark_of, proves_deadly, stand_trial
 from daemon.engine.outcomes import commit_outcome
+from daemon.engine.work import place_of, work_out
 from daemon.ledger.agenda import Task
 from daemon.ledger.alarms import Alarm
 
@@ -46,8 +48,10 @@ class DutyRunner:
         # When, on the monotonic clock, each task that failed may be tried again.
         self._retry_at: dict[Task, float] = {}
 
-    def next_due(self, by: datetime) -> Task | None:
-        due = self._books.ledger.agenda.due(by, limit=len(self._retry_at) + 1)
+    def next_due(self, by: datetime, *, may_bill: bool = True) -> Task | None:
+        """The first task that is due, and is not resting after a failure."""
+        barred = () if may_bill else (Stage.STATEMENTS, Stage.PAYMENTS)
+        due = self._books.ledger.agenda.due(by, len(self._retry_at) + 1, barred)
         return next((t for t in due if self._retry_at.get(t, 0) <= time.monotonic()), None)
 
     def forget_failures(self) -> None:
@@ -80,20 +84,35 @@ class DutyRunner:
         """A duty never sees time run backwards, whatever is done to the machine's clock."""
         return max(self._host.clock.now(), self._books.ledger.agenda.last_ran(task))
 
+    def attempt(self, task: Task, view: View) -> Outcome:
+        """What a duty says on a view, with nothing stored or billed. It is for a trial."""
+        self._prepare(task, view)
+        return self._worked(task, view, lambda own: DUTIES[task.duty].run(own, task.scope))
+
+    def _prepare(self, task: Task, view: View) -> None:
+        if long_work := DUTIES[task.duty].prepare(view, task.scope):
+            self._meanwhile(self._in_force(view), long_work)
+
+    def _worked(self, task: Task, view: View, work: Callable[[View], Outcome]) -> Outcome:
+        if not DUTIES[task.duty].runs_apart:
+            return work(view)
+        return self._meanwhile(self._in_force(view), partial(_run_apart, work, view))
+
+    def _in_force(self, view: View) -> Config:
+        """Files that come during a trial are checked under the configuration that was adopted."""
+        return (
+            view.config if not isinstance(view, Supposed) else self._books.adopted() or view.config
+        )
+
     def _run(self, task: Task, config: Config) -> int | None:
-        duty, books, now = DUTIES[task.duty], self._books, self._now_for(task)
-        view = books.view(config, now)
-        if long_work := duty.prepare(view, task.scope):
-            self._meanwhile(config, long_work)
+        books = self._books
+        self._prepare(task, view := books.view(config, self._now_for(task)))
         view = replace(view, step=books.ledger.steps.last())
-        if not duty.runs_apart:
-            outcome = duty.run(view, task.scope)
-        else:
-            outcome = self._meanwhile(config, partial(_run_apart, task, view))
-            if books.ledger.records.changed_since(view.step) & view.reads:
-                return None  # Overtaken by a file that came meanwhile. The task is still due.
-        self._alarms.set(_owner(task), outcome.alarms)
-        step = commit_outcome(books, task, view, outcome, partial(self._alarms.write, _owner(task)))
+        outcome = self._worked(task, view, partial(work_out, task))
+        if books.ledger.records.changed_since(view.step) & view.reads:
+            return None  # Overtaken by a file that came meanwhile. The task is still due.
+        self._alarms.set(owner := place_of(task), outcome.alarms)
+        step = commit_outcome(books, task, view, outcome, partial(self._alarms.write, owner))
         for warning in outcome.warnings if step else ():
             log().warning("warning", **log_fields(warning))
         return step
@@ -101,19 +120,15 @@ class DutyRunner:
     def _fail(self, task: Task, cause: str, pause: float) -> None:
         self._retry_at[task] = float("inf") if self._host.once else time.monotonic() + pause
         message = f"The {task.duty} duty for {task.scope} failed, and will be tried again: {cause}."
-        self._alarms.set(_owner(task), [Alarm("duty_failed", message)])
+        self._alarms.set(place_of(task), [Alarm("duty_failed", message)])
 
 
-def _run_apart(task: Task, view: View) -> Outcome:
+def _run_apart(work: Callable[[View], Outcome], view: View) -> Outcome:
     """A connection to the ledger serves one thread only. What is read is noted in `view`."""
     books = Books.for_reading(view.site)
     with closing(books.ledger):
         own = replace(view, ledger=books.ledger, config_at=books.config_at)
-        return DUTIES[task.duty].run(own, task.scope)
-
-
-def _owner(task: Task) -> str:
-    return f"{task.duty} {task.scope}"
+        return work(own)
 
 
 def _try(books: Books, config: Config, task: list[str], now: str) -> None:
@@ -121,7 +136,7 @@ def _try(books: Books, config: Config, task: list[str], now: str) -> None:
     view = books.view(config, datetime.fromisoformat(now))
     if long_work := DUTIES[name].prepare(view, scope):
         long_work()
-    for document in DUTIES[name].run(view, scope).documents:
+    for document in work_out(Task(name, scope), view).documents:
         if callable(document.content):
             document.content(1)
 

@@ -10,8 +10,9 @@ from daemon.core.channels import Host, Service
 from daemon.core.clock import Clock, site_clock
 from daemon.engine.back_office import BackOffice
 from daemon.engine.books import Books
-from daemon.engine.live_config import LiveConfig
+from daemon.engine.configuration.live import LiveConfig
 from daemon.engine.wakers import Deadlines, FolderEvents, Stop
+from daemon.subjects.controls.settings import CONTROLS
 
 # A burst of folder events is met by one pass.
 SECONDS_BETWEEN_PASSES = 0.02
@@ -32,11 +33,19 @@ class Daemon:
     ) -> None:
         self._books = books
         self._config = LiveConfig(books)
-        mode = self._config.current.site.mode
+        mode = self._config.mode
         self.clock: Clock = site_clock(mode, now, books.ledger.clock(), once=once)
         self._stop, self._bell = stop, stop.bell
         host = Host(books.site, self.clock, self._bell.ring, once)
         self._office = BackOffice(books, self._config, host, lambda: stop.asked, services)
+
+    @property
+    def lacks_controls(self) -> bool:
+        """Whether it is a live site with no `[controls]`."""
+        return (
+            self._config.mode == "live"
+            and not (self._config.saved or self._config.current)[CONTROLS]
+        )
 
     def stop(self) -> None:
         """Stop after the file or duty in hand."""

@@ -30,6 +30,10 @@ class Archive:
     def path(self, sha256: str) -> Path:
         return self._site.archive / sha256[:2] / sha256
 
+    def holds(self, sha256: str) -> bool:
+        """Whether it has these bytes, undamaged."""
+        return self.path(sha256).is_file() and digest_of(self.path(sha256)) == sha256
+
     def copy(self, stream: BinaryIO) -> Copy:
         """Copy into the scratch folder. The bytes are not safe until `keep`."""
         path = self._site.scratch / uuid.uuid4().hex

@@ -51,6 +51,15 @@ class Issues:
         where = "kind = ? AND party = ? AND scope = ? AND extension = ? ORDER BY version DESC"
         return next(iter(self._select(f"{where} LIMIT 1", *series)), None)
 
+    def last_issued(self, series: Series, step: int) -> int:
+        """The last step, up to this one, that issued a version of a series, or 0."""
+        where = "kind = ? AND party = ? AND scope = ? AND extension = ? AND step <= ?"
+        return max((each.step for each in self._select(where, *series, step)), default=0)
+
+    def any_since(self, step: int) -> bool:
+        """Whether a later step has issued anything but acknowledgements."""
+        return bool(self._select("step > ? AND kind NOT IN ('ACK', 'MANIFEST') LIMIT 1", step))
+
     def named(self, name: str) -> Issue | None:
         return next(iter(self._select("name = ?", name)), None)
 

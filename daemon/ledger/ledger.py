@@ -43,7 +43,9 @@ class Ledger:
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON;"
         )
         migrate(db)
-        return cls(db)
+        ledger = cls(db)
+        ledger.records.seal()
+        return ledger
 
     @classmethod
     def for_reading(cls, site: Site) -> Self:
@@ -72,12 +74,32 @@ class Ledger:
             self.records.forget()
             raise
 
+    def fact(self, name: str) -> str | None:
+        """Something that is true of this copy of the site, and is no part of its history."""
+        row = self.db.execute("SELECT value FROM facts WHERE name = ?", (name,)).fetchone()
+        return row[0] if row else None
+
+    def set_fact(self, name: str, value: str | None) -> None:
+        """Note a fact, or with None forget it."""
+        if value is None:
+            self.db.execute("DELETE FROM facts WHERE name = ?", (name,))
+        else:
+            self.db.execute("REPLACE INTO facts VALUES (?, ?)", (name, value))
+
     def clock(self) -> datetime | None:
         """The latest time that the site's clock has shown."""
         # A kill can come between a step and the next saving of the clock.
         last_step = "SELECT at FROM steps ORDER BY id DESC LIMIT 1"
         row = self.db.execute(f"SELECT max(at, ifnull(({last_step}), at)) FROM clock").fetchone()
         return from_seconds(row[0]) if row else None
+
+    def last_active(self) -> datetime | None:
+        """The latest time at which the site is known to have run."""
+        (seconds,) = self.db.execute(
+            "SELECT max(at) FROM (SELECT max(ran_at) AS at FROM agenda UNION SELECT at FROM clock"
+            " UNION SELECT at FROM steps WHERE id = (SELECT max(id) FROM steps))"
+        ).fetchone()
+        return from_seconds(seconds) if seconds else None
 
     def advance_clock(self, moment: datetime) -> None:
         query = "INSERT INTO clock VALUES (1, ?) ON CONFLICT (id) DO UPDATE SET at = max(at, ?)"

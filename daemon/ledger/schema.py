@@ -127,9 +127,6 @@ MIGRATIONS = (
 
     CREATE TABLE receipt_notes (number INTEGER PRIMARY KEY, understood TEXT NOT NULL);
 
-    -- From its step on, a withdrawn receipt's records count for nothing.
-    CREATE TABLE withdrawals (receipt INTEGER PRIMARY KEY, step INTEGER NOT NULL);
-
     -- The CRC-32 of each record's body.
     CREATE TABLE record_sums (id INTEGER PRIMARY KEY, crc INTEGER NOT NULL);
 

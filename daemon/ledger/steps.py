@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from daemon.ledger.schema import from_seconds, to_seconds
+from daemon.ledger.schema import FORMAT_VERSION, from_seconds, to_seconds
 
 What: TypeAlias = Literal["config", "arrival", "duty"]
 
@@ -45,6 +45,11 @@ class Steps:
         return next(
             self._select("what = 'config' AND id <= ? ORDER BY id DESC LIMIT 1", step), None
         )
+
+    def format_of(self, step: int) -> int:
+        """The format in which a step was made, which tells whose rules made it."""
+        query = "SELECT min(format) FROM upgrades WHERE last_step >= ?"
+        return self._db.execute(query, (step,)).fetchone()[0] or FORMAT_VERSION
 
     def note_arrival(self, identity: str, step: int) -> None:
         self._db.execute("INSERT INTO arrivals VALUES (?, ?)", (identity, step))

@@ -7,6 +7,8 @@ from typing import Any, Generic, TypeAlias, TypeVar
 
 from pydantic import TypeAdapter
 
+from market.controls import Control
+
 T = TypeVar("T")
 
 # What a record or a duty is about: usually a Trading Day, or a month as "2005-10".
@@ -45,3 +47,9 @@ class Record:
     value: object
     # Set when it comes from an earlier receipt than the one being taken in (ISC 9.1).
     receipt: int | None = None
+
+
+# Under the scope "" and a receipt's number: the records that it had brought count for nothing.
+WITHDRAWALS = Topic("withdrawal", Control)
+# Under a day or a month: its files may be issued again by rules that have been corrected.
+REWORKS = Topic("rework", Control)

@@ -31,11 +31,13 @@ def command(
     explained = opened(site).explain(file.name, *words or (), line=line, period=period, most=most)
     name = explained[0].file
     if as_json:
-        lines = [{"line": n, "text": text, "working": node} for _, n, text, node in explained]
-        print_json({"file": name, "lines": lines})
+        lines = [{"line": n, "text": text, "working": node} for _, n, text, node, _ in explained]
+        print_json({"file": name, "lines": lines, "decisions": explained[0].decisions})
         return
     console = Console(highlight=False)
     console.width = console.width if console.is_terminal else 120
-    for _, number, text, node in explained:
+    for _, number, text, node, _ in explained:
         console.print(Text(f"{name} line {number}: {printable(text)}", "reverse"))
         console.print(as_tree(node, depth), "")
+    for decision in explained[0].decisions:
+        console.print(Text(printable(decision)), soft_wrap=True)

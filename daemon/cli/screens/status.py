@@ -36,6 +36,8 @@ def show(overview: Overview, *, daemon_missed: bool) -> None:
     screen.line(text(overview.name, "bold"), f"{simulated}, {now}")
     screen.line(*_verdict(overview, daemon_missed=daemon_missed))
     screen.section("Alarms", _alarms(overview))
+    screen.section("Waiting for approval", _pending(overview))
+    screen.section("Advice", zip(overview.advice))
     screen.section("Next deadlines", _deadlines(overview))
     screen.section("Trading Days", _coming_days(overview.coming))
     screen.section("Waiting", _waiting(overview))
@@ -62,6 +64,16 @@ def _alarms(overview: Overview) -> Iterator[Row]:
         yield short_time(since), text(alarm.code, "red"), alarm.message
     if older := overview.alarms[:-MOST_ALARMS]:
         yield "", "", f"and {len(older):,} older, which --json lists"
+
+
+def _pending(overview: Overview) -> Iterator[Row]:
+    for each in overview.pending[:MOST_ROWS]:
+        yield (
+            each.id,
+            Text.assemble(text(each.summary), text(" (flagged)" * bool(each.flags), "yellow")),
+        )
+    if more := overview.pending[MOST_ROWS:]:
+        yield "", f"and {len(more):,} more, which `tieline pending` lists"
 
 
 def _deadlines(overview: Overview) -> Iterator[Row]:

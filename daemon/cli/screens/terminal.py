@@ -34,7 +34,8 @@ class Screen:
     def rows(self, rows: Iterable[Sequence[str | Text]], right: Sequence[int] = ()) -> None:
         """Aligned and indented. Only the last column is wrapped."""
         cells = [[_as_text(cell) for cell in row] for row in rows]
-        count = max(map(len, cells), default=0)
+        if not (count := max(map(len, cells), default=0)):
+            return
         columns = (
             Column(
                 justify="right" if n in right else "left", overflow="fold", no_wrap=n < count - 1

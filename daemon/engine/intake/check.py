@@ -13,8 +13,8 @@ from daemon.engine.intake.parse import Content, Item, Submission, naming_sheet, 
 from daemon.engine.intake.unpack import CRASHED
 from daemon.ledger.archive import Archive
 from daemon.ledger.receipts import Origin, Receipt, Status
-from daemon.ledger.topics import Record
-from market.calendar.words import day_words, time_words
+from daemon.ledger.topics import WITHDRAWALS, Record
+from market.calendar.words import day_words, numbered_words, time_words
 from market.faults import FaultError, Findings, quoted
 
 
@@ -63,7 +63,8 @@ def judge(
     # Nothing more is checked for a stranger, since each check could tell of another's figures.
     if not authors or None in authors:
         return verdict
-    if not findings.faults and (earlier := _standing_copy(content, sha256, view)):
+    earlier, stands = (None, False) if findings.faults else _earlier_copy(content, sha256, view)
+    if earlier and stands:
         message = f"This repeats receipt {earlier.number}, which stands. Nothing has changed."
         findings.warn("duplicate", message)
         verdict.status = "duplicate"
@@ -88,6 +89,8 @@ def judge(
     if not findings.faults:
         is_test = any(kind.is_test(value) for kind, value, _ in content.submissions)
         verdict.status, verdict.records = ("test", []) if is_test else ("accepted", records)
+        if earlier and not is_test:
+            _warn_of_undoing(earlier, verdict, content, view)
     return verdict
 
 
@@ -130,16 +133,62 @@ def _author(
     return party.id
 
 
-def _standing_copy(content: Content, sha256: str | None, view: View) -> Receipt | None:
-    """An accepted file with the same bytes, none of whose values has been replaced."""
-    records = view.ledger.records
+def _earlier_copy(content: Content, sha256: str | None, view: View) -> tuple[Receipt | None, bool]:
+    """The last accepted file with the same bytes, and whether all of its values still stand."""
     kind, value, _ = content.submissions[0]
-    for earlier in reversed(view.ledger.receipts.with_bytes(sha256 or "")):
-        if keys := records.of_receipt(earlier.number):
+    for earlier in reversed(view.copies_of(sha256 or "")):
+        if keys := [place[1:] for place in view.brought_by(earlier.number)]:
+            if _withdrawal_of(earlier, view):
+                return earlier, False
             if kind.replaced:
-                return None if kind.replaced(value, view, earlier.number, keys) else earlier
-            return None if records.any_replaced(earlier.number) else earlier
-    return None
+                return earlier, not kind.replaced(value, view, earlier.number, keys)
+            return earlier, not view.is_replaced(earlier.number)
+    return None, False
+
+
+def _withdrawal_of(receipt: Receipt, view: View) -> int | None:
+    """The receipt of the decision that withdrew it, unless it has had consent since."""
+    found = view.record(WITHDRAWALS, "", str(receipt.number))
+    decision = found and view.receipt(found.receipt)
+    return (
+        decision.number
+        if decision and decision.step > (view.counted_from(receipt.number) or 0)
+        else None
+    )
+
+
+def _warn_of_undoing(earlier: Receipt, verdict: Verdict, content: Content, view: View) -> None:
+    """An old file that comes again is as often a slip as a change of mind."""
+    batched, later = bool(content.kind and content.kind.in_batches), set()
+    for each in verdict.records:
+        found = (
+            view.records(each.topic, each.scope)
+            if batched
+            else {"": view.record(each.topic, each.scope, each.key)}
+        )
+        later |= {
+            f.receipt
+            for f in found.values()
+            if f and f.receipt > earlier.number and (batched or _differs(f.value, each.value))
+        }
+    same = f"This has the same bytes as receipt {earlier.number}"
+    if withdrawal := _withdrawal_of(earlier, view):
+        message = f"{same}, which was withdrawn by receipt {withdrawal}. It now counts again."
+    elif later:
+        undone = numbered_words("receipt", later)
+        message = (
+            f"{same}, so it undoes what came since in {undone}. If that was right, send it again."
+        )
+    else:
+        return
+    verdict.findings.warn("undoes_correction", message)
+
+
+def _differs(one: object, other: object) -> bool:
+    """The same figures on another line are no correction."""
+    if isinstance(one, tuple) and isinstance(other, tuple) and hasattr(one, "line"):
+        return one._replace(line=0) != other._replace(line=0)  # type: ignore[attr-defined, no-any-return]
+    return one != other
 
 
 def yield_to_later(verdict: Verdict, content: Content, received_at: datetime, view: View) -> None:

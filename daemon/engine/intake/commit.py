@@ -8,10 +8,13 @@ from datetime import datetime
 from typing import Any
 
 from daemon.engine.books import Books
+from daemon.engine.catalogue import DUTIES
 from daemon.engine.intake.check import Verdict
 from daemon.engine.intake.parse import Item
+from daemon.ledger.agenda import Task
 from daemon.ledger.issues import Series
 from daemon.ledger.receipts import Origin, Receipt
+from daemon.subjects.controls import flags
 from formats.acknowledgement import acknowledgement_bytes, acknowledgement_name, described
 from market.calendar.periods import local
 from market.faults import Fault
@@ -41,6 +44,9 @@ def store(books: Books, step: int, item: Item, verdict: Verdict, at: datetime) -
     receipt = receipt_for(item, verdict, ledger.receipts.next_number(), step, at)
     ledger.receipts.add(receipt)
     books.store(zip(verdict.records, verdict.bodies, strict=True), step, receipt.number, at)
+    flagged = any(flags.flag_code(each, item.content.kind) for each in receipt.warnings)
+    if flagged and receipt.status == "accepted" and not receipt.party:
+        ledger.agenda.start(Task(flags.NAME, str(receipt.number)), DUTIES[flags.NAME].stage)
     figures = json.dumps([receipt.file, receipt.sha256, receipt.status])
     ledger.issues.add(
         step,

@@ -7,8 +7,11 @@ from typing import NamedTuple
 from daemon.config.site import SiteError
 from daemon.core.view import View
 from daemon.engine.books import Books
-from daemon.engine.catalogue import DUTIES
+from daemon.engine.work import work_out
+from daemon.ledger.agenda import Task
 from daemon.ledger.issues import Issue
+from daemon.ledger.schema import FORMAT_VERSION
+from daemon.queries.explain.decisions import decisions_behind
 from daemon.queries.explain.tree import Explainer, Node
 from formats.output import csv_lines
 from formats.worked import Working
@@ -22,6 +25,7 @@ class Found:
     view: View
     lines: list[str]
     workings: list[Working]
+    decisions: tuple[str, ...] = ()
 
     def matching(self, line: int | None, period: int | None, words: Sequence[str]) -> list[Working]:
         wanted = {word.casefold() for word in words}
@@ -59,15 +63,22 @@ def find(books: Books, name: str) -> Found:
     if step.what != "duty":
         raise SiteError(f"{name} is an acknowledgement, and gives its own reasons.")
     view = books.view_before(issue.step)
-    outcome = DUTIES[step.detail["duty"]].run(view, step.detail["scope"])
+    outcome = work_out(Task(**step.detail), view)
     series = (issue.kind, issue.party, issue.scope, issue.extension)
     document = next((each for each in outcome.documents if each.series == series), None)
     if document is None or document.digest != issue.figures:
+        if books.ledger.steps.format_of(issue.step) < FORMAT_VERSION:
+            cause = "An earlier release issued it, by a rule that may since have been corrected"
+            raise SiteError(
+                f"{name} no longer comes out as it was issued. {cause}. Run `tieline verify`."
+            )
         raise SiteError(f"{name} no longer comes out as it was issued. Run `tieline verify`.")
     if document.working is None:
         raise SiteError(f"{name} holds no calculation. Explain a statement's or allocation's CSV.")
     lines = csv_lines(books.ledger.issues.content(issue))
-    return Found(issue, view, lines, list(document.working()))
+    return Found(
+        issue, view, lines, list(document.working()), tuple(decisions_behind(books, issue, view))
+    )
 
 
 class Explanation(NamedTuple):
@@ -77,6 +88,8 @@ class Explanation(NamedTuple):
     line: int
     text: str
     working: Node
+    # The operator's approvals and withdrawals that the file rests on, in words.
+    decisions: tuple[str, ...]
 
 
 def explanations(
@@ -90,4 +103,7 @@ def explanations(
         problem = f"{len(chosen)} lines match" if chosen else "No line matches"
         raise SiteError(f"{problem}. {name} has {has}: pick one with --line or --period.")
     node = Explainer(found.view).node
-    return [Explanation(name, w.line, found.lines[w.line - 1], node(w.figure())) for w in chosen]
+    return [
+        Explanation(name, w.line, found.lines[w.line - 1], node(w.figure()), found.decisions)
+        for w in chosen
+    ]

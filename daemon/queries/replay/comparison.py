@@ -51,8 +51,10 @@ def compare_records(original: Books, replay: Replay, step: int) -> Iterator[Diff
 
 def _same_value(replay: Replay, topic_name: str, stored: bytes, rebuilt: bytes) -> bool:
     """A later release may write a field that an earlier one left to its default."""
+    if stored == rebuilt:
+        return True
     topic = replay.topics[topic_name]
     try:
-        return stored == rebuilt or bool(topic.decode(stored) == topic.decode(rebuilt))
+        return bool(topic.decode(stored) == topic.decode(rebuilt))
     except ValueError:
         return False

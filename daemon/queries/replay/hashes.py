@@ -36,6 +36,9 @@ def check_step(books: Books, step: Step) -> Iterator[Difference]:
         if digest and not (path := books.archive.path(digest)).exists():
             subject = str(path.relative_to(books.site.root))
             yield Difference("archive_missing", subject, f"It held {name!r}.", step.id)
+    for place in books.ledger.records.damaged(step.id):
+        message = "It does not have the checksum that it was stored with."
+        yield Difference("record_damaged", " ".join(place).strip(), message, step.id)
     for issue in books.ledger.issues.of_step(step.id):
         if not _is_stored_whole(books, issue):
             message = "The ledger's copy does not have the hash that it was issued with."

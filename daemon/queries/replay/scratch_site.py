@@ -8,13 +8,13 @@ from typing import Any
 
 from daemon.config.config import Config
 from daemon.config.site import Site
-from daemon.engine.books import Books
-from daemon.engine.catalogue import DUTIES
+from daemon.engine.books import NOTE, Books
 from daemon.engine.intake.check import verdict_on
 from daemon.engine.intake.commit import arrival_step, origin_of, store
 from daemon.engine.intake.parse import Item, opened, refused
 from daemon.engine.intake.unpack import CRASHED
 from daemon.engine.outcomes import commit_outcome
+from daemon.engine.work import work_out
 from daemon.ledger.agenda import Task
 from daemon.ledger.archive import Copy
 from daemon.ledger.ledger import Ledger
@@ -26,6 +26,7 @@ from daemon.ledger.topics import Record, Topic
 _ROWS_OF_A_STEP = {
     "contents": "issue IN (SELECT id FROM issues WHERE step = ?)",
     "issues": "step = ?",
+    "record_sums": "id IN (SELECT id FROM records WHERE step = ?)",
     "records": "step = ?",
     "receipt_notes": "number IN (SELECT number FROM receipts WHERE step = ?)",
     "receipts": "step = ?",
@@ -43,6 +44,8 @@ class Replay(Books):
         super().__init__(site, Ledger.for_writing(site))
         self.ledger.db.executescript("PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF;")
         self._original = original.ledger
+        released = original.ledger.db.execute("SELECT * FROM released")
+        self.ledger.db.executemany("INSERT INTO released VALUES (?, ?, ?, ?)", released)
         self.topics: dict[str, Topic[Any]] = {}
 
     def store(
@@ -53,14 +56,14 @@ class Replay(Books):
         super().store(records, step, receipt, at)
 
     def repeat(self, step: Step) -> None:
-        if step.what == "config":
+        if step.what == "config" or step.detail.get("duty") == NOTE:
             self.copy_from_original(step)
         elif step.what == "arrival":
             self._receive(step)
         else:
             task = Task(**step.detail)
             view = self.view(self.config_at(step.id), step.at)
-            commit_outcome(self, task, view, DUTIES[task.duty].run(view, task.scope))
+            commit_outcome(self, task, view, work_out(task, view))
         self.ledger.db.execute("DELETE FROM unpublished")
 
     def copy_from_original(self, step: Step) -> None:
@@ -69,6 +72,8 @@ class Replay(Books):
         with self.ledger.transaction():
             for table, where in _ROWS_OF_A_STEP.items():
                 db.execute(f"DELETE FROM {table} WHERE {where}", (step.id,))
+                if table == "record_sums":
+                    continue  # A damaged record is reported once, and not at every later step.
                 query = f"SELECT * FROM {table} WHERE {where}"
                 for row in self._original.db.execute(query, (step.id,)):
                     places = ", ".join("?" * len(row))

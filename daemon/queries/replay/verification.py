@@ -11,6 +11,7 @@ from daemon.core.progress import progress
 from daemon.engine.books import Books
 from daemon.ledger.steps import Step
 from daemon.queries.replay import comparison, hashes
+from daemon.queries.replay.corrections import excuse
 from daemon.queries.replay.differences import Difference
 from daemon.queries.replay.readings import compare_readings
 from daemon.queries.replay.scratch_site import Replay
@@ -24,6 +25,8 @@ class Verification:
     archived_files: int = 0
     issued_files: int = 0
     differences: list[Difference] = field(default_factory=list)
+    # What an earlier release issued or stored that a corrected rule would now make otherwise.
+    corrections: list[Difference] = field(default_factory=list)
 
 
 def verify(books: Books) -> Verification:
@@ -42,7 +45,9 @@ def verify(books: Books) -> Verification:
             found.issued_files += len(books.ledger.issues.of_step(step.id))
             found.differences += hashes.check_step(books, step)
             if differences := list(_repeat(books, replay, step)):
-                found.differences += differences
+                excuses = excuse(books, replay, step, differences)
+                found.corrections += filter(None, excuses)
+                found.differences += (d for d, e in zip(differences, excuses, strict=True) if not e)
                 replay.copy_from_original(step)
             report(step.id)
         found.differences += compare_readings(books, replay)

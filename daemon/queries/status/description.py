@@ -51,6 +51,8 @@ def described(overview: Overview, *, healthy: bool) -> dict[str, object]:
             }
             for month, issued, waiting in overview.months
         ],
+        "pending": [{"id": p.id, "kind": p.kind, "summary": p.summary} for p in overview.pending],
+        "advice": overview.advice,
         "inbox": overview.inbox,
         "duties_due": overview.duties_due,
         "receipts": overview.receipts,

@@ -42,6 +42,7 @@ class _Collector:
         pairs = sum(len(day.mismatches) for day in site.coming)
         no_ntc = sum(bool(day.ntc_missing) for day in site.coming)
         unsettled = sum(bool(day.waiting) for day in site.past)
+        yield _gauge("pending", "Items waiting for approval.", len(site.pending))
         yield _gauge("inbox_files", "Files waiting in the inbox.", len(site.inbox))
         yield _gauge("duties_due", "Duties that are due or out of date.", site.duties_due)
         yield _gauge("parties_not_filed", "Parties with no IANS for an open gate.", len(unfiled))

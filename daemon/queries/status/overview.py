@@ -1,7 +1,7 @@
 """Everything that `tieline status` and the metrics show, gathered at one moment."""
 
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import groupby
 from typing import NamedTuple
@@ -18,6 +18,9 @@ from daemon.ledger.receipts import Receipt
 from daemon.queries.status.days import ComingDay, PastDay, coming_days, past_days
 from daemon.queries.status.deadlines import Deadline, next_deadlines
 from daemon.queries.status.months import PastMonth, past_months
+from daemon.subjects.controls.pending import waiting
+from daemon.subjects.controls.settings import CONTROLS, LACKING
+from daemon.subjects.controls.topics import Pending
 from market.calendar.periods import ONE_DAY
 
 LATEST_FILES = 2000
@@ -56,6 +59,10 @@ class Overview:
     issued: list[Issued]
     # Whether it is a live site whose last run was meant to go on.
     expects_daemon: bool = False
+    # What waits for approval.
+    pending: list[Pending] = field(default_factory=list)
+    # What a live site lacks, though it is no alarm.
+    advice: list[str] = field(default_factory=list)
 
     @property
     def healthy(self) -> bool:
@@ -67,7 +74,7 @@ def overview(view: View) -> Overview:
     """Gather how a site stands."""
     site, ledger, past = view.site, view.ledger, list(past_days(view))
     latest = ledger.receipts.received_after(view.now - ONE_DAY)
-    waiting, months = list_inbox(site.inbox).entries, past_months(view)
+    arriving, months = list_inbox(site.inbox).entries, past_months(view)
     return Overview(
         name=view.config.site.name,
         mode=view.config.site.mode,
@@ -79,12 +86,14 @@ def overview(view: View) -> Overview:
         coming=list(coming_days(view)),
         past=past,
         months=months,
-        inbox=sorted(str(entry.path.relative_to(site.inbox)) for entry in waiting),
+        inbox=sorted(str(entry.path.relative_to(site.inbox)) for entry in arriving),
         duties_due=len(list(ledger.agenda.due(view.now))),
         receipts=ledger.receipts.next_number() - 1,
         rejected=[each for each in latest if each.status == "rejected"],
         issued=_issued(ledger),
         expects_daemon=view.config.site.mode == "live" and left_running(site),
+        pending=[each.pending for each in waiting(view)],
+        advice=[LACKING] * (view.config.site.mode == "live" and not view.config[CONTROLS]),
     )
 
 

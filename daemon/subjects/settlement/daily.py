@@ -20,7 +20,8 @@ from market.settlement.timing import is_ripe, participants, parties_due
 
 
 def _is_ripe(view: View, day: date) -> bool:
-    has_readings = bool(view.keys(READINGS, day))
+    # A day whose readings were withdrawn is settled again, on estimates.
+    has_readings = bool(view.keys(READINGS, day) or view.issued_to("DAILY", day))
     is_ours = day >= view.config.site.first_trading_day
     return is_ours and is_ripe(view.config.timetable(day), view.now, has_readings=has_readings)
 

@@ -9,6 +9,7 @@ from daemon.config.config import Config
 from daemon.core.view import View
 from daemon.ledger.receipts import Receipt
 from daemon.ledger.steps import Step
+from daemon.ledger.topics import WITHDRAWALS
 from daemon.subjects.interconnectors import allocation
 from daemon.subjects.metering.topics import READINGS
 from market.calendar.months import Month
@@ -48,6 +49,8 @@ def events_since(view: View, step: int) -> Iterator[Event]:
             yield Event(each, scopes=frozenset({each.detail["scope"]}))
         elif brought := [r for r in view.receipts_of(each.id) if r.status == "accepted"]:
             places = [place for receipt in brought for place in view.brought_by(receipt.number)]
+            withdrawn = [int(p.key) for p in places if p.topic == WITHDRAWALS.name]
+            places += [place for number in withdrawn for place in view.brought_by(number)]
             scopes, topics = {p.scope for p in places}, {p.topic for p in places}
             # A consent to a late file brings records that stay under the file's own receipt.
             scopes |= {str(receipt.day) for receipt in brought if receipt.day}
@@ -59,6 +62,10 @@ def cause_of(event: Event, earlier: Sequence[Event], view: View, party: str) -> 
     if step.what == "config":
         return Cause(f"{_changed(view, step)} changed at {time_words(step.at)}")
     if step.what == "arrival":
+        if WITHDRAWALS.name in event.topics:
+            taken = [p.key for r in event.receipts for p in view.untracked().brought_by(r.number)]
+            words = f"The operator withdrew receipt {' and '.join(taken)} at {time_words(step.at)}"
+            return Cause(words, event.receipts[0].number)
         return _received(event.receipts, view.config, party)
     day = date.fromisoformat(step.detail["scope"])
     since_last = takewhile(lambda each: each.step.detail != step.detail, reversed(earlier))

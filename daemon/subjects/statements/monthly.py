@@ -3,18 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from functools import partial
 from typing import Any
 
 from daemon.config.config import Config
 from daemon.config.site import OPERATOR
-from daemon.core.duties import Duty, Outcome, Stage
+from daemon.core.duties import Bill, Duty, Outcome, Stage
 from daemon.core.view import View
 from daemon.ledger.alarms import Alarm
 from daemon.ledger.topics import Topic
 from daemon.subjects.settlement import daily
 from daemon.subjects.settlement.topics import DAILY_RESULTS
+from daemon.subjects.statements.bills import owed_so_far, statement_bill
 from daemon.subjects.statements.causes import History
-from daemon.subjects.statements.documents import Replaced, issue_statement
+from daemon.subjects.statements.documents import Replaced
 from daemon.subjects.statements.inputs import Reckoner, UnsettledError, stored_result
 from daemon.subjects.statements.invoices import Issuer
 from daemon.subjects.statements.rates import RATES
@@ -60,7 +62,10 @@ def _first_month(config: Config) -> list[str]:
 def _state(view: View, scope: str) -> Outcome:
     month, config = Month.named(scope), view.config
     timetable = config.timetable(month.last)
-    issuer = Issuer(view, month, Outcome(again_at=[timetable.end, timetable.statement_due]))
+    outcome = Outcome(
+        again_at=[timetable.end, timetable.statement_due], owed=partial(owed_so_far, view, month)
+    )
+    issuer = Issuer(view, month, outcome)
     if view.now < timetable.end or month.last < config.site.first_trading_day:
         return issuer.outcome
     if parties := to_be_stated(view, month):
@@ -79,19 +84,18 @@ def _state_each(
     """Gives each statement that is wrong but too old to amend, with what it would be now."""
     view, scope, history = issuer.view, str(issuer.month), History(issuer.view)
     for party in parties:
-        reckoner, stated = Reckoner(view, party), view.record(STATEMENTS, scope, party)
+        reckoner, stated = Reckoner(view, party), view.value(STATEMENTS, scope, party)
         draft = _draft(reckoner, issuer.month, on_estimates=is_due or stated is not None)
         if draft is None:
             continue
         if stated is None:
-            issue_statement(issuer, draft, None)
-        elif not (
-            stated.value.reads_as(draft.statement)
-            or _replace(issuer, reckoner, history, stated.value, draft)
-        ):
-            yield stated.value, draft.statement
-            continue
-        issuer.outcome.records.append(CONFIRMED.record(scope, party, view.step))
+            issuer.outcome.bills.append(statement_bill(view, draft, None, 0))
+        elif stated.reads_as(draft.statement):
+            issuer.outcome.records.append(CONFIRMED.record(scope, party, view.step))
+        elif bill := _replacement(issuer, reckoner, history, stated, draft):
+            issuer.outcome.bills.append(bill)
+        else:
+            yield stated, draft.statement
 
 
 def _draft(reckoner: Reckoner, month: Month, *, on_estimates: bool) -> Draft | None:
@@ -107,21 +111,20 @@ def _draft(reckoner: Reckoner, month: Month, *, on_estimates: bool) -> Draft | N
     return draft if on_estimates or not draft.estimates else None
 
 
-def _replace(
+def _replacement(
     issuer: Issuer, reckoner: Reckoner, history: History, old: Statement, new: Draft
-) -> bool:
-    """Says whether the Code allows it."""
+) -> Bill | None:
+    """None if the Code does not allow it."""
     view, scope, statement = issuer.view, str(issuer.month), new.statement
-    issued = view.record(VERSIONS, scope, old.party)
-    since = view.record(CONFIRMED, scope, old.party)
+    issued = view.value(VERSIONS, scope, old.party)
+    since = view.value(CONFIRMED, scope, old.party)
     assert issued and since, "they are stored with the statement"
     rules = view.config.rules(StatementRules(), issuer.month.first)
-    disputed = is_disputed(view.config[RATES].disputes, old, issued.value, issuer.today, rules)
-    if not disputed and not may_amend(old, statement, issued.value, issuer.today, rules):
-        return False
-    parts = history.parts(reckoner, since.value, old, statement)
-    issue_statement(issuer, new, Replaced(old, issued.value, parts, disputed))
-    return True
+    disputed = is_disputed(view.config[RATES].disputes, old, issued, issuer.today, rules)
+    if not disputed and not may_amend(old, statement, issued, issuer.today, rules):
+        return None
+    parts = history.parts(reckoner, since, old, statement)
+    return statement_bill(view, new, Replaced(old, issued, parts, disputed), since)
 
 
 def _unbilled(view: View, month: Month) -> Iterator[Alarm]:

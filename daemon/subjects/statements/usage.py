@@ -1,17 +1,19 @@
 """The Interconnector Usage Charge, invoiced once the month has ended (AP06 9.1)."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date
 from functools import partial
 
-from daemon.core.duties import Duty, Outcome, Stage
+from daemon.core.duties import Bill, Duty, Outcome, Owed, Stage
 from daemon.core.view import View
 from daemon.subjects.interconnectors.topics import ALLOCATION, NOMINATIONS
-from daemon.subjects.statements.invoices import Issuer
+from daemon.subjects.statements.invoices import Issuer, by_charge
 from daemon.subjects.statements.monthly import month_of
 from daemon.subjects.statements.topics import USAGE
 from market.calendar.months import Month
 from market.calendar.periods import day_end
+from market.controls import Account
 from market.statements.invoices import Item
 from market.statements.moves import moves
 from market.statements.rules import StatementRules
@@ -23,13 +25,21 @@ from market.working import Source
 
 def _invoice_usage(view: View, scope: str) -> Outcome:
     month = Month.named(scope)
-    issuer = Issuer(view, month, Outcome(again_at=[day_end(month.last)]))
+    outcome = Outcome(again_at=[day_end(month.last)], owed=partial(_owed, view, month))
     if view.now >= day_end(month.last):
         for flow in USAGE_TERMS:
             charges = _charges(view, month, flow)
             for party in sorted(view.config.register.parties):
-                _invoice(issuer, flow, party, charges.get(party, []))
-    return issuer.outcome
+                outcome.bills += _bill(view, month, flow, party, charges.get(party, []))
+    return outcome
+
+
+def _owed(view: View, month: Month) -> Iterator[Owed]:
+    billed = view.keys(USAGE, str(month))
+    for flow in USAGE_TERMS:
+        for party, items in _charges(view, month, flow).items():
+            amounts = by_charge(item.line for item in items)
+            yield Owed(Account(party, str(month), "EUR"), amounts, f"{flow}/{party}" in billed)
 
 
 def _charges(view: View, month: Month, flow: Flow) -> dict[str, list[Item]]:
@@ -51,18 +61,29 @@ def _nominated(view: View, day: date, period: int, trade: Trade) -> list[Source]
     return [f.source(row.line) for f in files for row in f.value.trades if row[:3] == wanted]
 
 
-def _invoice(issuer: Issuer, flow: Flow, party: str, charges: list[Item]) -> None:
+def _bill(view: View, month: Month, flow: Flow, party: str, charges: list[Item]) -> Iterator[Bill]:
     """After the first invoice, a later one has only what has changed."""
-    config, scope, key = issuer.view.config, str(issuer.month), f"{flow}/{party}"
+    config, scope, key = view.config, str(month), f"{flow}/{party}"
     lines, items = tuple(item.line for item in charges), charges
-    if earlier := issuer.view.record(USAGE, scope, key):
-        moved = moves(earlier.value, lines)
+    if (earlier := view.value(USAGE, scope, key)) is not None:
+        moved = moves(earlier, lines)
         items = [Item(move.line, partial(move.figure, "€")) for move in moved if move.difference]
-    if items:
-        rules = config.rules(StatementRules(), issuer.month.first)
+
+    def issue(outcome: Outcome) -> None:
+        issuer, rules = Issuer(view, month, outcome), config.rules(StatementRules(), month.first)
         due = config.calendars.ireland.after(issuer.today, rules.usage_invoice_days)
         issuer.invoice(f"USAGE-{flow}", party, USAGE_TERMS[flow], due, items)
-        issuer.outcome.records.append(USAGE.record(scope, key, lines))
+        outcome.records.append(USAGE.record(scope, key, lines))
+
+    if items:
+        yield Bill(
+            account=Account(party, scope, "EUR"),
+            name=f"{flow} usage invoice",
+            figures=USAGE.encode(lines),
+            before=None if earlier is None else by_charge(earlier),
+            after=by_charge(lines),
+            issue=issue,
+        )
 
 
 DUTY = Duty(

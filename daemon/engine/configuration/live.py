@@ -1,4 +1,4 @@
-"""Follow changes to config/, and keep the last good configuration in force."""
+"""Follow the files in config/, and read each version of them once they are at rest."""
 
 import time
 from pathlib import Path
@@ -6,21 +6,35 @@ from pathlib import Path
 from daemon.channels.folders.writers import is_being_written
 from daemon.config.config import Config, config_files
 from daemon.config.site import SiteError
-from daemon.core.logs import log
 from daemon.engine.books import Books
 from daemon.engine.catalogue import PARTS
+from daemon.engine.configuration.plan import require_history_kept
 from daemon.ledger.alarms import Alarm
 from daemon.ledger.archive import digest_of
 
 
 class LiveConfig:
-    """The configuration that a running daemon goes by."""
+    """The configuration that a running daemon goes by, and the one that is saved."""
 
     def __init__(self, books: Books) -> None:
         self._books = books
         self._seen = self._stamps()
-        self.current = self._load()
         self.alarms: list[Alarm] = []
+        loaded, adopted = self._load(), books.adopted()
+        self.current = adopted if adopted and adopted.digests != loaded.digests else loaded
+        # What is in config/, unless it is invalid.
+        self.saved: Config | None = loaded
+        # A mode is a fact about this run, and never waits for approval.
+        self.mode = loaded.site.mode
+        try:
+            self._check(loaded)
+        except SiteError as error:
+            if adopted is None or self.current is not loaded:
+                raise
+            # An earlier release adopted it, and the site must still open.
+            self.alarms = [
+                Alarm("config_invalid", f"{error} It stays in force until that is mended.")
+            ]
         # Whether `current` has yet to be entered in the ledger.
         self.is_new = True
         self._changing_since: float | None = None
@@ -49,11 +63,17 @@ class LiveConfig:
         return False
 
     def _reload(self) -> None:
+        self.saved = None
         loaded = self._load()
-        if loaded.site.mode != self.current.site.mode:
+        self._check(loaded)
+        if loaded.site.mode != self.mode:
             raise SiteError("config/tieline.toml: site.mode changes only at a restart.")
-        self.current, self.alarms, self.is_new = loaded, [], True
-        log().info("config_loaded")
+        self.saved, self.alarms = loaded, []
+
+    def _check(self, loaded: Config) -> None:
+        # First, since its other faults may only be references to what is missing.
+        require_history_kept(self.current, loaded, self._books.ledger)
+        loaded.check(PARTS)
 
     def _stamps(self) -> dict[Path, tuple[int, int, int]]:
         stats = {path: path.stat() for path in config_files(self._books.site).values()}
@@ -70,11 +90,9 @@ class LiveConfig:
         for name, path in config_files(self._books.site).items():
             # Most are there already, and then a full disk does not stop the daemon from starting.
             digests[name] = digest_of(path)
-            if not archive.path(digests[name]).exists():
+            if not archive.holds(digests[name]):
                 with path.open("rb") as stream:
                     copy = archive.copy(stream)
                 archive.keep(copy)
                 digests[name] = copy.sha256
-        config = self._books.archived_config(digests)
-        config.check(PARTS)
-        return config
+        return self._books.archived_config(digests)

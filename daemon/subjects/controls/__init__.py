@@ -1,0 +1,1 @@
+"""The operator's controls: drafts, approvals, withdrawals and flags."""
