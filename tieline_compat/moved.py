@@ -125,6 +125,11 @@ NAMES = (
     ("daemon.metering.sources", "WEEKS_LOOKED_BACK", RETIRED),
     ("daemon.options", "party_id party_or_operator", "daemon.config.config"),
     ("daemon.present", "present", "daemon.queries.current_view:current_view"),
+    (
+        "daemon.process.back_office",
+        "SECONDS_THAT_MAKE_A_BACKLOG",
+        "daemon.engine.intake.queue:SECONDS_BETWEEN_SURVEYS",
+    ),
     ("daemon.process.doing", "Doer", "daemon.engine.duty_runner:DutyRunner"),
     ("daemon.process.pulse", "Pulse", "daemon.core.heartbeat:Heartbeat"),
     ("daemon.process.pulse", "pulse_alarms", "daemon.core.heartbeat:heartbeat_alarms"),

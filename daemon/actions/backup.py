@@ -12,9 +12,15 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from daemon.config.site import Site, SiteError
+from daemon.core.errors import RefusedError
+from daemon.engine.books import Books
+from daemon.ledger.archive import Archive
 from daemon.ledger.disk import sync
 from daemon.ledger.ledger import Ledger
+from daemon.queries.replay import hashes
 from daemon.subjects.metering.subject import BATCH_LIST
+
+MOST_NAMED = 20
 
 
 def back_up(site: Site, copy: Site) -> int:
@@ -35,13 +41,19 @@ def _copy_site(site: Site, copy: Site) -> int:
     _copy_files(site, copy, site.state.glob("mail/*.json"))
     with closing(Ledger.for_reading(site)) as ledger, closing(sqlite3.connect(copy.ledger)) as db:
         ledger.db.backup(db)
-    with closing(Ledger.for_writing(copy)) as ledger:
+        # Only a ledger that is not in WAL mode can be read with nothing written beside it.
+        db.execute("PRAGMA journal_mode = DELETE")
+    with closing(Ledger.for_copying(copy)) as ledger:
         ledger.issues.unstage_all()
         ledger.agenda.outdate_duty(BATCH_LIST.name)
         _copy_files(site, copy, _uncollected(site, ledger))
         last = ledger.steps.last()
-    _copy_files(site, copy, site.archive.glob("*/*"))
+    copy.backup_mark.write_text(f"{site.root}\n")
+    for sha256 in (archive := Archive(site)).digests():
+        with archive.stored(sha256) as path:
+            _copy_files(site, copy, [path])
     _copy_files(site, copy, site.state.glob("readings/*/*/*"))
+    _require_whole(copy)
     # Last, so that a backup that was cut short is not a site.
     unfinished = shutil.copytree(site.config, copy.root / "config.unfinished")
     for folder, _, files in os.walk(copy.root):
@@ -50,6 +62,17 @@ def _copy_site(site: Site, copy: Site) -> int:
     unfinished.rename(copy.config)
     sync(copy.root)
     return last
+
+
+def _require_whole(copy: Site) -> None:
+    """It is the copy that is checked, so damage on the way is found too."""
+    with closing((books := Books.for_reading(copy)).ledger):
+        found = [each for each in hashes.check_all(books) if each.code != "outbox_changed"]
+    if found:
+        raise RefusedError(
+            *(f"[{each.code}] {each.subject}: {each.message}" for each in found[:MOST_NAMED]),
+            "No backup was made, since it would be damaged. Put these back from an earlier one.",
+        )
 
 
 def _make_room(site: Site, copy: Site) -> None:

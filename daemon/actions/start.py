@@ -1,5 +1,7 @@
 """Start a site's daemon: take its lock, open its ledger, and hand the engine its services."""
 
+import os
+import pwd
 import shutil
 import sqlite3
 from collections.abc import Callable, Iterator
@@ -8,7 +10,7 @@ from datetime import datetime
 from typing import TextIO
 
 from daemon.config.config import config_files
-from daemon.config.site import Site
+from daemon.config.site import Site, SiteError
 from daemon.core import logs
 from daemon.core.clock import Clock
 from daemon.core.errors import may_pass, paused
@@ -16,11 +18,23 @@ from daemon.core.heartbeat import note_run
 from daemon.core.lock import site_lock
 from daemon.engine.alarms import log_fields
 from daemon.engine.books import Books
+from daemon.engine.issued_names import require_current_ledger
 from daemon.engine.main_loop import SECONDS_BETWEEN_POLLS, Daemon
 from daemon.engine.wakers import Stop, stop_on_signals
 from daemon.ledger.ledger import Ledger
+from daemon.queries.status.advice import advice
 from daemon.queries.status.monitor import Monitor
-from daemon.subjects.controls.settings import LACKING
+
+
+def require_owner(site: Site) -> None:
+    """Refuse root on another user's site, where what it made would lock the owner out."""
+    owner = (site.state if site.state.exists() else site.root).stat().st_uid
+    if os.geteuid() == 0 and owner != 0:
+        name = next((each.pw_name for each in pwd.getpwall() if each.pw_uid == owner), f"#{owner}")
+        raise SiteError(
+            f"{site.root} belongs to the user {name}, who could not use the files that root would "
+            f"leave in it. Run this as that user: sudo -u '{name}' tieline ..."
+        )
 
 
 @contextmanager
@@ -34,6 +48,8 @@ def started(
 ) -> Iterator[Daemon]:
     """Start a site's daemon, which holds the lock and the ledger until the block ends."""
     config_files(site)
+    require_owner(site)
+    require_current_ledger(site)
     with ExitStack() as stack:
         stack.enter_context(site_lock(site))
         ledger = stack.enter_context(closing(Ledger.for_writing(site)))
@@ -57,8 +73,8 @@ def run(site: Site, now: datetime | None, *, once: bool) -> bool:
         if daemon := start() if once else _when_possible(start, stop):
             note_run(site, once=once)
             logs.log().info("daemon_started", site=str(site.root), once=once)
-            if daemon.lacks_controls:
-                logs.log().warning("controls_missing", message=LACKING)
+            for code, message in advice(site, daemon.config).items():
+                logs.log().warning(code, message=message)
             if once:
                 finished = daemon.run_once()
             else:

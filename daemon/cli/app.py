@@ -19,6 +19,9 @@ from formats.words import printable
 # A large allocation makes a million small records and no cycles. At Python's default of 700,
 # looking for cycles among them takes as long as the allocation itself.
 OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
+# Answering a file makes hundreds of system calls. While a long duty runs on another thread, each
+# waits this long to get the interpreter back.
+SECONDS_BETWEEN_THREADS = 0.0002
 # The exit status that a shell gives for Ctrl-C.
 INTERRUPTED = 130
 
@@ -63,6 +66,7 @@ def build_app(asked: str | None = None) -> typer.Typer:
 def main() -> None:
     """Run the command line, and turn an error into a message and an exit status."""
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    sys.setswitchinterval(SECONDS_BETWEEN_THREADS)
     # Freeing every module on the way out would be a fifth of a short command's time.
     atexit.register(gc.freeze)
     try:

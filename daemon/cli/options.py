@@ -68,3 +68,11 @@ def parse_time(text: str) -> datetime:
 def print_json(value: object) -> None:
     """Print a value as indented JSON."""
     typer.echo(json.dumps(value, indent=2))
+
+
+SkipOption = Annotated[
+    int,
+    typer.Option(
+        min=0, max=500, help="Leave out so many more numbers, if what was issued cannot be learnt."
+    ),
+]

@@ -50,5 +50,15 @@ class Site:
         """Unfinished work, emptied at every start."""
         return self.state / "scratch"
 
+    @property
+    def issued_list(self) -> Path:
+        """The name of every issued file. It is outside state/, so that it outlives a restore."""
+        return self.root / "issued.txt"
+
+    @property
+    def backup_mark(self) -> Path:
+        """It is there while the site is a backup that has not been promoted."""
+        return self.state / "backup-of"
+
     def exists(self) -> bool:
         return (self.config / "tieline.toml").is_file()

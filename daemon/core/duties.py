@@ -132,6 +132,9 @@ class Duty:
     prepare: Callable[[View, str], Callable[[], object] | None] = lambda _view, _scope: None
     # For a `run` that may itself be long: it is done on that thread, with a ledger of its own.
     runs_apart: bool = False
+    # Given a deadline of its own: the last moment at which a party's file could have come to count
+    # for it. A backlog of files that came later does not hold it up.
+    closes: Callable[[Config, str, datetime], datetime] = lambda _config, _scope, deadline: deadline
 
     @property
     def repeats(self) -> bool:

@@ -57,7 +57,10 @@ def cause_of(error: BaseException) -> str:
 def in_words(error: Exception) -> str:
     """What went wrong with a site or its surroundings, for a user."""
     if isinstance(error, sqlite3.Error):
-        return f"The ledger cannot be used: {error}"
+        damaged = getattr(error, "sqlite_errorname", "").startswith(
+            ("SQLITE_CORRUPT", "SQLITE_NOTADB")
+        )
+        return f"The ledger cannot be used: {error}" + ". Run `tieline restore BACKUP`." * damaged
     if isinstance(error, OSError) and error.filename and not error.filename2:
         return f"{error.filename}: {error.strerror}."
     return str(error)

@@ -11,7 +11,7 @@ from daemon.ledger.ledger import Ledger
 from daemon.ledger.receipts import Receipt
 from daemon.ledger.records import Place
 from daemon.ledger.steps import Step
-from daemon.ledger.topics import Scope, Topic
+from daemon.ledger.topics import RESERVED, Scope, Topic
 from market.working import Filed
 
 T = TypeVar("T")
@@ -69,6 +69,10 @@ class View:
         """Who has had a file of this kind, and so needs a new version even if it is now empty."""
         issues = self.ledger.issues.of_scope(str(scope))
         return {each.party for each in issues if each.kind == kind and each.step <= self.step}
+
+    def last_used(self, what: str, series: str, stored: int) -> int:
+        """The last number of a series: the one that is stored, unless a restore reserved more."""
+        return max(stored, self.untracked().value(RESERVED, what, series) or 0)
 
     def receipt(self, number: int) -> Receipt | None:
         return self.ledger.receipts.get(number)

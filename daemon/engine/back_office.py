@@ -5,9 +5,8 @@ import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import datetime, timedelta
-from functools import partial
 
-from daemon.core.channels import Arrival, Host, Service
+from daemon.core.channels import Host, Service
 from daemon.core.duties import Stage
 from daemon.core.errors import paused
 from daemon.core.heartbeat import Heartbeat
@@ -16,22 +15,29 @@ from daemon.engine.alarms import Alarms
 from daemon.engine.books import Books
 from daemon.engine.catalogue import CHANNELS, DUTIES, SERVICES
 from daemon.engine.clock_watch import ClockWatch
+from daemon.engine.compaction import Compaction
 from daemon.engine.configuration.adoption import Adoption
 from daemon.engine.configuration.live import LiveConfig
 from daemon.engine.duty_runner import DutyRunner
-from daemon.engine.intake.queue import Intake, is_long
+from daemon.engine.intake.queue import Intake, Untaken
 from daemon.engine.outbox import publish
 from daemon.ledger.agenda import Task
+from daemon.ledger.alarms import Alarm
 
 # How long a file that is still arriving may hold up the duties that it could bear on.
 LONGEST_HOLD_SECONDS = 30
-# How long a pass takes in files before work that has a deadline may go ahead of the rest.
-SECONDS_THAT_MAKE_A_BACKLOG = 1
 # After longer downtime, a waiting file may have met a deadline that the agenda has yet to learn of.
 URGENT_FOR = timedelta(hours=1)
 # The alarms that mean that some work is left undone.
 UNFINISHED = frozenset(
     {"paused", "file_stuck", "inbox_unreadable", "outbox_unwritable", "duty_failed"}
+)
+
+
+NOT_PROMOTED = Alarm(
+    "backup_not_promoted",
+    "This site is a backup, so it sends and fetches no mail. If it has taken the original's place, "
+    "stop it and run `tieline promote`.",
 )
 
 
@@ -52,12 +58,18 @@ class BackOffice:
         self._stopping = stopping
         self._heartbeat = Heartbeat(books.site)
         self._alarms = Alarms(books.ledger, host.clock)
-        channels = [channel(host) for channel in CHANNELS]
-        self._services = [service(host) for service in (*SERVICES, *services)]
-        self._intake = Intake(books, host, channels, self._alarms, self._publish, stopping)
+        # A backup that is run beside its original must not speak for it.
+        self._is_backup = books.site.backup_mark.exists()
+        channels = [channel(host) for channel in CHANNELS if not self._is_backup]
+        outward = () if self._is_backup else SERVICES
+        self._services = [service(host) for service in (*outward, *services)]
+        self._intake = Intake(
+            books, host, channels, self._alarms, self._publish, stopping, self._meet_deadlines
+        )
         self._runner = DutyRunner(books, host, self._alarms, self._intake.meanwhile)
         self._adoption = Adoption(books, config, host.clock, self._runner.attempt)
         self._clock_watch = ClockWatch(books, host.clock)
+        self._compaction = Compaction(books.ledger, host)
         self._held_since: float | None = None
 
     @property
@@ -66,6 +78,7 @@ class BackOffice:
 
     def close(self) -> None:
         self._intake.close()
+        self._compaction.close()
         for service in self._services:
             service.close()
 
@@ -97,29 +110,30 @@ class BackOffice:
 
     def _work(self) -> float | None:
         self._publish()
-        gives_way = partial(self._gives_way, time.monotonic() + SECONDS_THAT_MAKE_A_BACKLOG)
         while not self._stopping():
             self._heartbeat.beat()
             if self._config.refresh():
                 return self._config.current.intake.quiet_seconds / 2
             now = self._host.clock.now()
-            if self._follow_config(is_idle=False):
-                continue
             self._clock_watch.look(self._config.current, is_live=self._config.mode == "live")
             self._alarms.set("clock", self._clock_watch.alarms)
+            if self._follow_config(is_idle=False):
+                continue
             waits = self._serve()
-            pending = self._intake.take_waiting(self._config.current, gives_way)
-            task = self._urgent_task(now, pending.since or now)
+            pending = self._intake.take_waiting(
+                self._config.current, lambda untaken: self._urgent_task(untaken) is not None
+            )
+            task = self._urgent_task(Untaken(pending.since, pending.operators_since))
             if task is None and pending.took_any:
                 continue
             task = task or self._next_task(now, pending.since)
             if task is None and self._follow_config(is_idle=True):
                 continue
+            if task is None and pending.since is None:
+                waits.append(self._compaction.carry_on(self._config.current))
             if task is None or self._stopping():
                 return min(filter(None, [pending.look_again_in, *waits]), default=None)
-            if step := self._runner.do(task, self._config.current):
-                self._publish()
-                self._log_issues(step)
+            self._do(task)
         return None
 
     def _follow_config(self, *, is_idle: bool) -> bool:
@@ -134,23 +148,44 @@ class BackOffice:
     def _serve(self) -> list[float | None]:
         """Give each service its turn. Returns the seconds until each wants another."""
         turns = [service.survey(self._config.current) for service in self._services]
-        self._alarms.set("services", [alarm for turn in turns for alarm in turn.alarms])
+        alarms = [alarm for turn in turns for alarm in turn.alarms]
+        if self._is_backup and "mail" in self._config.current.toml("tieline.toml").values:
+            alarms.append(NOT_PROMOTED)
+        self._alarms.set("services", alarms)
         return [turn.look_again_in for turn in turns]
 
-    def _gives_way(self, backlog_from: float, arrival: Arrival) -> bool:
-        is_slow = is_long(arrival) or time.monotonic() > backlog_from
-        now, received_at = self._host.clock.now(), arrival.origin.received_at
-        return is_slow and self._urgent_task(now, received_at) is not None
+    def _do(self, task: Task) -> None:
+        if step := self._runner.do(task, self._config.current):
+            self._publish()
+            self._log_issues(step)
 
-    def _urgent_task(self, now: datetime, untaken_since: datetime) -> Task | None:
-        """A deadline waits only for the files that may have met it."""
+    def _meet_deadlines(self, untaken: Untaken) -> None:
+        """While the worker thread is busy, do one piece of the work that cannot wait for it."""
+        self._heartbeat.beat()
+        if task := self._urgent_task(untaken) if untaken.since else self._quick_task():
+            self._do(task)
+
+    def _urgent_task(self, untaken: Untaken) -> Task | None:
+        """The next quick task, once a deadline has passed and all that may have met it is in."""
         if self._host.clock.stands_still:
             return None  # Every file of a simulated instant is taken before its work is done.
-        grace, agenda = self._host.clock.grace, self._books.ledger.agenda
-        deadline = agenda.last_unmet_deadline(now - grace, before_stage=Stage.SETTLEMENT)
-        if deadline is None or not now - URGENT_FOR < deadline <= untaken_since - grace:
+        now, grace = self._intake.surveyed_at, self._host.clock.grace
+        unmet = self._books.ledger.agenda.unmet_deadlines(
+            now - grace, before_stage=Stage.SETTLEMENT
+        )
+        if not unmet or max(unmet.values()) <= now - URGENT_FOR:
             return None
-        task = self._runner.next_due(now - grace)
+        closes = max(
+            DUTIES[task.duty].closes(self._config.current, task.scope, at)
+            for task, at in unmet.items()
+        )
+        waits = ((untaken.since, closes), (untaken.operators_since, max(unmet.values())))
+        return (
+            None if any(since and since - grace < at for since, at in waits) else self._quick_task()
+        )
+
+    def _quick_task(self) -> Task | None:
+        task = self._runner.next_due(self._intake.surveyed_at - self._host.clock.grace)
         return task if task and DUTIES[task.duty].stage < Stage.SETTLEMENT else None
 
     def _next_task(self, now: datetime, pending_since: datetime | None) -> Task | None:

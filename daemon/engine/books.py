@@ -73,12 +73,15 @@ class Books:
         last = self.ledger.steps.config_at(self.ledger.steps.last())
         return last and self._config_of_step(last.id)
 
-    def note(self, record: Record, at: datetime) -> None:
-        """Store a finding of the engine's own in a step, unless it stands already."""
-        if not self.ledger.records.stands(record, body := record.topic.encode(record.value)):
+    def note(self, at: datetime, *records: Record) -> None:
+        """Store findings of the engine's own in one step, unless they stand already."""
+        encoded = ((each, each.topic.encode(each.value)) for each in records)
+        if new := [each for each in encoded if not self.ledger.records.stands(*each)]:
             with self.ledger.transaction():
-                step = self.ledger.steps.add(at, "duty", {"duty": NOTE, "scope": record.key})
-                self.store([(record, body)], step, 0, at)
+                step = self.ledger.steps.add(
+                    at, "duty", {"duty": NOTE, "scope": new[0][0].topic.name}
+                )
+                self.store(new, step, 0, at)
 
     def store(
         self, records: Iterable[tuple[Record, bytes]], step: int, receipt: int, at: datetime

@@ -3,6 +3,7 @@
 from daemon.channels.mail.subject import SUBJECT as MAIL
 from daemon.config.config import Config, config_files
 from daemon.config.site import Site
+from daemon.engine.compaction import ARCHIVE
 from daemon.subjects.balancing.subject import SUBJECT as BALANCING
 from daemon.subjects.controls.subject import controls_over
 from daemon.subjects.interconnectors.subject import SUBJECT as INTERCONNECTORS
@@ -31,7 +32,7 @@ SUBJECTS = (*_CONTROLLED, controls_over(_CONTROLLED))
 
 KINDS = tuple(kind for subject in SUBJECTS for kind in subject.kinds)
 DUTIES = {duty.name: duty for subject in SUBJECTS for duty in subject.duties}
-PARTS = tuple(part for subject in SUBJECTS for part in subject.parts)
+PARTS = (*(part for subject in SUBJECTS for part in subject.parts), ARCHIVE)
 RULE_SETS = tuple(rules for subject in SUBJECTS for rules in subject.rule_sets)
 TEMPLATES = {template.name: template for subject in SUBJECTS for template in subject.templates}
 CHANNELS = tuple(channel for subject in SUBJECTS for channel in subject.channels)

@@ -51,7 +51,7 @@ class ClockWatch:
         self.alarms = []
         if held and waits:
             ledger.agenda.rewind(now)
-            self._books.note(HELD.record(SITE, KEY, replace(held, waits=False)), now)
+            self._books.note(now, HELD.record(SITE, KEY, replace(held, waits=False)))
         if not is_live and saved:
             ledger.set_fact(TRUSTED, None)
         elif is_live and (not saved or abs(now - trusted) >= SAVED_EVERY):
@@ -70,5 +70,5 @@ class ClockWatch:
         held = Held(
             Pending(id=id_for(summary, last), kind="clock", summary=summary, flags=(flag,)), summary
         )
-        self._books.note(HELD.record(SITE, KEY, held), now)
+        self._books.note(now, HELD.record(SITE, KEY, held))
         return held

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
 from datetime import datetime
 
+from daemon.config.config import Config
 from daemon.core.channels import Host, Service
 from daemon.core.clock import Clock, site_clock
 from daemon.engine.back_office import BackOffice
 from daemon.engine.books import Books
 from daemon.engine.configuration.live import LiveConfig
 from daemon.engine.wakers import Deadlines, FolderEvents, Stop
-from daemon.subjects.controls.settings import CONTROLS
 
 # A burst of folder events is met by one pass.
 SECONDS_BETWEEN_PASSES = 0.02
@@ -40,12 +40,9 @@ class Daemon:
         self._office = BackOffice(books, self._config, host, lambda: stop.asked, services)
 
     @property
-    def lacks_controls(self) -> bool:
-        """Whether it is a live site with no `[controls]`."""
-        return (
-            self._config.mode == "live"
-            and not (self._config.saved or self._config.current)[CONTROLS]
-        )
+    def config(self) -> Config:
+        """The configuration as it is saved or, if that is invalid, as it is in force."""
+        return self._config.saved or self._config.current
 
     def stop(self) -> None:
         """Stop after the file or duty in hand."""

@@ -9,10 +9,13 @@ import errno
 import os
 from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from daemon.config.site import Site
+from daemon.engine.issued_names import is_ours, list_new_issues
 from daemon.ledger.alarms import Alarm
+from daemon.ledger.archive import digest_of
 from daemon.ledger.disk import sync, write_whole
 from daemon.ledger.issues import Issue
 from daemon.ledger.ledger import Ledger
@@ -25,9 +28,11 @@ def publish(site: Site, ledger: Ledger) -> list[Alarm]:
     """Publish all that is waiting. One party's unwritable outbox holds up no other's."""
     troubles: dict[str, Alarm] = {}
 
-    def each(issues: list[Issue], act: Callable[[Issue], set[Path]]) -> list[Issue]:
+    def each(
+        issues: list[Issue], act: Callable[[Issue], set[Path]], unsynced: set[Path]
+    ) -> list[Issue]:
         """`act` gives what must be synced before the ledger may be told."""
-        done, unsynced = [], set[Path]()
+        done = []
         for issue in issues:
             if issue.party not in troubles:
                 try:
@@ -46,9 +51,12 @@ def publish(site: Site, ledger: Ledger) -> list[Alarm]:
                     as_done(issue)
 
     issues = ledger.issues
-    staged = each(issues.unpublished(staged=False), lambda i: _stage(site, i, issues.content(i)))
-    mark(staged, issues.mark_staged)
-    mark(each(issues.unpublished(staged=True), lambda i: _reveal(site, i)), issues.mark_published)
+    new = issues.unpublished(staged=False)
+    listed = list_new_issues(site, ledger) if new else set()
+    mark(each(new, lambda i: _stage(site, i, issues.content(i)), listed), issues.mark_staged)
+    mark(
+        each(issues.unpublished(staged=True), partial(_reveal, site), set()), issues.mark_published
+    )
     return list(troubles.values())
 
 
@@ -76,6 +84,8 @@ def _reveal(site: Site, issue: Issue) -> set[Path]:
     staged, target = _staged_path(site, issue), site.outbox / issue.party / issue.name
     target.parent.mkdir(parents=True, exist_ok=True)
     if staged.exists():
+        if target.is_file() and is_ours(target, site) and digest_of(target) != issue.sha256:
+            raise FileExistsError(errno.EEXIST, f"another {issue.name} is there, and must be moved")
         try:
             staged.replace(target)
         except OSError as error:

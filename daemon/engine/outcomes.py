@@ -1,14 +1,20 @@
 """Commit whatever differs between a duty's outcome and its last."""
 
 from collections.abc import Callable
+from datetime import timedelta
 from typing import NamedTuple
 
 from daemon.core.duties import Document, Outcome
 from daemon.core.view import View
 from daemon.engine.books import Books
 from daemon.engine.catalogue import DUTIES
+from daemon.engine.issued_names import series_key
 from daemon.ledger.agenda import Task
 from daemon.ledger.issues import Series
+from daemon.ledger.topics import RESERVED
+
+# No file is issued for a day further ahead than this.
+DAYS_AHEAD = timedelta(days=31)
 
 
 class NewIssue(NamedTuple):
@@ -29,7 +35,7 @@ def commit_outcome(
     `also` joins the transaction.
     """
     ledger = books.ledger
-    issues = [new for document in outcome.documents if (new := _new_issue(books, document))]
+    issues = [new for document in outcome.documents if (new := _new_issue(view, document))]
     encoded = ((record, record.topic.encode(record.value)) for record in outcome.records)
     records = [each for each in encoded if not ledger.records.stands(*each)]
     again = min((moment for moment in outcome.again_at if moment > view.now), default=None)
@@ -47,14 +53,30 @@ def commit_outcome(
     return step
 
 
-def _new_issue(books: Books, document: Document) -> NewIssue | None:
+def _new_issue(view: View, document: Document) -> NewIssue | None:
     series, digest, content = document.series, document.digest, document.content
-    last = books.ledger.issues.latest(series)
+    last = view.ledger.issues.latest(series)
     if last and last.figures == digest:
         return None
-    version = last.version + 1 if last else 1
+    version = 1 + _last_version(view, series, last.version if last else 0)
     stamp = series.scope.replace("-", "")
     name = f"{series.kind}_{version:03}_{series.party}_{stamp}.{series.extension}"
     return NewIssue(
         series, version, name, digest, content(version) if callable(content) else content
     )
+
+
+def _last_version(view: View, series: Series, stored: int) -> int:
+    """After a restore that could not learn what was issued, the days up to then skip some."""
+    used, own = view.last_used("version", series_key(*series), stored), view.untracked()
+    skipped = own.record(RESERVED, "version", "")
+    if (
+        skipped
+        and (
+            series.scope <= f"{skipped.received_at + DAYS_AHEAD:%Y-%m-%d}"
+            or not series.scope[0].isdigit()
+        )
+        and used <= skipped.value
+    ):
+        return skipped.value
+    return used

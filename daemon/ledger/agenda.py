@@ -101,12 +101,16 @@ class Agenda:
         return map(Task._make, rows)
 
     def last_unmet_deadline(self, by: datetime, before_stage: int) -> datetime | None:
-        (seconds,) = self._db.execute(
-            "SELECT max(deadline) FROM agenda INDEXED BY agenda_by_time"
+        return max(self.unmet_deadlines(by, before_stage).values(), default=None)
+
+    def unmet_deadlines(self, by: datetime, before_stage: int) -> dict[Task, datetime]:
+        """The tasks whose deadlines have passed, and which have not run since."""
+        rows = self._db.execute(
+            "SELECT duty, scope, deadline FROM agenda INDEXED BY agenda_by_time"
             " WHERE due_at <= :by AND deadline <= :by AND stage < :stage",
             {"by": to_seconds(by), "stage": before_stage},
-        ).fetchone()
-        return from_seconds(seconds) if seconds else None
+        )
+        return {Task(duty, scope): from_seconds(at) for duty, scope, at in rows}
 
     def next_due(self, after: datetime) -> datetime | None:
         query = "SELECT min(due_at) FROM agenda WHERE due_at > ?"

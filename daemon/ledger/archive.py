@@ -1,9 +1,18 @@
-"""The archive: every file and configuration, under its SHA-256."""
+"""The archive: every file and configuration, under its SHA-256.
 
+A large file is compressed once it is old. Its name and all that reads it still go by the original.
+"""
+
+import errno
+import fcntl
 import hashlib
+import tempfile
 import uuid
 from collections import deque
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -12,6 +21,10 @@ from daemon.ledger.disk import sync
 
 CHUNK_BYTES = 2 * 1024 * 1024
 CHUNKS_AHEAD = 4
+PACKED = ".zst"
+LEVEL, LEAST_BYTES_TO_COMPRESS = 1, 64 * 1024
+# A workbook or a ZIP file is compressed already, and would not shrink to this share.
+WORTH_IT = 0.9
 
 
 class Copy(NamedTuple):
@@ -31,8 +44,90 @@ class Archive:
         return self._site.archive / sha256[:2] / sha256
 
     def holds(self, sha256: str) -> bool:
-        """Whether it has these bytes, undamaged."""
+        """Whether it has these bytes at `path`, undamaged and not compressed."""
         return self.path(sha256).is_file() and digest_of(self.path(sha256)) == sha256
+
+    def has(self, sha256: str) -> bool:
+        """Whether it has a file under this hash, in either form."""
+        return self.path(sha256).exists() or self._packed(sha256).exists()
+
+    def digests(self) -> list[str]:
+        """The hash of everything in it."""
+        # Twice, since one scan could miss both names of a file that is being compressed.
+        found = [*self._site.archive.glob("*/[!.]*"), *self._site.archive.glob("*/[!.]*")]
+        return sorted({path.name.removesuffix(PACKED) for path in found})
+
+    @contextmanager
+    def stored(self, sha256: str) -> Iterator[Path]:
+        """The file that holds these bytes, in whichever form. It stays until the block ends."""
+        with ExitStack() as stack:
+            path = self.path(sha256)
+            with suppress(FileNotFoundError):
+                fcntl.flock(stack.enter_context(path.open("rb")), fcntl.LOCK_SH)
+            yield (
+                path if path.exists() or not self._packed(sha256).exists() else self._packed(sha256)
+            )
+
+    @contextmanager
+    def original(self, sha256: str, scratch: Path | None = None) -> Iterator[Path]:
+        """A file of the original bytes. One that was compressed lasts until the block ends."""
+        with self.stored(sha256) as path:
+            if path.suffix != PACKED:
+                yield path
+                return
+            with tempfile.NamedTemporaryFile(dir=scratch) as unpacked:
+                unpacked.writelines(chunks_of(path))
+                unpacked.flush()
+                yield Path(unpacked.name)
+
+    def trouble_with(self, sha256: str) -> str | None:
+        """What is wrong with the archive's copy, if anything."""
+        try:
+            with self.stored(sha256) as path:
+                return (
+                    None
+                    if is_whole(path, sha256)
+                    else "Its bytes have changed since it was written."
+                )
+        except OSError as error:
+            return f"It cannot be read: {error.strerror}."
+
+    def compress(self, sha256: str, stopping: Callable[[], bool]) -> bool:
+        """Compress a file if that is worth it. Returns False if it must be tried again later.
+
+        The original goes only once the compressed file has been read back and is on the disk.
+        """
+        import zstandard
+
+        path, packed, draft = (
+            self.path(sha256),
+            self._packed(sha256),
+            self._site.scratch / uuid.uuid4().hex,
+        )
+        if not path.is_file() or (size := path.stat().st_size) < LEAST_BYTES_TO_COMPRESS:
+            return True
+        draft = draft.with_suffix(PACKED)
+        try:
+            with zstandard.open(draft, "wb", zstandard.ZstdCompressor(level=LEVEL)) as out:
+                for chunk in chunks_of(path):
+                    if stopping():
+                        return False
+                    out.write(chunk)
+            if draft.stat().st_size > size * WORTH_IT or not is_whole(draft, sha256):
+                return True  # A damaged original is left for `verify` to report.
+            self._place(draft, packed)
+        finally:
+            draft.unlink(missing_ok=True)
+        with path.open("rb") as original:
+            try:
+                fcntl.flock(original, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return False  # It is being verified or copied.
+            path.unlink()
+        return True
+
+    def _packed(self, sha256: str) -> Path:
+        return self.path(sha256).with_suffix(PACKED)
 
     def copy(self, stream: BinaryIO) -> Copy:
         """Copy into the scratch folder. The bytes are not safe until `keep`."""
@@ -56,18 +151,40 @@ class Archive:
         return Copy(path, digest.hexdigest())
 
     def keep(self, copy: Copy) -> Path:
-        target = self.path(copy.sha256)
-        sync(copy.path)
+        """Move a copy into the archive, and see it onto the disk."""
+        self._place(copy.path, target := self.path(copy.sha256))
+        return target
+
+    def _place(self, path: Path, target: Path) -> None:
+        sync(path)
         if not target.parent.is_dir():
             target.parent.mkdir(parents=True, exist_ok=True)
             sync(self._site.archive)
-        copy.path.chmod(0o440)
-        copy.path.replace(target)
+        path.chmod(0o440)
+        path.replace(target)
         sync(target.parent)
-        return target
 
 
 def digest_of(path: Path) -> str:
     """The SHA-256 of a file."""
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def chunks_of(path: Path) -> Iterator[bytes]:
+    """The original bytes of an archived file, whether or not it is compressed."""
+    import zstandard
+
+    try:
+        with zstandard.open(path, "rb") if path.suffix == PACKED else path.open("rb") as stream:
+            yield from iter(partial(stream.read, CHUNK_BYTES), b"")
+    except zstandard.ZstdError as error:
+        raise OSError(errno.EIO, "Its compressed bytes are damaged", str(path)) from error
+
+
+def is_whole(path: Path, sha256: str) -> bool:
+    """Whether an archived file's original bytes have this hash."""
+    digest = hashlib.sha256()
+    for chunk in chunks_of(path):
+        digest.update(chunk)
+    return digest.hexdigest() == sha256

@@ -1,8 +1,10 @@
 """Issued files. Each is committed here, whole, before it appears in an outbox."""
 
+import errno
 import hashlib
 import sqlite3
 import zlib
+from contextlib import suppress
 from typing import NamedTuple
 
 
@@ -80,8 +82,24 @@ class Issues:
         return self._select("kind != 'ACK' ORDER BY id DESC LIMIT ?", limit)[::-1]
 
     def content(self, issue: Issue) -> bytes:
+        """An issued file's bytes. Raises `OSError` unless they have the hash that they had."""
         query = "SELECT zlib FROM contents WHERE issue = ?"
-        return zlib.decompress(self._db.execute(query, (issue.id,)).fetchone()[0])
+        with suppress(zlib.error, TypeError):
+            content = zlib.decompress(self._db.execute(query, (issue.id,)).fetchone()[0])
+            if hashlib.sha256(content).hexdigest() == issue.sha256:
+                return content
+        raise OSError(errno.EIO, f"The ledger's copy of {issue.name} is damaged")
+
+    def after(self, id_: int) -> list[Issue]:
+        """Every file that was issued after this one, in order."""
+        return self._select("id > ? ORDER BY id", id_)
+
+    def names(self) -> set[str]:
+        """The name of every file that has been issued."""
+        return {name for (name,) in self._db.execute("SELECT name FROM issues")}
+
+    def last_id(self) -> int:
+        return self._db.execute("SELECT max(id) FROM issues").fetchone()[0] or 0
 
     def unpublished(self, *, staged: bool) -> list[Issue]:
         where = "id IN (SELECT issue FROM unpublished WHERE staged = ?) ORDER BY id"

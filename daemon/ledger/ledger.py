@@ -1,5 +1,6 @@
 """The ledger: one SQLite file, with one writer and any number of readers."""
 
+import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -48,10 +49,20 @@ class Ledger:
         return ledger
 
     @classmethod
+    def for_copying(cls, copy: Site) -> Self:
+        """A backup's ledger, to be changed in the format that it has."""
+        db = _connect(copy.ledger.absolute().as_uri())
+        if stored_version(db):
+            migrate_for_reading(db)
+        else:
+            migrate(db)
+        return cls(db)
+
+    @classmethod
     def for_reading(cls, site: Site) -> Self:
         """Works while the daemon runs. A site that has never run reads as an empty one."""
         if site.ledger.exists():
-            db = _connect(f"{site.ledger.absolute().as_uri()}?mode=ro")
+            db = _connect_to_read(site)
             if stored_version(db):
                 migrate_for_reading(db)
                 return cls(db)
@@ -108,3 +119,14 @@ class Ledger:
 
 def _connect(uri: str) -> sqlite3.Connection:
     return sqlite3.connect(uri, uri=True, isolation_level=None, timeout=SECONDS_TO_WAIT_FOR_A_LOCK)
+
+
+def _connect_to_read(site: Site) -> sqlite3.Connection:
+    """In WAL mode even a reader writes beside the ledger, which a read-only copy does not allow."""
+    uri, wal = (
+        f"{site.ledger.absolute().as_uri()}?mode=ro",
+        site.ledger.with_name(f"{site.ledger.name}-wal"),
+    )
+    can_write = os.access(site.state, os.W_OK) and site.state.stat().st_mode & 0o222
+    # With no log beside it, no daemon has it open.
+    return _connect(uri if can_write or wal.exists() else f"{uri}&immutable=1")

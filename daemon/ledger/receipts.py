@@ -2,11 +2,13 @@
 
 import json
 import sqlite3
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from daemon.ledger.schema import from_seconds, to_seconds
+from daemon.ledger.topics import RESERVED
 from market.faults import Fault
 
 Status: TypeAlias = Literal["accepted", "rejected", "duplicate", "test"]
@@ -49,13 +51,19 @@ class Receipt:
 
 
 class Receipts:
-    """The receipts, numbered from 1 with no gap."""
+    """The receipts, numbered from 1. Only a restore leaves a gap."""
 
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
 
     def next_number(self) -> int:
-        return (self._db.execute("SELECT max(number) FROM receipts").fetchone()[0] or 0) + 1
+        """The number after the last that is stored, or that a restore has reserved."""
+        (last,) = self._db.execute(
+            "SELECT max(n) FROM (SELECT max(number) AS n FROM receipts UNION"
+            " SELECT CAST(body AS INTEGER) FROM records WHERE topic = ? AND scope = 'receipt')",
+            (RESERVED.name,),
+        ).fetchone()
+        return (last or 0) + 1
 
     def add(self, receipt: Receipt) -> None:
         row = vars(receipt) | {
@@ -75,6 +83,12 @@ class Receipts:
 
     def of_step(self, step: int) -> list[Receipt]:
         return self._select("step = ? ORDER BY number", [step])
+
+    def after(self, number: int, limit: int) -> Iterator[Receipt]:
+        """The next receipts in order, each read only when it is asked for."""
+        query = "SELECT number FROM receipts WHERE number > ? ORDER BY number LIMIT ?"
+        numbers = self._db.execute(query, (number, limit)).fetchall()
+        return filter(None, (self.get(each) for (each,) in numbers))
 
     def received_after(self, moment: datetime) -> list[Receipt]:
         found = self._select("received_at > ?", [to_seconds(moment)])

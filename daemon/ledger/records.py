@@ -113,13 +113,14 @@ class Records:
         return found.fetchone() is not None
 
     def stands(self, record: Record, body: bytes) -> bool:
-        """Whether the latest record under this key says just this."""
+        """Whether the latest record under this key says just this, or did before it was damaged."""
         row = self._db.execute(
-            "SELECT body = ? FROM records WHERE topic = ? AND scope = ? AND key = ?"
+            "SELECT id, body = ?, crc, CAST(body AS BLOB) FROM records"
+            " LEFT JOIN record_sums USING (id) WHERE topic = ? AND scope = ? AND key = ?"
             " ORDER BY step DESC, id DESC LIMIT 1",
             (body, record.topic.name, record.scope, record.key),
         ).fetchone()
-        return bool(row and row[0])
+        return bool(row and (row[1] or (row[2] != zlib.crc32(row[3]) and self.mend(row[0], body))))
 
     def latest(
         self, topic: Topic[T], scope: str, step: int, key: str | None = None
@@ -204,6 +205,11 @@ class Records:
         query = "SELECT max(step) FROM records WHERE receipt = ? AND receipt > 0 AND +step <= ?"
         found: int | None = self._db.execute(query, (receipt, step)).fetchone()[0]
         return found
+
+    def keys_of_step(self, topic: str, step: int) -> list[str]:
+        """The keys that a step stored under one topic."""
+        query = "SELECT key FROM records INDEXED BY records_by_step WHERE step = ? AND topic = ?"
+        return [key for (key,) in self._db.execute(query, (step, topic))]
 
     def of_step(self, step: int) -> dict[tuple[str, str, str, int], bytes]:
         """The body of each record that a step stored, by topic, scope, key and receipt."""

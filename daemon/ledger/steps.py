@@ -46,6 +46,10 @@ class Steps:
             self._select("what = 'config' AND id <= ? ORDER BY id DESC LIMIT 1", step), None
         )
 
+    def configured_with(self, sha256: str) -> bool:
+        """Whether some configuration had a file with this hash."""
+        return any(self._select("what = 'config' AND instr(detail, ?) LIMIT 1", sha256))
+
     def format_of(self, step: int) -> int:
         """The format in which a step was made, which tells whose rules made it."""
         query = "SELECT min(format) FROM upgrades WHERE last_step >= ?"

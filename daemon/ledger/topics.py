@@ -53,3 +53,8 @@ class Record:
 WITHDRAWALS = Topic("withdrawal", Control)
 # Under a day or a month: its files may be issued again by rules that have been corrected.
 REWORKS = Topic("rework", Control)
+
+
+# The last number that the site had used before it was restored from an earlier backup. The scope
+# is "receipt", "version" or "invoice". The key is a series, or "" for a version above them all.
+RESERVED = Topic("reserved", int)

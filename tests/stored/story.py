@@ -131,6 +131,10 @@ def _decision():
     )
 
 
+def _controls():
+    yield File("", "control.csv", lines("control,target,by,reason", "rework,2011-11,desk,Checked"))
+
+
 def _after_the_day():
     yield File("", "despatch.csv", files.despatch("GT1", {1: 48500}))
     yield File("", "despatch 2.csv", files.despatch("GT2", {5: 7331}))
@@ -191,7 +195,7 @@ STORY = {
         "2011-11-29T10:30": _decision(),
         "2011-12-01T09:00": [*_after_the_day(), *_great_britain()],
         "2011-12-30T09:00": _correction(),
-        "2012-01-04T09:00": _payment(),
+        "2012-01-04T09:00": [*_payment(), *_controls()],
     }.items()
 }
 

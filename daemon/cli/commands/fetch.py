@@ -1,6 +1,6 @@
 """`tieline fetch`."""
 
-import shutil
+import re
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -9,15 +9,16 @@ import typer
 
 from daemon.cli.options import SiteOption, site_at
 from daemon.config.site import SiteError
-from daemon.ledger.archive import Archive, digest_of
 from daemon.queries.current_view import current_view
-from daemon.subjects.moyle.seals import require_unsealed
-from formats.words import printable
+from daemon.queries.files import issued_file, received_file
 
 
 def command(
     receipt: Annotated[
-        int, typer.Argument(min=1, max=2**62, metavar="RECEIPT", help="As `receipts` lists it.")
+        str,
+        typer.Argument(
+            metavar="RECEIPT", help="A receipt's number, or the name of an issued file."
+        ),
     ],
     site: SiteOption = None,
     output: Annotated[
@@ -30,40 +31,20 @@ def command(
         bool, typer.Option("--envelope", help="The mail or ZIP file that it came in.")
     ] = False,
 ) -> None:
-    """Give back a file exactly as it was received."""
+    """Give back a file exactly as it was received, or as it was issued."""
     with current_view(site_at(site)) as view:
-        if found := view.receipt(receipt):
-            require_unsealed(view, found, envelope=envelope)
-    if found is None:
-        raise SiteError(f"There is no receipt {receipt}. `tieline receipts` lists them.")
-    if envelope and not found.envelope:
-        raise SiteError(f"Receipt {receipt} did not come in a mail or a ZIP file.")
-    name, sha256 = found.file, found.sha256
-    if envelope and found.envelope:
-        name, sha256 = str(found.envelope["file"]), found.envelope["sha256"]
-    if sha256 is None:
-        raise SiteError(f"Receipt {receipt} was refused unread, so the archive has no copy.")
-    path = Archive(view.site).path(sha256)
-    if not path.exists() or digest_of(path) != sha256:
-        raise SiteError(f"The archive's copy is lost or changed. Restore {path} from a backup.")
-    if output and output.is_dir():
-        output /= _plain_name(name) or f"receipt {receipt}"
-    _copy(path, output)
-
-
-def _copy(path: Path, output: Path | None) -> None:
+        if re.fullmatch(r"-?[0-9]{1,30}", receipt):
+            name, chunks = received_file(view, int(receipt), envelope=envelope)
+        elif envelope:
+            raise SiteError("--envelope is for a file that was received. Give its receipt.")
+        else:
+            name, chunks = issued_file(view, Path(receipt).name)
     if output is None and sys.stdout.isatty():
         raise SiteError("A sender's bytes could upset a terminal. Use --output FILE, or a pipe.")
-    if output and output.exists():
+    if output is None:
+        sys.stdout.buffer.writelines(chunks)
+        return
+    if (output := output / name if output.is_dir() else output).exists():
         raise SiteError(f"{output} is there already. Name a new file.")
-    with path.open("rb") as original:
-        if output is None:
-            shutil.copyfileobj(original, sys.stdout.buffer)
-        else:
-            with output.open("xb") as copy:
-                shutil.copyfileobj(original, copy)
-
-
-def _plain_name(name: str) -> str:
-    """A sender chose it, so it must not lead out of the folder or hide in it."""
-    return printable(name).replace("\\", "/").rpartition("/")[2].lstrip(".")
+    with output.open("xb") as copy:
+        copy.writelines(chunks)

@@ -120,7 +120,7 @@ class Adoption:
         if held is None or self._books.view(current, now).record(APPROVALS, SITE, held.pending.id):
             self._adopt(saved, touched)
             return True
-        self._books.note(HELD.record(SITE, KEY, held), now)
+        self._books.note(now, HELD.record(SITE, KEY, held))
         was_noted, self._is_noted = self._is_noted, True
         return not was_noted
 
@@ -129,7 +129,7 @@ class Adoption:
 
     def _end_wait(self) -> bool:
         if (held := self._held()) and held.waits:
-            self._books.note(HELD.record(SITE, KEY, replace(held, waits=False)), self._clock.now())
+            self._books.note(self._clock.now(), HELD.record(SITE, KEY, replace(held, waits=False)))
             return True
         return False
 

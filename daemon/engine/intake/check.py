@@ -95,8 +95,13 @@ def judge(
 
 
 def _reconsider(view: View, findings: Findings, receipt: Receipt) -> list[Record]:
-    path = Archive(view.site).path(receipt.sha256 or "")
-    content = read_file(path, receipt.file, view.config)
+    archive = Archive(view.site)
+    if trouble := archive.trouble_with(receipt.sha256 or ""):
+        raise FaultError(
+            "bad_receipt", f"The archive's copy of receipt {receipt.number} is damaged. {trouble}"
+        )
+    with archive.original(receipt.sha256 or "") as path:
+        content = read_file(path, receipt.file, view.config)
     if not all(kind.can_be_consented for kind, _, _ in content.submissions):
         raise FaultError("bad_receipt", f"A late {receipt.kind} cannot be accepted.")
     senders = (receipt.sender,)

@@ -1,12 +1,14 @@
 """The queue of arrivals: which is taken next, and when one may leave its channel."""
 
 import time
+from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
-from typing import TypeVar
+from operator import itemgetter
+from typing import NamedTuple, TypeVar
 
 from daemon.channels.folders.inbox import Folders
 from daemon.config.config import Config
@@ -27,6 +29,26 @@ T = TypeVar("T")
 # A larger file is read on the worker thread, and does not overtake one that is.
 SMALL_BYTES = 4 * 1024 * 1024
 SECONDS_BETWEEN_LOOKS = 0.2
+# In a backlog, senders take turns of this many files.
+FILES_IN_A_TURN = 10
+# A backlog is looked at afresh so often, but never for more than this share of the time.
+SECONDS_BETWEEN_SURVEYS, SHARE_FOR_SURVEYS = 0.5, 0.1
+
+
+class Untaken(NamedTuple):
+    """When the earliest file that is yet to be taken was received, if there is any."""
+
+    since: datetime | None = None
+    # The same for the operator's small files alone.
+    operators_since: datetime | None = None
+
+    def with_(self, arrivals: Iterable[Arrival]) -> "Untaken":
+        since, operators = self
+        for each in arrivals:
+            since = _least(since, each.origin.received_at)
+            if not each.origin.folder and not is_long(each):
+                operators = _least(operators, each.origin.received_at)
+        return Untaken(since, operators)
 
 
 @dataclass
@@ -36,6 +58,7 @@ class Pending:
     took_any: bool
     since: datetime | None
     look_again_in: float | None
+    operators_since: datetime | None = None
 
 
 class Intake:
@@ -49,7 +72,10 @@ class Intake:
         alarms: Alarms,
         publish: Callable[[], None],
         stopping: Callable[[], bool],
+        meet_deadlines: Callable[[Untaken], None] = lambda _: None,
     ) -> None:
+        """`meet_deadlines` is called now and then during long work."""
+        self._meet_deadlines = meet_deadlines
         self._books = books
         self._host = host
         self._alarms = alarms
@@ -59,6 +85,11 @@ class Intake:
         self._worker = ThreadPoolExecutor(1)
         # Fresh arrivals that looked unfinished, and are not read again until they are stale.
         self._doubted: set[str] = set()
+        # How many files each sender has had taken since the channels were last empty.
+        self._served: Counter[tuple[str, str]] = Counter()
+        # Every file that was received before this has been seen.
+        self.surveyed_at = host.clock.now()
+        self._in_hand: Arrival | None = None
         self._set_aside = SetAside(books.ledger.receipts, host.clock.now())
 
     def close(self) -> None:
@@ -66,54 +97,85 @@ class Intake:
         for channel in self._channels:
             channel.close()
 
-    def take_waiting(self, config: Config, gives_way: Callable[[Arrival], bool]) -> Pending:
-        """`gives_way` says whether a file, and all behind it, should wait for urgent work."""
+    def take_waiting(self, config: Config, gives_way: Callable[[Untaken], bool]) -> Pending:
+        """Take what is ready, for a while. `gives_way` says whether urgent work should go first."""
+        started = time.monotonic()
         survey = self._survey(config)
         self._doubted &= {arrival.identity for arrival in survey.ready}
-        took_any, looked = False, time.monotonic()
+        looked = time.monotonic()
+        until = looked + max(SECONDS_BETWEEN_SURVEYS, (looked - started) / SHARE_FOR_SURVEYS)
+        waiting, took_any = deque(self._in_turn(survey.ready)), False
         # One sender's files are taken in order, so one that must wait holds up those behind it.
         held: set[tuple[str, str]] = set()
-        for arrival in survey.ready:
-            if self._stopping():
+        left: list[Arrival] = []
+        while waiting and not self._stopping():
+            arrival, sender = waiting[0], waiting[0].origin[:2]
+            if not self._host.clock.stands_still and (
+                (took_any and time.monotonic() > until)
+                or (
+                    (is_long(arrival) or len(waiting) == len(survey.ready))
+                    and gives_way(Untaken(survey.pending_since).with_(waiting))
+                )
+            ):
+                survey.look_again_in = SECONDS_BETWEEN_LOOKS
                 break
-            if gives_way(arrival):
-                survey.wait_for(arrival.origin.received_at, SECONDS_BETWEEN_LOOKS)
-                break
-            if arrival.origin[:2] not in held or self._is_taken(arrival):
-                took, holds = self._attempt(arrival, config, survey)
+            waiting.popleft()
+            if sender not in held or self._is_taken(arrival):
+                took, holds = self._attempt(arrival, config, survey, left)
                 took_any |= took
-                if holds:
-                    held.add(arrival.origin[:2])
-            if not arrival.origin.folder and time.monotonic() - looked > SECONDS_BETWEEN_LOOKS:
-                self._take_small_party_files(config)
-                looked = time.monotonic()
-        self._alarms.set("inbox", survey.alarms + self._set_aside.alarms(self._host.clock.now()))
-        return Pending(took_any, survey.pending_since, survey.look_again_in)
+                self._served[sender] += took
+                held.update([sender] * holds)
+        if not waiting:
+            self._served.clear()
+            self._alarms.set(
+                "inbox", survey.alarms + self._set_aside.alarms(self._host.clock.now())
+            )
+        since, operators = Untaken(survey.pending_since).with_([*left, *waiting])
+        return Pending(took_any, since, survey.look_again_in, operators)
+
+    def _in_turn(self, ready: list[Arrival]) -> list[Arrival]:
+        """In order of receipt, except that no sender has many files taken while another waits."""
+        if self._host.clock.stands_still:
+            return ready
+        counts, turns = self._served.copy(), []
+        for arrival in ready:
+            turns.append(counts[arrival.origin[:2]] // FILES_IN_A_TURN)
+            counts[arrival.origin[:2]] += 1
+        return [arrival for _, arrival in sorted(zip(turns, ready, strict=True), key=itemgetter(0))]
 
     def meanwhile(self, config: Config, work: Callable[[], T]) -> T:
-        """Do long work on the worker thread, and keep answering the parties."""
+        """Do long work on the worker thread, and keep answering files and meeting deadlines."""
         future = self._worker.submit(work)
         try:
             while not wait([future], SECONDS_BETWEEN_LOOKS).done:
-                self._take_small_party_files(config)
+                self._take_small_files(config)
         finally:
             wait([future])
         return future.result()
 
-    def _take_small_party_files(self, config: Config) -> None:
-        """They may overtake the operator's files, so that a long load costs no party its answer."""
+    def _take_small_files(self, config: Config) -> None:
+        """They overtake long work, unless it is an earlier file of their own sender's."""
         if self._host.clock.stands_still:
             return  # A simulated instant gives the same receipt numbers however long it takes.
-        survey, held = self._channels[0].survey(config), {""}
-        for arrival in survey.ready:
-            folder = arrival.origin.folder
-            if folder not in held and (
-                arrival.size > SMALL_BYTES or self._attempt(arrival, config, survey)[1]
+        survey, until = self._survey(config), time.monotonic() + SECONDS_BETWEEN_SURVEYS
+        left = [self._in_hand] if self._in_hand else []
+        held = {each.origin[:2] for each in left}
+        for arrival in self._in_turn(survey.ready):
+            if (
+                (sender := arrival.origin[:2]) in held
+                or is_long(arrival)
+                or time.monotonic() > until
             ):
-                held.add(folder)
+                held.add(sender)
+                left += [arrival] * (not self._is_taken(arrival))
+            else:
+                took, holds = self._attempt(arrival, config, survey, left)
+                self._served[sender] += took
+                held.update([sender] * holds)
+        self._meet_deadlines(Untaken(survey.pending_since).with_(left))
 
     def _survey(self, config: Config) -> Survey:
-        whole = Survey()
+        whole, self.surveyed_at = Survey(), self._host.clock.now()
         for channel in self._channels:
             survey = channel.survey(config)
             whole.ready += survey.ready
@@ -126,13 +188,19 @@ class Intake:
     def _is_taken(self, arrival: Arrival) -> bool:
         return self._books.ledger.steps.of_arrival(arrival.identity) is not None
 
-    def _attempt(self, arrival: Arrival, config: Config, survey: Survey) -> tuple[bool, bool]:
-        """Says whether it was taken just now, and whether it holds up its sender's later files."""
+    def _attempt(
+        self, arrival: Arrival, config: Config, survey: Survey, left: list[Arrival]
+    ) -> tuple[bool, bool]:
+        """Says whether it was taken just now, and whether it holds up its sender's later files.
+
+        It is added to `left` if it is yet to be finished by its writer.
+        """
         origin, took = arrival.origin, False
         try:
             if not self._is_taken(arrival):
                 if not (took := self._take(arrival, config)):
                     survey.wait_for(origin.received_at, config.intake.quiet_seconds)
+                    left.append(arrival)
                     return False, True
                 self._publish()
             step = self._books.ledger.steps.of_arrival(arrival.identity)
@@ -142,6 +210,7 @@ class Intake:
         except OSError as error:
             if not arrival.unchanged():
                 survey.wait_for(origin.received_at, config.intake.quiet_seconds)
+                left.append(arrival)
                 return took, False
             where = quoted(f"{origin.folder}/{origin.name}".lstrip("/"))
             message = f"{where} stays in the inbox, and will be tried again: {cause_of(error)}."
@@ -150,10 +219,17 @@ class Intake:
             return took, not self._is_taken(arrival) and not isinstance(error, PermissionError)
         return took, False
 
+    def _read_apart(self, arrival: Arrival, config: Config, work: Callable[[], T]) -> T:
+        self._in_hand = arrival
+        try:
+            return self.meanwhile(config, work)
+        finally:
+            self._in_hand = None
+
     def _take(self, arrival: Arrival, config: Config) -> bool:
         if arrival.fresh and arrival.identity in self._doubted:
             return False
-        slowly = partial(self.meanwhile, config) if is_long(arrival) else _here
+        slowly = partial(self._read_apart, arrival, config) if is_long(arrival) else _here
         if (receipts := take_in(arrival, self._books, config, slowly)) is None:
             self._doubted.add(arrival.identity)
             return False

@@ -1,12 +1,10 @@
 """Check that what is stored still has the hash that it was stored under."""
 
-import hashlib
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 from daemon.engine.books import Books
-from daemon.ledger.archive import digest_of
+from daemon.ledger.archive import PACKED, digest_of
 from daemon.ledger.issues import Issue
 from daemon.ledger.steps import Step
 from daemon.queries.replay.differences import Difference
@@ -21,7 +19,7 @@ def check_ledger(books: Books) -> Iterator[Difference]:
 
 def check_archived(books: Books, path: Path) -> Iterator[Difference]:
     """Whether an archived file still has the hash that it is named by."""
-    if trouble := _trouble(path, path.name):
+    if trouble := books.archive.trouble_with(path.name.removesuffix(PACKED)):
         yield Difference("archive_damaged", str(path.relative_to(books.site.root)), trouble)
 
 
@@ -33,8 +31,8 @@ def check_step(books: Books, step: Step) -> Iterator[Difference]:
     elif step.what == "config":
         digests = {digest: f"config/{name}" for name, digest in step.detail.items()}
     for digest, name in digests.items():
-        if digest and not (path := books.archive.path(digest)).exists():
-            subject = str(path.relative_to(books.site.root))
+        if digest and not books.archive.has(digest):
+            subject = str(books.archive.path(digest).relative_to(books.site.root))
             yield Difference("archive_missing", subject, f"It held {name!r}.", step.id)
     for place in books.ledger.records.damaged(step.id):
         message = "It does not have the checksum that it was stored with."
@@ -50,9 +48,10 @@ def check_step(books: Books, step: Step) -> Iterator[Difference]:
 
 def _is_stored_whole(books: Books, issue: Issue) -> bool:
     try:
-        return hashlib.sha256(books.ledger.issues.content(issue)).hexdigest() == issue.sha256
-    except (zlib.error, TypeError):
+        books.ledger.issues.content(issue)
+    except OSError:
         return False
+    return True
 
 
 def _trouble(path: Path, sha256: str) -> str | None:
@@ -65,3 +64,12 @@ def _trouble(path: Path, sha256: str) -> str | None:
     except OSError as error:
         return f"It cannot be read: {error.strerror}."
     return None
+
+
+def check_all(books: Books) -> Iterator[Difference]:
+    """Every hash of a site, with nothing replayed."""
+    yield from check_ledger(books)
+    for sha256 in books.archive.digests():
+        yield from check_archived(books, books.archive.path(sha256))
+    for step in books.ledger.steps.between(0, books.ledger.steps.last()):
+        yield from check_step(books, step)

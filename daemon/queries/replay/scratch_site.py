@@ -1,6 +1,7 @@
 """Take a site's journal again, step by step, in a scratch site."""
 
 from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -83,11 +84,13 @@ class Replay(Books):
     def _receive(self, step: Step) -> None:
         origin, sha256 = origin_of(step.detail), step.detail["sha256"]
         config = self.config_at(step.id)
-        copy = Copy(self.archive.path(sha256), sha256) if sha256 else None
         receipts = self._original.receipts.of_step(step.id)
         # A crash may not come again, as when memory ran out, but it is what happened.
         crashed = {n for n, receipt in enumerate(receipts) if CRASHED in receipt.reasons}
-        with opened(origin, copy, config, self.site) as items:
+        with ExitStack() as stack:
+            path = sha256 and stack.enter_context(self.archive.original(sha256, self.site.scratch))
+            copy = Copy(path, sha256) if path else None
+            items = stack.enter_context(opened(origin, copy, config, self.site))
             for number in crashed.intersection(range(len(items))):
                 items[number] = replace(items[number], content=refused(CRASHED))
             commit_arrival(self, config, str(step.id), origin, sha256, items)

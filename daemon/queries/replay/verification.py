@@ -33,7 +33,7 @@ def verify(books: Books) -> Verification:
     """Check and replay a whole site. A step never changes, so a daemon may run meanwhile."""
     found = Verification(steps=books.ledger.steps.last())
     found.differences += hashes.check_ledger(books)
-    for path in sorted(books.site.archive.glob("*/*")):
+    for path in map(books.archive.path, books.archive.digests()):
         found.archived_files += 1
         found.differences += hashes.check_archived(books, path)
     with (
@@ -48,7 +48,11 @@ def verify(books: Books) -> Verification:
                 excuses = excuse(books, replay, step, differences)
                 found.corrections += filter(None, excuses)
                 found.differences += (d for d, e in zip(differences, excuses, strict=True) if not e)
-                replay.copy_from_original(step)
+                if (
+                    not books.ledger.records.damaged(step.id)
+                    or replay.ledger.steps.last() != step.id
+                ):
+                    replay.copy_from_original(step)
             report(step.id)
         found.differences += compare_readings(books, replay)
     return found

@@ -15,11 +15,11 @@ from daemon.ledger.alarms import Alarm
 from daemon.ledger.issues import Issue
 from daemon.ledger.ledger import Ledger
 from daemon.ledger.receipts import Receipt
+from daemon.queries.status.advice import advice
 from daemon.queries.status.days import ComingDay, PastDay, coming_days, past_days
 from daemon.queries.status.deadlines import Deadline, next_deadlines
 from daemon.queries.status.months import PastMonth, past_months
 from daemon.subjects.controls.pending import waiting
-from daemon.subjects.controls.settings import CONTROLS, LACKING
 from daemon.subjects.controls.topics import Pending
 from market.calendar.periods import ONE_DAY
 
@@ -93,7 +93,7 @@ def overview(view: View) -> Overview:
         issued=_issued(ledger),
         expects_daemon=view.config.site.mode == "live" and left_running(site),
         pending=[each.pending for each in waiting(view)],
-        advice=[LACKING] * (view.config.site.mode == "live" and not view.config[CONTROLS]),
+        advice=list(advice(site, view.config).values()),
     )
 
 

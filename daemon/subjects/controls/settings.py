@@ -9,11 +9,6 @@ from daemon.config.config import toml_part
 from daemon.config.tables import Table, within
 from market.controls import Bounds
 
-LACKING = (
-    "config/tieline.toml has no [controls], so bills go out, and changes to past days take effect, "
-    "with no approval."
-)
-
 
 class Controls(Table):
     """`[controls]`: what may go out by itself, and what is flagged."""

@@ -11,6 +11,7 @@ from tests.formats.envelopes.building import zipped
 from tests.harness import codes, copy_of
 from tests.launching import KILLED, collect, inbox_of, outbox_of, run_once
 from tests.small_trades import ATISA, NORTH, NOW, SOUTH, file_trade, standing, verdicts
+from tests.two_suppliers import MONTH_END, Suppliers, readings
 
 
 def made_small(market):
@@ -39,7 +40,28 @@ def zipped_readings(market):
     return "2005-10-01T10:00"
 
 
-@pytest.mark.parametrize("scene", [first_file, allocation, zipped_readings])
+def _decided(market, action, target):
+    market.drop(
+        "control.csv", files.lines("control,target,by,reason", f"{action},{target},Aoife,Seen")
+    )
+    return MONTH_END
+
+
+def _suppliers(market):
+    shutil.rmtree(market.root)
+    return Suppliers(market.root).read()
+
+
+def approval(market):
+    return _decided(market, "approve", _suppliers(market).pending()[0]["id"])
+
+
+def withdrawal(market):
+    slip = _suppliers(market).send("slip.csv", readings(MB=26), MONTH_END)
+    return _decided(market, "withdraw", slip["receipt"])
+
+
+@pytest.mark.parametrize("scene", [first_file, allocation, zipped_readings, approval, withdrawal])
 def test_a_kill_before_any_change_to_the_disk_loses_and_doubles_nothing(market, scene):
     now = scene(market)
     collect(market)

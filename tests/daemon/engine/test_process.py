@@ -105,7 +105,7 @@ def test_a_deadline_goes_ahead_of_a_backlog_that_came_after_it(site, now, is_ove
     for number in range(5):
         site.drop(f"{number}.csv", files.ntc(number, 0, day="2005-11-20"))
     set_waits(site, quiet_seconds=1e-9, patience_seconds=1e-9)  # All are ready at once.
-    at_once = ("daemon.engine.back_office", "SECONDS_THAT_MAKE_A_BACKLOG", 0)
+    at_once = ("daemon.engine.intake.queue", "SECONDS_BETWEEN_SURVEYS", 0)
     with running(site, now, partial(sabotage.with_constant, *at_once)):
         answers(site, 8)
         wait_until(lambda: site.names(ATISA))

@@ -1,0 +1,151 @@
+"""A bad disk, a lost ledger and a restore: nothing damaged is billed, and no number comes twice."""
+
+import json
+import os
+import shutil
+import sqlite3
+from contextlib import closing
+from unittest import mock
+
+import pytest
+
+from daemon.core import mounts
+from tests.harness import tieline
+from tests.launching import collect, outbox_of
+from tests.two_suppliers import MONTH_END, Suppliers, readings
+
+
+@pytest.fixture
+def site(tmp_path):
+    return Suppliers(tmp_path / "site", controls="").read()
+
+
+@pytest.fixture
+def backup(site, tmp_path):
+    """Taken before SUPA's correction, which is billed as NIE-000003."""
+    assert site.command("backup", tmp_path / "backup").status == 0
+    site.send("a.csv", readings(MA=26000), MONTH_END)
+    return tmp_path / "backup"
+
+
+def everything(root):
+    return {
+        path: path.read_bytes()
+        for path in root.rglob("*")
+        if path.is_file() and "sqlite-" not in path.name
+    }
+
+
+def goes_on_with_new_numbers(site, earlier):
+    site.send("b.csv", readings(MB=26), MONTH_END)
+    site.send("a.csv", readings(MA=27000), MONTH_END)
+    now = outbox_of(site)
+    assert [name for name in earlier if now.get(name, earlier[name]) != earlier[name]] == []
+    assert "outbox_unwritable" not in site.standing()
+    assert site.command("verify").status == 0
+    return [
+        site.rows(name)[0]["invoice"]
+        for name in site.names("INVOICE_*.CSV")
+        if not any(name in each for each in earlier)
+    ]
+
+
+@pytest.mark.parametrize("lost", ["state/ledger.sqlite", "state"])
+@pytest.mark.parametrize("is_collected", [False, True])
+def test_a_site_whose_ledger_is_lost_does_not_start(site, lost, is_collected):
+    if is_collected:
+        collect(site)
+    shutil.move(site.root / lost, site.root.parent / "lost")
+    before = everything(site.root)
+    result = site.command("run", "--once")
+    assert (result.status, "tieline restore" in result.err) == (2, True)
+    assert everything(site.root) == before
+
+
+@pytest.mark.parametrize("witness", ["outbox", "issued.txt"])
+def test_old_state_under_a_newer_site_does_not_start_until_it_is_promoted(site, backup, witness):
+    earlier = outbox_of(site)
+    collect(site) if witness == "issued.txt" else (site.root / "issued.txt").unlink()
+    shutil.rmtree(site.root / "state")
+    shutil.copytree(backup / "state", site.root / "state")
+    result = site.command("run", "--once")
+    assert (result.status, "tieline promote" in result.err) == (2, True)
+    assert "NIE-000003" in site.command("promote").out
+    assert sorted(goes_on_with_new_numbers(site, earlier)) == ["NIE-000004", "NIE-000005"]
+
+
+def test_restoring_is_one_command_even_after_collectors_have_emptied_the_outbox(site, backup):
+    earlier = dict(collect(site))
+    (site.root / "state/ledger.sqlite").write_bytes(b"rubbish" * 999)
+    assert site.command("run", "--once").status == 2
+    assert site.command("restore", backup).status == 0
+    assert sorted(goes_on_with_new_numbers(site, earlier)) == ["NIE-000004", "NIE-000005"]
+    assert not outbox_of(site).keys() & earlier.keys()
+
+
+def test_with_the_whole_machine_lost_numbers_are_skipped(site, backup):
+    earlier = outbox_of(site)
+    shutil.rmtree(site.root)
+    assert site.command("restore", backup, "--skip", 50).status == 0
+    collect(site)
+    assert sorted(goes_on_with_new_numbers(site, earlier)) == ["NIE-000053", "NIE-000054"]
+    assert not outbox_of(site).keys() & earlier.keys()
+
+
+def test_a_partys_stray_file_in_its_outbox_does_not_stop_the_site(site):
+    for name in ("IANS_001_SUPA_20051130.CSV", "DAILY_009_SUPA_20051130 (1).CSV"):
+        (site.root / "outbox/SUPA" / name).write_text("mine")
+    assert site.command("run", "--once").status == 0
+
+
+def test_a_backup_names_a_damaged_file_and_leaves_nothing(site, tmp_path):
+    sha256 = site.acks()[0]["sha256"]
+    (path := site.root / "state/archive" / sha256[:2] / sha256).chmod(0o600)
+    path.write_text("rubbish")
+    result = site.command("backup", tmp_path / "copy")
+    assert (result.status, sha256 in result.err, (tmp_path / "copy").exists()) == (1, True, False)
+
+
+def test_a_read_only_backup_is_verified_and_not_written_to(backup):
+    for path in [*backup.rglob("*"), backup]:
+        path.chmod(path.stat().st_mode & ~0o222)
+    before = sorted((path, path.stat().st_mtime_ns) for path in backup.rglob("*"))
+    assert tieline("verify", "--site", backup).status == 0
+    assert sorted((path, path.stat().st_mtime_ns) for path in backup.rglob("*")) == before
+
+
+@pytest.mark.parametrize("topic", ["daily_result", "readings"])
+def test_a_damaged_record_is_rebuilt_before_it_is_billed(site, topic):
+    with closing(sqlite3.connect(site.root / "state/ledger.sqlite")) as db, db:
+        wrong = "replace(replace(CAST(body AS TEXT), '1275.00', '9275.00'), '96', '97')"
+        db.execute(f"UPDATE records SET body = {wrong} WHERE topic = ?", (topic,))
+    assert "record_damaged" in site.command("verify").out
+    site.send("b.csv", readings(MB=100), MONTH_END)
+    assert site.invoices() == {
+        "NIE-000001": "61200.00",
+        "NIE-000002": "122.40",
+        "NIE-000003": "122.40",
+    }
+    assert site.command("verify").status == 0
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can give a site to another user")
+def test_root_is_refused_on_another_users_site(tmp_path):
+    site = Suppliers(tmp_path / "site")
+    os.chown(site.root, 12345, 12345)
+    result = site.command("run", "--once")
+    assert (result.status, "sudo -u" in result.err, (site.root / "state").exists()) == (
+        2,
+        True,
+        False,
+    )
+
+
+def test_state_on_a_network_share_is_warned_of(site, tmp_path):
+    device = site.root.stat().st_dev
+    (tmp_path / "mounts").write_text(
+        f"1 1 {os.major(device)}:{os.minor(device)} / /srv rw - nfs4 nas:/x rw\n"
+    )
+    with mock.patch.object(mounts, "MOUNTS", tmp_path / "mounts"):
+        assert "state_on_network" in site.command("run", "--once").err
+        assert "nfs4" in json.loads(site.command("status", "--json").out)["advice"][0]
