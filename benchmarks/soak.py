@@ -1,23 +1,31 @@
-"""Play the example under random SIGKILLs, and compare its outbox with an undisturbed run's.
+"""Play a market under random SIGKILLs, and compare its outbox with an undisturbed run's.
 
     uv run python -m benchmarks.soak [--kills 1000] [--seed 1]
 
-In every second play a collector empties the outbox after each kill.
+The play is the example under `[controls]`, and then a slip that is withdrawn, a month that is
+approved and a change of rate that is approved. Some runs meet a full disk as well as a kill. In
+every second play a collector empties the outbox after each kill.
 """
 
 import argparse
 import random
+import resource
 import shutil
+import signal
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from contextlib import closing
+from functools import partial
 from itertools import count
 from pathlib import Path
 
+import tieline
 from daemon.config.site import Site
 from daemon.engine.crash_guard import DEATHS_BEFORE_A_TRIAL
 from daemon.ledger.ledger import Ledger
+from tests import sabotage
 from tests.harness import EXAMPLE, Market
 from tests.launching import KILLED, collect, exit_status, inbox_of, launch, outbox_of
 
@@ -25,6 +33,42 @@ ARRIVALS = sorted((EXAMPLE / "arrivals").iterdir())
 # Each kill is a little later on average than the last, so that a play ends however slow it is.
 WIDENING = 1.1
 PATIENCE_WITH_A_TRIAL = 10
+SHARE_WITH_A_FULL_DISK = 0.1
+SETTINGS = "[controls]\n"
+MONTH_END, A_DAY_ON = "20051122T090000", "20051123T090000"
+SLIP = "meter_id,trading_day,period,kwh\n81000000101,2005-10-28,22,3229296.4\n"
+
+
+def scenes(market: Market) -> Iterator[str]:
+    """Put each scene's files in place, and give the time at which to run."""
+
+    def decide(action: str, targets: Iterable[object]) -> None:
+        rows = (f"{action},{target},Soak,Seen\n" for target in targets)
+        market.drop("control.csv", "control,target,by,reason\n" + "".join(rows))
+
+    market.configure("tieline.toml", SETTINGS)
+    site = tieline.Site(market.root)
+    for folder in ARRIVALS:
+        shutil.copytree(folder, market.root / "inbox", dirs_exist_ok=True)
+        yield folder.name
+    market.drop("slip.csv", SLIP)
+    yield "20051104T090000"
+    decide("withdraw", [site.receipts(limit=1)[0].number])
+    yield "20051104T100000"
+    yield MONTH_END
+    decide("approve", [each.id for each in site.pending()])
+    yield "20051122T100000"
+    market.configure("tariffs.toml", "[[vat_rates]]\nfrom = 2005-10-29\npercent = 20")
+    yield A_DAY_ON
+    for hour in (10, 11):
+        decide("approve", [each.id for each in site.pending()])
+        yield f"20051123T{hour}0000"
+
+
+def fill_the_disk_at(change: int) -> None:
+    """From the nth rename, link, removal or commit on, no file can grow."""
+    signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    sabotage.at_change(change, partial(resource.setrlimit, resource.RLIMIT_FSIZE, (0, 0)))
 
 
 def play_undisturbed(market: Market) -> dict[str, float]:
@@ -32,11 +76,10 @@ def play_undisturbed(market: Market) -> dict[str, float]:
     seconds = {}
     # The first launch pays for the imports, so it is not timed.
     exit_status(launch(Market(market.root.with_name("first")), "--once"))
-    for folder in ARRIVALS:
-        shutil.copytree(folder, market.root / "inbox", dirs_exist_ok=True)
+    for now in scenes(market):
         began = time.monotonic()
-        _require(exit_status(launch(market, "--once", "--now", folder.name)) == 0, "a run failed")
-        seconds[folder.name] = time.monotonic() - began
+        _require(exit_status(launch(market, "--once", "--now", now)) == 0, "a run failed")
+        seconds[now] = time.monotonic() - began
     return seconds
 
 
@@ -45,20 +88,20 @@ class Soak:
         self._seconds = play_undisturbed(undisturbed)
         self.expected = outbox_of(undisturbed)
         self._draw = random.Random(seed)
+        self.full_disks = 0
         self.kills: Counter[str] = Counter()
 
     def play(self, market: Market, *, collector: bool) -> None:
         collected = []
-        for folder in ARRIVALS:
-            shutil.copytree(folder, market.root / "inbox", dirs_exist_ok=True)
+        for now in scenes(market):
             began, kills = time.monotonic(), self.kills.total()
-            window = self._seconds[folder.name] * 0.6
-            while self._was_killed(market, folder.name, self._moment_within(window, market)):
+            window = self._seconds[now] * 0.6
+            while self._was_killed(market, now, self._moment_within(window, market)):
                 window *= WIDENING
                 _require(outbox_of(market).items() <= self.expected.items(), "a wrong file is seen")
                 collected += collect(market) if collector else []
             if self.kills.total() == kills:  # The machine has become quicker.
-                self._seconds[folder.name] = time.monotonic() - began
+                self._seconds[now] = time.monotonic() - began
         files = sorted(collected + list(outbox_of(market).items()))
         _require(files == sorted(self.expected.items()), "a file is lost or doubled")
         _require(set(inbox_of(market)) <= {".keep"}, "a file is left in the inbox")
@@ -70,15 +113,22 @@ class Soak:
         return self._draw.uniform(0, window * (PATIENCE_WITH_A_TRIAL if on_trial else 1))
 
     def _was_killed(self, market: Market, now: str, seconds: float) -> bool:
-        earlier = _marks(market)
-        process = launch(market, "--once", "--now", now)
+        """Or else stopped by a full disk, which is not counted as a kill."""
+        earlier, harm = _marks(market), None
+        if self._draw.random() < SHARE_WITH_A_FULL_DISK:
+            harm = partial(fill_the_disk_at, self._draw.randint(1, 30))
+            self.full_disks += 1
+        process = launch(market, "--once", "--now", now, sabotage=harm)
         process.join(seconds)
         process.kill()
         status = exit_status(process)
-        _require(status in (0, KILLED), f"a run ended with status {status}")
+        _require(
+            status in ((0, 1, 2, 120, KILLED) if harm else (0, KILLED)),
+            f"a run ended with status {status}",
+        )
         if status == KILLED:
             self.kills[_moment(market, earlier)] += 1
-        return status == KILLED
+        return bool(status or harm)
 
 
 def _marks(market: Market) -> set[tuple[str, int]]:
@@ -131,6 +181,7 @@ def main() -> None:
     print(
         f"Every play gave the same {len(soak.expected)} files, in {time.monotonic() - began:.0f} s."
     )
+    print(f"{soak.full_disks:6,} runs were set to meet a full disk")
     for moment, kills in soak.kills.most_common():
         print(f"{kills:6,} kills {moment}")
 
