@@ -14,7 +14,7 @@ _SECTORS = struct.Struct("<30xH12xI")
 
 
 def read_compound_file(content: bytes, most_entries: int) -> Storage:
-    """The whole tree. Damage raises any of a number of exceptions, and never shortens a stream."""
+    """Read the whole tree. Damage raises one of many exceptions, and never shortens a stream."""
     shift, table_sectors = _SECTORS.unpack_from(content)
     # A table sector maps a quarter as many sectors as it has bytes.
     if shift not in (9, 12) or (table_sectors - 2) << (2 * shift - 2) > 2 * len(content):

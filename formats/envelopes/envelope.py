@@ -28,6 +28,8 @@ class Enclosure:
 
 @dataclass(frozen=True)
 class Envelope:
+    """An opened mail or ZIP file: its files in the order to take them, and what was left out."""
+
     kind: Literal["mail", "zip"]
     sender: str | None  # The one From address in lower case, else ""; None for a ZIP file.
     enclosures: tuple[Enclosure, ...]
@@ -35,9 +37,9 @@ class Envelope:
 
 
 def unpack(path: Path, scratch: Path, limits: Limits) -> Envelope | None:
-    """Write the enclosed files into `scratch`, which the caller clears. None if it is no envelope.
+    """Open a mail or ZIP file, and write its files into `scratch`, which the caller clears.
 
-    Raises `FaultError` if the whole envelope is unreadable or past a limit.
+    Returns None for any other file. Raises `FaultError` if the whole is unreadable or past a limit.
     """
     with path.open("rb") as stream:
         shape = shape_of(stream.read(HEAD_BYTES))

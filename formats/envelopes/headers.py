@@ -22,7 +22,7 @@ _NO_FIELD = re.compile(r"^(?![!-9;-~]+:|[ \t\r\n]).+\n?(?:[ \t].*\n?)*", re.MULT
 
 
 def split_headers(entity: memoryview) -> tuple[Message, memoryview]:
-    """The parsed headers, and the body's bytes as they stand."""
+    """Split a mail or a part into its parsed headers, and its body's bytes as they stand."""
     blank = _BLANK_LINE.search(entity[:MOST_HEADER_BYTES])
     if blank is None and len(entity) > MOST_HEADER_BYTES:
         raise TooLargeError(f"The mail has more than {MOST_HEADER_BYTES:,} bytes of headers.")
@@ -40,12 +40,13 @@ def split_headers(entity: memoryview) -> tuple[Message, memoryview]:
 
 
 def sender_of(headers: Message) -> str:
-    """The one From address in lower case, or "" if there is none or more than one."""
+    """Find a mail's From address, in lower case. Returns "" if there is none or more than one."""
     lines = headers.get_all("From", [])
     return sole_address(lines[0]) if len(lines) == 1 else ""
 
 
 def sole_address(line: str) -> str:
+    """Find the address in a From line. Returns "" unless there is plainly just one."""
     line = unfolded(line)
     # Versions of Python differ on a comment that is left open.
     unquoted = re.sub(r'"[^"]*"', "", line)
@@ -64,7 +65,7 @@ def sole_address(line: str) -> str:
 
 
 def file_name_of(headers: Message) -> str:
-    """A part's file name, whether it is encoded by RFC 2231 or, as Outlook does, RFC 2047."""
+    """Decode a part's file name, whether it is by RFC 2231 or, as Outlook writes it, RFC 2047."""
     name = ""
     try:
         name = unfolded(headers.get_filename(""))
@@ -74,4 +75,5 @@ def file_name_of(headers: Message) -> str:
 
 
 def unfolded(value: str) -> str:
+    """Join a header's value into one line."""
     return value.replace("\r", "").replace("\n", "").strip()

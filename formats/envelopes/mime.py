@@ -35,7 +35,7 @@ _BAD_ENCODING = Fault("damaged", "The attachment's encoding is damaged. Send it 
 
 
 def open_mime(content: bytes, limits: Limits, *, known_whole: bool) -> Opened:
-    """`known_whole` says that whatever carried the mail has shown that none of it is missing."""
+    """Open an Internet mail. `known_whole` says that its carrier shows none of it to be missing."""
     preface = PREFACE.match(content)
     assert preface is not None
     if preface["mbox"] and _NEXT_IN_MBOX.search(content):

@@ -37,7 +37,7 @@ _NOT_A_FILE = Fault(
 
 
 def open_outlook(path: Path, limits: Limits) -> Opened | None:
-    """None if this is another kind of compound file, such as an old workbook."""
+    """Open an Outlook mail. Returns None for another compound file, such as an old workbook."""
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as mapped:
         if mapped.find(_PROPERTIES.encode("utf-16-le"), 0, limits.mail_bytes + MEBIBYTE) < 0:
             return None

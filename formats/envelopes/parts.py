@@ -23,16 +23,22 @@ class Forwarded:
 
 @dataclass(frozen=True)
 class Part:
+    """One attachment or member under its own name, or the reason that it cannot be had."""
+
     name: str
     content: bytes | Packed | Forwarded | Fault
 
 
 @dataclass(frozen=True)
 class Opened:
+    """An envelope whose parts can be listed. Only a mail has a sender."""
+
     sender: str | None
     parts: Iterable[Part]
 
 
 class TooLargeError(FaultError):
+    """The refusal of an envelope that is past a limit."""
+
     def __init__(self, cause: str) -> None:
         super().__init__("too_large", f"{cause} Send the files separately, or fewer at a time.")

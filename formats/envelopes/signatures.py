@@ -54,7 +54,7 @@ ENCRYPTED_MAIL = Fault(
 
 
 def shape_of(head: bytes) -> Shape | None:
-    """The reader to try. Office documents share their containers, so it may still decline."""
+    """Choose the reader to try. Office documents share their containers, so it may decline."""
     if head.startswith(_COMPOUND_FILE):
         return "outlook"
     if head.startswith(_ZIP):
@@ -64,14 +64,14 @@ def shape_of(head: bytes) -> Shape | None:
 
 
 def is_decoration(name: str, head: bytes) -> bool:
-    """Whether this is a logo, a signature, or something that a desktop leaves in a folder."""
+    """Tell whether a file is a logo, a signature, or something that a desktop leaves about."""
     if _REST_OF_BODY.fullmatch(name):
         return not _DELIMITED_FIGURE.search(head)
     return bool(_PICTURE_OR_CARD.match(head) or _DECORATION_NAME.fullmatch(name))
 
 
 def sealed(name: str, head: bytes) -> Fault | None:
-    """The fault of an attachment that hides the real ones."""
+    """Find the fault of an attachment that hides the real ones, if this is one."""
     if head.startswith(_TNEF) or name.lower() == "winmail.dat":
         return WINMAIL
     return ENCRYPTED_MAIL if name.lower().endswith((".p7m", ".rpmsg")) else None

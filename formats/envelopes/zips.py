@@ -23,7 +23,7 @@ _DAMAGE_WITHIN = (*_DAMAGE, struct.error, zlib.error)
 
 
 def open_zip(path: Path, limits: Limits) -> Opened | None:
-    """None if this is an Office or OpenDocument file."""
+    """Open a ZIP file. Returns None for an Office or OpenDocument file."""
     if path.stat().st_size > limits.zip_bytes:
         raise TooLargeError(f"The ZIP file is larger than {limits.zip_bytes:,} bytes.")
     longest_read = max(limits.attachments * DIRECTORY_BYTES_PER_FILE, MEBIBYTE)

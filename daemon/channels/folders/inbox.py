@@ -43,6 +43,8 @@ class _Sighting:
 
 
 class Folders:
+    """The channel that offers each file in the inbox once it is completely written."""
+
     def __init__(self, host: Host) -> None:
         self._host = host
         self._sightings: dict[Path, _Sighting] = {}

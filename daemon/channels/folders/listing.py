@@ -18,6 +18,8 @@ CLAIM = ".tieline-"
 
 
 class Entry(NamedTuple):
+    """One file in the inbox, as it was when it was listed."""
+
     # Within the inbox; empty for the inbox itself.
     folder: str
     path: Path
@@ -39,6 +41,8 @@ class Entry(NamedTuple):
 
 
 class Listing(NamedTuple):
+    """All that one scan of the inbox found."""
+
     entries: list[Entry]
     folders: set[str]
     # Files whose removal was cut short.
@@ -47,6 +51,7 @@ class Listing(NamedTuple):
 
 
 def list_inbox(inbox: Path) -> Listing:
+    """Scan the inbox and the folders in it, leaving out uploads that are under way."""
     listing = Listing([], set(), [], [])
     _list_folder(inbox, "", listing)
     return listing

@@ -19,6 +19,7 @@ LONGEST_NAME_BYTES = 180
 
 
 def is_unchanged(entry: Entry) -> bool:
+    """Tell whether a file is still as it was when it was listed."""
     try:
         return entry._replace(status=entry.path.lstat()).identity == entry.identity
     except (FileNotFoundError, NotADirectoryError):
@@ -26,6 +27,7 @@ def is_unchanged(entry: Entry) -> bool:
 
 
 def remove(entry: Entry) -> None:
+    """Delete a file that has been taken in, unless it has changed or has a writer."""
     if is_unchanged(entry) and not is_being_written(entry.path):
         name = os.fsdecode(os.fsencode(entry.path.name)[-LONGEST_NAME_BYTES:])
         with suppress(FileNotFoundError):
@@ -33,7 +35,10 @@ def remove(entry: Entry) -> None:
 
 
 def finish_removal(claim: Path) -> None:
-    """Also run after a crash, which is why a claim's name says which file it was for."""
+    """Delete a claimed file, or put it back if it is not the one that the claim's name describes.
+
+    This is also run after a crash.
+    """
     if claim.name.startswith(_prefix(claim.lstat())) and not is_being_written(claim):
         claim.unlink()
         return
@@ -46,7 +51,7 @@ def finish_removal(claim: Path) -> None:
 
 
 def set_aside(entry: Entry, folder: Path) -> None:
-    """Keep a file that was refused unread."""
+    """Move a file that was refused unread into `folder`."""
     if not is_unchanged(entry):
         return
     folder.mkdir(exist_ok=True)

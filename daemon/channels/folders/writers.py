@@ -17,7 +17,7 @@ Inodes = set[tuple[int, int]]
 
 
 def visibly_written() -> Inodes:
-    """The device and inode of each file that a process within our sight has open for writing."""
+    """Find the device and inode of each file that a process in our sight has open for writing."""
     found = set()
     for process in Path("/proc").glob("[0-9]*"):
         with suppress(OSError):
@@ -30,7 +30,10 @@ def visibly_written() -> Inodes:
 
 
 def is_being_written(path: Path, written: Callable[[], Inodes] = visibly_written) -> bool:
-    """Only Linux can tell, and only of writers on this machine. Elsewhere the waits must do."""
+    """Tell whether a file is open for writing.
+
+    Only Linux can tell, and only of writers on this machine. Elsewhere the waits must do.
+    """
     if sys.platform != "linux":
         return False
     try:

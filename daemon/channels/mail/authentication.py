@@ -18,7 +18,7 @@ _DOMAIN_PROPERTIES = {
 
 
 def is_vouched_for(headers: Message, sender: str, authserv_id: str) -> bool:
-    """DMARC passed or, failing any verdict of DMARC's, DKIM or SPF passed for the same domain."""
+    """Tell whether our server saw DMARC, DKIM or SPF pass for a sender, and DMARC not fail."""
     domain = sender.rpartition("@")[2]
     results = list(_results(headers, authserv_id))
     if any(method == "dmarc" and verdict == "fail" for method, verdict, _ in results):

@@ -10,7 +10,7 @@ _POSTMASTERS = ("mailer-daemon@", "postmaster@")
 
 
 def is_automatic_reply(headers: Message, sender: str) -> bool:
-    """An out-of-office reply, a bounce or a read receipt. What it returns is no submission."""
+    """Tell an out-of-office reply, a bounce or a read receipt, whose files are no submission."""
     return (
         _keyword(headers, "Auto-Submitted") == "auto-replied"
         or _keyword(headers, "Precedence") == "auto_reply"
@@ -22,7 +22,7 @@ def is_automatic_reply(headers: Message, sender: str) -> bool:
 
 
 def wants_no_answer(headers: Message) -> bool:
-    """RFC 3834 2: sent by a program or a list. Its files count, but it is not answered by mail."""
+    """Tell mail from a program or a list, which is not answered by mail (RFC 3834 2)."""
     return (
         _keyword(headers, "Auto-Submitted") not in ("", "no")
         or _keyword(headers, "Precedence") in ("bulk", "junk", "list")

@@ -9,6 +9,8 @@ from daemon.ledger.ledger import Ledger
 
 
 class Bookmark:
+    """Where the next look at one folder starts. It goes back to 0 whenever it is in doubt."""
+
     def __init__(
         self, site: Site, ledger: Ledger, settings: ImapSettings, uid_validity: int
     ) -> None:

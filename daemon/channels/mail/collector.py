@@ -13,6 +13,8 @@ _LONG_AGO = datetime(1900, 1, 1, tzinfo=UTC)
 
 
 class Collector:
+    """The channel that polls the mailbox, and holds duties back until it has been read."""
+
     def __init__(self, host: Host) -> None:
         self._host = host
         self._worker = Worker("imap", host.wake)

@@ -12,7 +12,7 @@ class MailError(Exception):
 
 
 def tls_context(server: Server, config_folder: Path) -> ssl.SSLContext:
-    """Checks the certificate and the host's name, against `ca_file` alone if there is one."""
+    """Make a context that checks the certificate and host name, by `ca_file` alone if given."""
     try:
         return ssl.create_default_context(cafile=server.ca_file and config_folder / server.ca_file)
     except OSError as error:
@@ -20,7 +20,7 @@ def tls_context(server: Server, config_folder: Path) -> ssl.SSLContext:
 
 
 def password(server: Server, config_folder: Path) -> str:
-    """Read at each connection, so that a new password in the file needs no restart."""
+    """Read a server's password afresh, so that a new one in the file needs no restart."""
     if server.password_file is None:
         if found := os.environ.get(server.password_env or ""):
             return found
@@ -34,6 +34,7 @@ def password(server: Server, config_folder: Path) -> str:
 
 
 def failure(protocol: str, server: Server, error: Exception) -> MailError:
+    """Word a library's error for the operator."""
     # The text of an encoding error would quote a part of the password.
     cause = "a name or password is not ASCII" if isinstance(error, UnicodeError) else str(error)
     return MailError(f"The {protocol} server {server.host} failed: {cause[:300]!r}")

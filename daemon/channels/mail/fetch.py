@@ -19,6 +19,8 @@ from daemon.ledger.ledger import Ledger
 
 @dataclass
 class Fetching:
+    """One look at the mailbox, which puts each new mail in `waiting`."""
+
     host: Host
     config: Config
     settings: ImapSettings

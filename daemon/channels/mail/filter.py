@@ -23,6 +23,8 @@ _IDENTIFYING = ("Received", "Message-ID", "Date", "From", "Subject", "Content-Ty
 
 
 class Screened(NamedTuple):
+    """What a mail is known by in the ledger, and whose it is or why it is refused."""
+
     identity: str
     origin: Origin
 
@@ -30,6 +32,7 @@ class Screened(NamedTuple):
 def screen(
     mail: Listed, raw_headers: bytes, now: datetime, settings: ImapSettings, config: Config
 ) -> Screened:
+    """Judge a mail by its headers."""
     try:
         headers, _ = split_headers(memoryview(raw_headers))
         unreadable = None

@@ -19,6 +19,8 @@ _PORTS = {"tls": 993, "starttls": 143}
 
 @dataclass(frozen=True)
 class Listed:
+    """One mail as the server lists it."""
+
     uid: int
     arrived_at: datetime
     size: int
@@ -29,6 +31,8 @@ class UnavailableError(MailError):
 
 
 class Folder:
+    """A folder on the server, open for reading only."""
+
     def __init__(self, client: IMAPClient, name: str) -> None:
         self._client = client
         state = client.select_folder(name, readonly=True)
@@ -78,7 +82,7 @@ class Folder:
 
 @contextmanager
 def open_folder(settings: ImapSettings, config_folder: Path) -> Iterator[Folder]:
-    """Any failure of the server, in the block too, is raised as a `MailError`."""
+    """Log in and open the folder. A failure of the server, in the block too, is a `MailError`."""
     context = tls_context(settings, config_folder)
     secret = password(settings, config_folder)
     try:

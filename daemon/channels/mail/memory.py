@@ -8,6 +8,8 @@ from daemon.ledger.disk import write_whole
 
 
 class Memory:
+    """One JSON file in state/mail/."""
+
     def __init__(self, site: Site, name: str) -> None:
         self._path = site.state / "mail" / f"{name}.json"
 

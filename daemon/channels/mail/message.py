@@ -18,6 +18,7 @@ NAMES_IN_SUBJECT = 3
 
 
 def compose(issues: list[Issue], address: str, ledger: Ledger, settings: SmtpSettings) -> bytes:
+    """Write the mail that carries some issued files to an address."""
     receipts = [receipt_of(issue, ledger) for issue in issues]
     mail = _headed(issues, receipts, address, settings.from_address)
     paragraphs, files, room = [], {}, settings.attachment_bytes
@@ -38,6 +39,7 @@ def compose(issues: list[Issue], address: str, ledger: Ledger, settings: SmtpSet
 
 
 def receipt_of(issue: Issue, ledger: Ledger) -> Receipt | None:
+    """Find the receipt that an issued file acknowledges, if it is an acknowledgement."""
     return ledger.receipts.get(int(issue.scope)) if issue.kind == "ACK" else None
 
 

@@ -33,6 +33,8 @@ class Letter(NamedTuple):
 
 
 class Mailbag:
+    """The letters that wait, and the step up to which the ledger has been searched for more."""
+
     def __init__(self, site: Site, last_step: int) -> None:
         """What was issued before mail was first set up is not sent."""
         self._memory = Memory(site, "mailbag")

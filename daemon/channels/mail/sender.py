@@ -20,12 +20,16 @@ LONGEST_PAUSE_SECONDS = 3600
 
 
 class Refusal(NamedTuple):
+    """Why the server put a mail off, and when to try again."""
+
     message: str
     pause: float
     again_at: float
 
 
 class Sender:
+    """The service that sends the letters, in the background."""
+
     def __init__(self, host: Host) -> None:
         self._host = host
         self._worker = Worker("smtp", host.wake)

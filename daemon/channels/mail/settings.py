@@ -39,6 +39,8 @@ class Server(Table):
 
 
 class ImapSettings(Server):
+    """`[mail.imap]`: the mailbox to read, and whose word to take for its senders."""
+
     user: Text
     folder: Text = "INBOX"
     since: date | None = None
@@ -48,6 +50,8 @@ class ImapSettings(Server):
 
 
 class SmtpSettings(Server):
+    """`[mail.smtp]`: the server to send through."""
+
     security: Literal["tls", "starttls"] = "starttls"
     from_address: Address
     retry_seconds: Annotated[float, Field(gt=0, le=3600)] = 30
@@ -55,6 +59,8 @@ class SmtpSettings(Server):
 
 
 class MailSettings(Table):
+    """`[mail]`: either server, both or neither."""
+
     imap: ImapSettings | None = None
     smtp: SmtpSettings | None = None
 

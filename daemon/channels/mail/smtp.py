@@ -24,7 +24,7 @@ class RefusedError(MailError):
 def open_relay(
     settings: SmtpSettings, config_folder: Path
 ) -> Iterator[Callable[[str, bytes], None]]:
-    """Gives `send(address, mail)`. Any failure of the server is raised as a `MailError`."""
+    """Log in, and give `send(address, mail)`. Any failure of the server is a `MailError`."""
     context = tls_context(settings, config_folder)
     connect = (
         partial(smtplib.SMTP_SSL, context=context) if settings.security == "tls" else smtplib.SMTP

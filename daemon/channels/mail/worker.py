@@ -15,7 +15,7 @@ SECONDS_TO_FINISH = 2
 
 
 class Worker:
-    """One run at a time. The work gives its problems, which stand as alarms until the next ends."""
+    """A thread for one run at a time, whose problems stand as alarms until the next run ends."""
 
     def __init__(self, name: str, wake: Callable[[], None]) -> None:
         self._name = name
