@@ -2,13 +2,14 @@
 
 import re
 import tempfile
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from formats.envelopes.parts import Forwarded, Opened, Packed, Part, TooLargeError
+from formats.envelopes.order import versions_in_order
+from formats.envelopes.parts import Forwarded, Opened, Packed, Part, TooLargeError, Wrapped
 from formats.envelopes.signatures import HEAD_BYTES, Shape, is_decoration, sealed, shape_of
 from formats.limits import MEBIBYTE, Limits
 from market.faults import Fault, FaultError
@@ -24,6 +25,8 @@ class Enclosure:
     path: Path | None
     fault: Fault | None = None
     sender: str | None = None  # As for an `Envelope`, of the outermost mail around this file.
+    distrust: Fault | None = None  # Why that mail's From line is not to be believed.
+    warning: Fault | None = None
 
 
 @dataclass(frozen=True)
@@ -43,16 +46,19 @@ def unpack(path: Path, scratch: Path, limits: Limits) -> Envelope | None:
     """
     with path.open("rb") as stream:
         shape = shape_of(stream.read(HEAD_BYTES))
-    opened = _open(path, shape, limits, known_whole=False) if shape else None
+    opened = _open(path, "attachment", shape, limits, known_whole=False) if shape else None
     if opened is None:
         return None
     unpacker = _Unpacker(scratch, limits)
-    unpacker.survey(opened.parts, opened.sender, depth=1)
+    found = unpacker.survey(opened, depth=1)
     kind: Literal["mail", "zip"] = "zip" if shape == "zip" else "mail"
-    return Envelope(kind, opened.sender, unpacker.enclosures(), tuple(unpacker.passed_over))
+    enclosures = tuple(map(unpacker.enclosure, found))
+    return Envelope(kind, opened.sender, enclosures, tuple(unpacker.passed_over))
 
 
-def _open(path: Path, shape: Shape, limits: Limits, *, known_whole: bool) -> Opened | None:
+def _open(
+    path: Path, name: str, shape: Shape, limits: Limits, *, known_whole: bool
+) -> Opened | None:
     """Each reader is imported only when it is needed."""
     if shape == "zip":
         from formats.envelopes.zips import open_zip
@@ -62,11 +68,31 @@ def _open(path: Path, shape: Shape, limits: Limits, *, known_whole: bool) -> Ope
         from formats.envelopes.outlook import open_outlook
 
         return open_outlook(path, limits)
-    from formats.envelopes.mime import open_mime
-
     if path.stat().st_size > limits.mail_bytes:
         raise TooLargeError(f"The mail is larger than {limits.mail_bytes:,} bytes.")
+    if shape == "winmail":
+        from formats.envelopes.winmail import open_winmail
+
+        return open_winmail(path.read_bytes(), limits)
+    from formats.envelopes.mime import open_mime, signed_parts
+
+    if shape == "signed":
+        from formats.envelopes.signed import signed_content
+
+        content = signed_content(path.read_bytes())
+        return Opened(None, () if content is None else signed_parts(name, content, limits))
     return open_mime(path.read_bytes(), limits, known_whole=known_whole)
+
+
+class _Found(NamedTuple):
+    """A file that has been surveyed. The last three tell of the outermost mail around it so far."""
+
+    name: str
+    held: Path | Packed | Fault
+    warning: Fault | None = None
+    sender: str | None = None
+    distrust: Fault | None = None
+    written_at: datetime | None = None
 
 
 @dataclass
@@ -75,26 +101,50 @@ class _Unpacker:
 
     scratch: Path
     limits: Limits
-    found: list[tuple[str, Path | Packed | Fault, str | None]] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     files: int = 0
     unpacked_bytes: int = 0
 
-    def survey(self, parts: Iterable[Part], sender: str | None, depth: int) -> None:
+    def survey(self, opened: Opened, depth: int) -> list[_Found]:
+        """List the files in an envelope, at all levels, in the order in which to take them."""
         if depth > self.limits.nesting:
             raise TooLargeError(f"Mail and ZIP files are nested over {self.limits.nesting} deep.")
-        for part in parts:
-            self._count(part)
-            name = _base_name(part.name)
-            if isinstance(part.content, Fault):
-                self.found.append((name, part.content, sender))
-            elif isinstance(part.content, Forwarded):
-                self._survey_within(name, Opened(sender, part.content.parts), sender, depth)
-            else:
-                self._survey_file(name, part.content, sender, depth)
+        parts = [(part.name, self._survey_part(part, depth)) for part in opened.parts]
+        ordered = versions_in_order(parts, lambda part: part[0][-LONGEST_NAME:])
+        found = [file for _, files in ordered for file in files]
+        if opened.sender is None:
+            return found
+        return [
+            file._replace(
+                sender=opened.sender, distrust=opened.distrust, written_at=opened.written_at
+            )
+            for file in _carried_mail_first(found)
+        ]
 
-    def enclosures(self) -> tuple[Enclosure, ...]:
-        return tuple(self._enclosure(*each) for each in self.found)
+    def enclosure(self, found: _Found) -> Enclosure:
+        """Write a file out, if it is still packed."""
+        held = found.held
+        try:
+            held = self._write(held) if isinstance(held, Packed) else held
+        except FaultError as error:
+            held = error.fault
+        path, fault = (None, held) if isinstance(held, Fault) else (held, None)
+        return Enclosure(found.name, path, fault, found.sender, found.distrust, found.warning)
+
+    def _survey_part(self, part: Part, depth: int) -> list[_Found]:
+        self._count(part)
+        name = _base_name(part.name)
+        try:
+            held = self._opened(name, part.content)
+        except FaultError as error:
+            held = error.fault
+        if isinstance(held, Opened):
+            found = self.survey(held, depth + 1)
+        else:
+            found = [] if held is None else [_Found(name, held)]
+        if not found:
+            self.passed_over.append(name)
+        return [file._replace(warning=file.warning or part.warning) for file in found]
 
     def _count(self, part: Part) -> None:
         self.files += 1
@@ -105,57 +155,47 @@ class _Unpacker:
         if self.unpacked_bytes > self.limits.unpacked_zip_bytes:
             raise TooLargeError(f"It unpacks to over {self.limits.unpacked_zip_bytes:,} bytes.")
 
-    def _survey_file(
-        self, name: str, content: bytes | Packed, sender: str | None, depth: int
-    ) -> None:
+    def _opened(
+        self, name: str, content: bytes | Packed | Forwarded | Wrapped | Fault
+    ) -> Opened | Path | Packed | Fault | None:
+        """What a part proves to be: an envelope, a file, a fault, or None for decoration."""
+        if isinstance(content, Fault):
+            return content
+        if isinstance(content, Forwarded):
+            return Opened("", content.parts, content.written_at)
+        if isinstance(content, Wrapped):
+            return Opened(None, content.parts)
         head = _head(content)
         if is_decoration(name, head):
-            self.passed_over.append(name)
-            return
+            return None
+        if fault := sealed(name, head):
+            return fault
         shape = shape_of(head)
-        try:
-            if fault := sealed(name, head):
-                raise FaultError(*fault)
-            if shape is None and isinstance(content, Packed):
-                self.found.append((name, content, sender))
-                return
-            self._check_size(content, shape)
-            path = self._write(content)
-            # A mail in a ZIP file may have been cut short before it was put there.
-            whole = isinstance(content, bytes)
-            opened = _open(path, shape, self.limits, known_whole=whole) if shape else None
-        except FaultError as error:
-            self.found.append((name, error.fault, sender))
-            return
-        if opened is None:
-            self.found.append((name, path, sender))
-        else:
-            self._survey_within(name, opened, sender, depth)
+        if shape is None:
+            return content if isinstance(content, Packed) else self._write(content)
+        self._check_size(content, shape)
+        path = self._write(content)
+        # A mail in a ZIP file may have been cut short before it was put there.
+        return _open(path, name, shape, self.limits, known_whole=isinstance(content, bytes)) or path
 
-    def _survey_within(self, name: str, opened: Opened, sender: str | None, depth: int) -> None:
-        before = len(self.found)
-        self.survey(opened.parts, opened.sender if sender is None else sender, depth + 1)
-        if len(self.found) == before:
-            self.passed_over.append(name)
-
-    def _check_size(self, content: bytes | Packed, shape: Shape | None) -> None:
+    def _check_size(self, content: bytes | Packed, shape: Shape) -> None:
         most = self.limits.zip_bytes if shape == "zip" else self.limits.mail_bytes
         if isinstance(content, Packed) and content.size > most:
             raise TooLargeError(f"It is larger than {most:,} bytes.")
-
-    def _enclosure(self, name: str, held: Path | Packed | Fault, sender: str | None) -> Enclosure:
-        if isinstance(held, Fault):
-            return Enclosure(name, None, held, sender)
-        try:
-            path = held if isinstance(held, Path) else self._write(held)
-        except FaultError as error:
-            return Enclosure(name, None, error.fault, sender)
-        return Enclosure(name, path, None, sender)
 
     def _write(self, content: bytes | Packed) -> Path:
         with tempfile.NamedTemporaryFile(dir=self.scratch, delete=False) as file:
             file.writelines([content] if isinstance(content, bytes) else content.chunks(MEBIBYTE))
         return Path(file.name)
+
+
+def _carried_mail_first(found: list[_Found]) -> list[_Found]:
+    """A mail is later than any that it carries, so its own files must come last."""
+    carried = [file for file in found if file.sender is not None]
+    dated = [(file.written_at, file) for file in carried if file.written_at]
+    if len(dated) == len(carried):
+        carried = [file for _, file in sorted(dated, key=lambda pair: pair[0])]
+    return carried + [file for file in found if file.sender is None]
 
 
 def _head(content: bytes | Packed) -> bytes:

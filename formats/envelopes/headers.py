@@ -1,11 +1,12 @@
 """The headers of a mail, or of one part of it."""
 
 import re
+from datetime import UTC, datetime
 from email.errors import MessageError
 from email.headerregistry import HeaderRegistry
 from email.message import Message
 from email.parser import HeaderParser
-from email.utils import getaddresses
+from email.utils import getaddresses, parsedate_to_datetime
 
 from formats.envelopes.parts import TooLargeError
 
@@ -72,6 +73,20 @@ def file_name_of(headers: Message) -> str:
         return str(HeaderRegistry()("Subject", name)) if "=?" in name else name
     except (MessageError, LookupError, TypeError, ValueError):
         return name or "attachment"
+
+
+def written_at(headers: Message) -> datetime | None:
+    """Read a mail's Date line, if it has a sound one."""
+    try:
+        moment = parsedate_to_datetime(headers.get("Date", ""))
+    except (OverflowError, ValueError):
+        return None
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def keyword_of(headers: Message, name: str) -> str:
+    """Read the first word of a header in lower case, without its parameters or comment."""
+    return headers.get(name, "").partition(";")[0].partition("(")[0].strip().lower()
 
 
 def unfolded(value: str) -> str:

@@ -5,33 +5,47 @@ builds every part before a limit can be checked, holds an object for each line, 
 what it can of a damaged attachment.
 """
 
-import binascii
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from email.message import Message
 
-from formats.envelopes.headers import file_name_of, sender_of, split_headers
-from formats.envelopes.parts import Opened, Part, TooLargeError
-from formats.envelopes.signatures import ENCRYPTED_MAIL, PREFACE
+from formats.envelopes.encodings import decoded, uuencoded_files
+from formats.envelopes.headers import file_name_of, sender_of, split_headers, written_at
+from formats.envelopes.parts import Opened, Part, TooLargeError, Wrapped
+from formats.envelopes.provenance import distrust_of
+from formats.envelopes.signatures import ENCRYPTED_MAIL, PREFACE, is_decoration, would_show_a_cut
 from formats.limits import Limits
-from market.faults import Fault, FaultError, quoted
+from market.faults import Fault, FaultError
 
 DEEPEST_MULTIPART = 20
 HEADER_BYTES_PER_PART = 256
 
 _BODY_TYPES = {"text/plain", "text/html", "text/enriched", "text/x-amp-html", "text/watch-html"}
-_UNNAMED = {"message/rfc822": "forwarded.eml", "application/pkcs7-signature": "smime.p7s"}
+_UNNAMED = {
+    "message/rfc822": "forwarded.eml",
+    "application/ms-tnef": "winmail.dat",
+    "application/pkcs7-mime": "smime.p7m",
+    "application/pkcs7-signature": "smime.p7s",
+}
 _NEXT_IN_MBOX = re.compile(rb"\nFrom \S+ +\w{3} \w{3} +\d+ \d\d:\d\d")
-# RFC 2045 6.7(3): spaces that end a quoted-printable line were added on the way.
-_LINE_PADDING = re.compile(rb"(?<![ \t])[ \t]++(?=\r?\n)")
+_STARTS_AS_MIME = re.compile(
+    rb"(?i)(?:[!-9;-~]+:.*\n(?:[ \t].*\n)*+){0,100}?content-type:\s*[\w-]+/"
+)
 
 CUT_SHORT = Fault(
     "truncated",
     "The mail is cut short here, so this attachment is incomplete and any after it are missing. "
     "Send or save the mail again.",
 )
-_BAD_ENCODING = Fault("damaged", "The attachment's encoding is damaged. Send it again.")
+_LACKS_ITS_END = Fault(
+    "truncated",
+    "The mail lacks its closing line. This file has a check of its own, so it was read. "
+    "If the mail had attachments after it, send those again.",
+)
+_NOT_A_FILE = Fault(
+    "not_attached", "This is a link or an embedded object. Attach a copy of the file itself."
+)
 
 
 def open_mime(content: bytes, limits: Limits, *, known_whole: bool) -> Opened:
@@ -44,7 +58,27 @@ def open_mime(content: bytes, limits: Limits, *, known_whole: bool) -> Opened:
     if not body and not known_whole and not content.endswith((b"\n\n", b"\n\r\n")):
         raise FaultError("truncated", "The mail is cut short in its headers. Save it again.")
     whole = known_whole or content.endswith(b"\n")
-    return Opened(sender_of(headers), _Walk(limits).parts(headers, body, whole, depth=0))
+    parts = _Walk(limits).parts(headers, body, whole, depth=0)
+    return Opened(sender_of(headers), parts, written_at(headers), distrust_of(headers))
+
+
+def signed_parts(name: str, content: bytes, limits: Limits) -> Iterator[Part]:
+    """List what was signed: the body of a mail with its attachments, or else one file."""
+    if _STARTS_AS_MIME.match(content):
+        yield from _Walk(limits).parts(*split_headers(memoryview(content)), whole=True, depth=0)
+    else:
+        yield Part(re.sub(r"(?i)\.p7m$", "", name), content)
+
+
+def outlook_attachment(name: str, content: bytes | None, mime_type: str, limits: Limits) -> Part:
+    """Make a part of an attachment as Outlook stores it. A link or an object has no content."""
+    if content is None:
+        # In a Rich Text mail a logo is an embedded object too.
+        return Part(name, b"" if is_decoration(name, b"") else _NOT_A_FILE)
+    # [MS-OXOSMIME]: a clear-signed mail is kept whole, as the only attachment.
+    if mime_type.startswith("multipart/signed"):
+        return Part(name, Wrapped(signed_parts(name, content, limits)))
+    return Part(name, content)
 
 
 @dataclass
@@ -54,15 +88,18 @@ class _Walk:
     header_bytes: int = 0
 
     def parts(self, headers: Message, body: memoryview, whole: bool, depth: int) -> Iterator[Part]:
-        content_type = headers.get_content_type()
+        content_type = headers.get_content_type().replace("/x-pkcs7", "/pkcs7")
         name = file_name_of(headers)
-        if content_type in ("multipart/encrypted", "application/pkcs7-mime"):
+        if content_type == "multipart/encrypted":
             yield Part(name or "encrypted mail", ENCRYPTED_MAIL)
         elif content_type.startswith("multipart/"):
             yield from self._multipart(headers, body, depth)
         elif name or content_type not in _BODY_TYPES or _is_attached(headers):
-            name = name or _UNNAMED.get(content_type, "attachment")
-            yield Part(name, _decoded(headers, body) if whole else CUT_SHORT)
+            yield _attachment(
+                name or _UNNAMED.get(content_type, "attachment"), headers, body, whole
+            )
+        elif content_type == "text/plain" and isinstance(text := _decoded(headers, body), bytes):
+            yield from (Part(*file) for file in uuencoded_files(text))
 
     def _multipart(self, headers: Message, body: memoryview, depth: int) -> Iterator[Part]:
         if depth >= DEEPEST_MULTIPART:
@@ -75,7 +112,7 @@ class _Walk:
             last = None
             for last in self.parts(inner_headers, inner_body, whole, depth + 1):
                 yield last
-            if not whole and (last is None or last.content is not CUT_SHORT):
+            if not whole and not (last and (last.content is CUT_SHORT or last.warning)):
                 yield Part("rest of the mail", CUT_SHORT)
 
     def _count(self, header_bytes: int) -> None:
@@ -85,6 +122,15 @@ class _Walk:
         self.header_bytes += header_bytes
         if self.sections > most or self.header_bytes > most * HEADER_BYTES_PER_PART:
             raise TooLargeError("The mail has too many parts.")
+
+
+def _attachment(name: str, headers: Message, body: memoryview, whole: bool) -> Part:
+    content = _decoded(headers, body)
+    if whole:
+        return Part(name, content)
+    if isinstance(content, bytes) and would_show_a_cut(content):
+        return Part(name, content, _LACKS_ITS_END)
+    return Part(name, CUT_SHORT)
 
 
 def _is_attached(headers: Message) -> bool:
@@ -115,17 +161,4 @@ def _sections(body: memoryview, boundary: bytes) -> Iterator[tuple[memoryview, b
 
 
 def _decoded(headers: Message, body: memoryview) -> bytes | Fault:
-    encoding = headers.get("Content-Transfer-Encoding", "").partition("(")[0].strip().lower()
-    if encoding in ("", "7bit", "8bit", "binary"):
-        return bytes(body)
-    if encoding == "quoted-printable":
-        return binascii.a2b_qp(_LINE_PADDING.sub(b"", body))
-    if encoding != "base64":
-        return Fault(
-            "damaged",
-            f"The attachment is encoded as {quoted(encoding)}. Send it as MIME with base64.",
-        )
-    try:
-        return binascii.a2b_base64(bytes(body).translate(None, b" \t\r\n"), strict_mode=True)
-    except binascii.Error:
-        return _BAD_ENCODING
+    return decoded(headers.get("Content-Transfer-Encoding", ""), body)

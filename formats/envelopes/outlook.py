@@ -4,6 +4,7 @@ import mmap
 import struct
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from oxmsg.attachment import Attachment
@@ -11,9 +12,9 @@ from oxmsg.storage import Storage
 
 from formats.envelopes.compound import read_compound_file
 from formats.envelopes.headers import sender_of, sole_address, split_headers
-from formats.envelopes.mime import open_mime
+from formats.envelopes.mime import outlook_attachment
 from formats.envelopes.parts import Forwarded, Opened, Part, TooLargeError
-from formats.envelopes.signatures import is_decoration
+from formats.envelopes.provenance import distrust_of
 from formats.limits import MEBIBYTE, Limits
 from market.faults import Fault, FaultError
 
@@ -23,6 +24,9 @@ _ENCODINGS = {0x001F: "utf-16-le", 0x001E: "cp1252"}
 _ATTACHMENT_COUNT = struct.Struct("<20xI")
 _EMBEDDED_MAIL = "__substg1.0_3701000D"
 _TRANSPORT_HEADERS = 0x007D
+# The type and id of the time of sending, which counts tenths of a microsecond.
+_SUBMIT_TIME = 0x0039_0040
+_EPOCH = datetime(1601, 1, 1, tzinfo=UTC)
 # On whose behalf it was sent (the From line), then who sent it; SMTP, then any kind of address.
 _SENDER_ADDRESSES = (0x5D02, 0x0065, 0x5D01, 0x0C1F)
 # Long file name, short file name, display name.
@@ -31,9 +35,6 @@ _ENTRIES_PER_ATTACHMENT = 15
 _ENTRIES_OF_A_MAIL = 2_000
 
 _DAMAGED = Fault("damaged", "The Outlook mail is damaged or cut short. Save it again.")
-_NOT_A_FILE = Fault(
-    "not_attached", "This is a link or an embedded object. Attach a copy of the file itself."
-)
 
 
 def open_outlook(path: Path, limits: Limits) -> Opened | None:
@@ -47,7 +48,11 @@ def open_outlook(path: Path, limits: Limits) -> Opened | None:
     try:
         most_entries = _ENTRIES_OF_A_MAIL + _ENTRIES_PER_ATTACHMENT * limits.attachments
         mail = read_compound_file(content, most_entries)
-        return Opened(_sender(mail), _parts(mail, limits)) if _is_mail(mail) else None
+        if not _is_mail(mail):
+            return None
+        headers, _ = split_headers(memoryview(_text(mail, _TRANSPORT_HEADERS).encode()))
+        sender = sender_of(headers) if "From" in headers else _sender(mail)
+        return Opened(sender, _parts(mail, limits), _written_at(mail), distrust_of(headers))
     except FaultError:
         raise
     except Exception as error:  # The libraries raise whatever damaged bytes lead them to.
@@ -59,11 +64,18 @@ def _is_mail(storage: Storage) -> bool:
 
 
 def _sender(mail: Storage) -> str:
-    headers, _ = split_headers(memoryview(_text(mail, _TRANSPORT_HEADERS).encode()))
-    if "From" in headers:
-        return sender_of(headers)
     addresses = (sole_address(_text(mail, key)) for key in _SENDER_ADDRESSES)
     return next(filter(None, addresses), "")
+
+
+def _written_at(mail: Storage) -> datetime | None:
+    """Each property takes sixteen bytes, after a header whose length varies."""
+    listed = mail.properties_stream_bytes
+    for tag, ticks in struct.iter_unpack("<I4xQ", listed[len(listed) % 16 :]):
+        if tag == _SUBMIT_TIME:
+            with suppress(OverflowError):
+                return _EPOCH + timedelta(microseconds=ticks // 10)
+    return None
 
 
 def _text(storage: Storage, key: int) -> str:
@@ -94,12 +106,5 @@ def _part(storage: Storage, limits: Limits) -> Part:
     name = next(filter(None, (_text(storage, key) for key in _NAMES)), "attachment")
     for inner in storage.storages:
         if inner.name == _EMBEDDED_MAIL and _is_mail(inner):
-            return Part(name, Forwarded(_parts(inner, limits)))
-    content = attachment.file_bytes
-    if content is None:
-        # In a Rich Text mail a logo is an embedded object too.
-        return Part(name, b"" if is_decoration(name, b"") else _NOT_A_FILE)
-    # [MS-OXOSMIME]: a clear-signed mail is kept whole, as the only attachment.
-    if (attachment.mime_type or "").startswith("multipart/signed"):
-        return Part(name, Forwarded(open_mime(content, limits, known_whole=True).parts))
-    return Part(name, content)
+            return Part(name, Forwarded(_parts(inner, limits), _written_at(inner)))
+    return outlook_attachment(name, attachment.file_bytes, attachment.mime_type or "", limits)

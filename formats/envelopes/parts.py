@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from datetime import datetime
 
 from market.faults import Fault, FaultError
 
@@ -19,6 +20,14 @@ class Forwarded:
     """A mail within a mail that is no file of its own."""
 
     parts: "Iterable[Part]"
+    written_at: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Wrapped:
+    """A mail's own attachments, inside a wrapping such as its signature."""
+
+    parts: "Iterable[Part]"
 
 
 @dataclass(frozen=True)
@@ -26,7 +35,8 @@ class Part:
     """One attachment or member under its own name, or the reason that it cannot be had."""
 
     name: str
-    content: bytes | Packed | Forwarded | Fault
+    content: bytes | Packed | Forwarded | Wrapped | Fault
+    warning: Fault | None = None
 
 
 @dataclass(frozen=True)
@@ -35,6 +45,9 @@ class Opened:
 
     sender: str | None
     parts: Iterable[Part]
+    written_at: datetime | None = None
+    # Why its From line is not to be believed.
+    distrust: Fault | None = None
 
 
 class TooLargeError(FaultError):

@@ -1,6 +1,7 @@
 """The members of a ZIP file."""
 
 import os
+import re
 import stat
 import struct
 import zlib
@@ -10,14 +11,16 @@ from pathlib import Path
 from typing import IO, cast
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
+from formats.envelopes.order import NameOrder, name_order
 from formats.envelopes.parts import Opened, Packed, Part, TooLargeError
 from formats.limits import MEBIBYTE, Limits
 from market.faults import Fault, FaultError
 
 DIRECTORY_BYTES_PER_FILE = 1024
+LONGEST_PATH = 1024
 
 _ENCRYPTED_FLAG = 1
-_OFFICE_MARKS = {"[Content_Types].xml", "META-INF/manifest.xml"}
+_OFFICE_MARKS = ({"[Content_Types].xml"}, {"META-INF/manifest.xml"}, {"mimetype", "content.xml"})
 _DAMAGE = (BadZipFile, EOFError, NotImplementedError, OverflowError, ValueError)
 _DAMAGE_WITHIN = (*_DAMAGE, struct.error, zlib.error)
 
@@ -33,12 +36,18 @@ def open_zip(path: Path, limits: Limits) -> Opened | None:
         raise FaultError(
             "damaged", "The ZIP file is damaged, cut short or split. Make it again, in one piece."
         ) from error
-    if _OFFICE_MARKS.intersection(archive.namelist()):
+    if any(map(set(archive.namelist()).issuperset, _OFFICE_MARKS)):
         return None
     members = [each for each in archive.infolist() if not each.filename.endswith(("/", "\\"))]
     # Programs list a folder in any order. By name, version 001 of a file comes before 002.
-    members.sort(key=lambda member: member.filename)
+    members.sort(key=_by_name)
     return Opened(None, (Part(member.filename, _content(archive, member)) for member in members))
+
+
+def _by_name(member: ZipInfo) -> tuple[list[NameOrder], str]:
+    *folders, name = re.split(r"[/\\]", member.filename[-LONGEST_PATH:].casefold())
+    # A folder's name has no extension to leave out.
+    return [*(name_order(f"{each}.") for each in folders), name_order(name)], member.filename
 
 
 def _content(archive: ZipFile, member: ZipInfo) -> Packed | Fault:

@@ -10,7 +10,7 @@ from daemon.core.logs import log
 from daemon.core.senders import Standing, standing_of
 from daemon.ledger.archive import Copy, digest_of
 from daemon.ledger.receipts import Origin
-from formats.envelopes.envelope import Envelope, unpack
+from formats.envelopes.envelope import Enclosure, Envelope, unpack
 from formats.limits import Limits
 from market.faults import Fault, FaultError, quoted
 
@@ -63,12 +63,19 @@ def _enclosed(envelope: Envelope, origin: Origin, copy: Copy, config: Config) ->
         Parcel(
             as_text(each.name),
             Copy(each.path, digest_of(each.path)) if each.path else None,
-            standing_of(origin, each.sender, config),
+            _standing(origin, each, config),
             each.fault,
             {"file": name, "sha256": copy.sha256, "from": each.sender},
         )
         for each in envelope.enclosures
     ] or [Parcel(name, copy, standing_of(origin, envelope.sender, config), holds_nothing(envelope))]
+
+
+def _standing(origin: Origin, file: Enclosure, config: Config) -> Standing:
+    senders, fault, warning = standing_of(origin, file.sender, config)
+    # The mailbox has judged its own mail already, knowing which server to believe.
+    distrust = None if origin.channel == "mailbox" else file.distrust
+    return Standing(senders, fault or distrust, file.warning or (None if distrust else warning))
 
 
 def _limits_for(origin: Origin, config: Config) -> Limits:
