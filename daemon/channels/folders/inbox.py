@@ -1,13 +1,12 @@
 """The inbox folders as a channel: which files are completely written, and when each came."""
 
 import os
-import re
 import stat
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
+from operator import attrgetter
 from pathlib import Path
 from typing import BinaryIO
 
@@ -20,6 +19,7 @@ from daemon.core.channels import Arrival, Host, Survey
 from daemon.ledger.alarms import Alarm
 from daemon.ledger.archive import CHUNK_BYTES
 from daemon.ledger.receipts import Origin
+from formats.envelopes.order import name_order
 from market.faults import Fault, quoted
 
 SECONDS_BEFORE_A_STALL_IS_AN_ALARM = 300
@@ -27,8 +27,10 @@ SECONDS_BEFORE_A_STALL_IS_AN_ALARM = 300
 
 @dataclass
 class _Sighting:
-    identity: str
-    status: os.stat_result
+    """What is known of one file while it stays the same. Thousands may wait, so much is kept."""
+
+    entry: Entry
+    order: tuple[object, ...]
     # On the monotonic clock, so that neither a jump of ours nor a file server's can mislead.
     unchanged_since: float
     # When it was received, by the machine's clock.
@@ -36,6 +38,13 @@ class _Sighting:
     # Whether its writer has been seen to close it and come back.
     resumed: bool = False
     seen_closed: bool = False
+    # Whether it had no writer when last asked. It is asked again when it is taken.
+    is_closed: bool = False
+    offer: Arrival | None = None
+
+    @property
+    def has_rested(self) -> bool:
+        return self.is_closed and self.offer is not None and not self.offer.fresh
 
     @property
     def age(self) -> float:
@@ -47,15 +56,17 @@ class Folders:
 
     def __init__(self, host: Host) -> None:
         self._host = host
-        self._sightings: dict[Path, _Sighting] = {}
+        self._sightings: dict[str, _Sighting] = {}
+        self._config: Config | None = None
         self._outboxes_made: set[str] = set()
 
     def close(self) -> None:
         self._sightings.clear()
 
     def survey(self, config: Config) -> Survey:
-        inbox = self._host.site.inbox
-        listing = list_inbox(inbox)
+        # A file that has had its waits is not examined again until its turn comes.
+        rested = {path: each.entry for path, each in self._sightings.items() if each.has_rested}
+        listing = list_inbox(self._host.site.inbox, rested)
         survey = Survey(alarms=listing.alarms)
         self._make_folders(config, listing.folders, survey)
         for claim in listing.claims:
@@ -65,22 +76,51 @@ class Folders:
             except OSError as error:
                 message = f"{quoted(claim.parent.name)} cannot be tidied: {error.strerror}."
                 survey.alarms.append(Alarm("inbox_unwritable", message))
-        earlier = self._sightings
-        self._sightings = {e.path: _sight(e, earlier.get(e.path)) for e in listing.entries}
+        is_new_config, self._config = config is not self._config, config
         written, waiting = cache(visibly_written), set()
-        for entry in sorted(listing.entries, key=self._order):
-            sighting = self._sightings[entry.path]
-            if stat.S_ISREG(entry.status.st_mode) and is_being_written(entry.path, written):
-                self._note_writer(entry, sighting, config, survey)
-                continue
-            sighting.seen_closed = True
+        for sighting in self._sight(listing.entries):
+            entry = sighting.entry
+            if is_new_config:
+                sighting.offer = None
+            if not sighting.is_closed:
+                if stat.S_ISREG(entry.status.st_mode) and is_being_written(entry.path, written):
+                    self._note_writer(sighting, config, survey)
+                    continue
+                sighting.seen_closed = sighting.is_closed = True
             if seconds := self._still_to_wait(sighting, config):
                 survey.wait_for(self._host.clock.at(sighting.changed), seconds)
                 # Its correction must not overtake it.
                 waiting.add(entry.folder)
             elif entry.folder not in waiting:
-                survey.ready.append(self._arrival(entry, sighting, config))
+                survey.ready.append(self._offer(sighting, config))
         return survey
+
+    def _sight(self, entries: list[Entry]) -> list[_Sighting]:
+        """Bring the sightings up to date, in order of time and then of name."""
+        earlier, sightings = self._sightings, []
+        for entry in entries:
+            known = earlier.get(str(entry.path))
+            is_same = known and (known.entry is entry or known.entry.marks == entry.marks)
+            sightings.append(known if known and is_same else self._first_sight(entry, known))
+        sightings.sort(key=attrgetter("order"))
+        self._sightings = {str(each.entry.path): each for each in sightings}
+        return sightings
+
+    def _first_sight(self, entry: Entry, earlier: _Sighting | None) -> _Sighting:
+        # A file server's clock may be ahead of ours.
+        changed, name = min(entry.changed, time.time()), entry.path.name
+        order = (
+            0 if self._host.clock.stands_still else changed,
+            entry.folder,
+            name_order(name),
+            name,
+        )
+        sighting = _Sighting(entry, order, time.monotonic(), changed)
+        if earlier and earlier.entry.status.st_ino == entry.status.st_ino:
+            # Not just its times or mode, which many tools set once they have closed it.
+            grew = earlier.entry.status.st_size != entry.status.st_size
+            sighting.resumed = earlier.resumed or (earlier.seen_closed and grew)
+        return sighting
 
     def _make_folders(self, config: Config, present: set[str], survey: Survey) -> None:
         site = self._host.site
@@ -95,17 +135,8 @@ class Folders:
                 (site.outbox / party).mkdir(parents=True, exist_ok=True)
             self._outboxes_made.add(party)
 
-    def _order(self, entry: Entry) -> tuple[object, ...]:
-        """By time, then by name as a person would sort it: `a`, `a v2`, `a v10`."""
-        parts = re.split(r"([0-9]+)", entry.path.stem)
-        name = [int(part) if index % 2 else part for index, part in enumerate(parts)]
-        changed = 0 if self._host.clock.stands_still else self._sightings[entry.path].changed
-        return changed, entry.folder, name, entry.path.name
-
-    def _note_writer(
-        self, entry: Entry, sighting: _Sighting, config: Config, survey: Survey
-    ) -> None:
-        settings, clock = config.intake, self._host.clock
+    def _note_writer(self, sighting: _Sighting, config: Config, survey: Survey) -> None:
+        entry, settings, clock = sighting.entry, config.intake, self._host.clock
         if sighting.age > SECONDS_BEFORE_A_STALL_IS_AN_ALARM:
             where = quoted(f"inbox/{entry.folder}/{entry.path.name}")
             survey.alarms.append(Alarm("upload_stalled", f"{where} is still held open."))
@@ -117,38 +148,49 @@ class Folders:
         wait = settings.patience_seconds if sighting.resumed else settings.quiet_seconds
         return 0 if self._host.clock.stands_still else max(0, wait - sighting.age)
 
-    def _arrival(self, entry: Entry, sighting: _Sighting, config: Config) -> Arrival:
-        clock = self._host.clock
-        # A file from before the daemon started has had its time.
-        rested = max(sighting.age, clock.started - sighting.changed)
+    def _offer(self, sighting: _Sighting, config: Config) -> Arrival:
+        if sighting.offer is None or sighting.offer.fresh:
+            clock = self._host.clock
+            # A file from before the daemon started has had its time.
+            rested = max(sighting.age, clock.started - sighting.changed)
+            fresh = not clock.stands_still and rested < config.intake.patience_seconds
+            if sighting.offer is None or not fresh:
+                sighting.offer = self._arrival(sighting, config, fresh)
+        return sighting.offer
+
+    def _arrival(self, sighting: _Sighting, config: Config, fresh: bool) -> Arrival:
+        entry = sighting.entry
         refusal = _refusal(entry, config)
-        release: Callable[[], None] = partial(removal.remove, entry)
-        if refusal:
-            release = partial(removal.set_aside, entry, self._host.site.state / "set-aside")
-        received_at = clock.at(sighting.changed)
+        received_at = self._host.clock.at(sighting.changed)
+        set_aside = self._host.site.state / "set-aside" if refusal else None
         return Arrival(
             identity=entry.identity,
             origin=Origin("folder", entry.folder, entry.path.name, received_at, refusal),
             size=entry.status.st_size,
             open=partial(_open, entry),
-            release=release,
-            unchanged=partial(removal.is_unchanged, entry),
+            release=partial(_release, sighting, set_aside),
+            unchanged=partial(_is_at_rest, sighting),
             continues=partial(_continues, entry),
-            fresh=not clock.stands_still and rested < config.intake.patience_seconds,
+            fresh=fresh,
         )
 
 
-def _sight(entry: Entry, earlier: _Sighting | None) -> _Sighting:
-    if earlier and earlier.identity == entry.identity:
-        return earlier
-    # A stamp from the future cannot be when the file came: the inode's own time is.
-    changed = entry.changed if entry.changed <= time.time() else entry.status.st_ctime
-    sighting = _Sighting(entry.identity, entry.status, time.monotonic(), min(changed, time.time()))
-    if earlier and earlier.status.st_ino == entry.status.st_ino:
-        # Not just its times or mode, which many tools set once they have closed it.
-        grew = earlier.status.st_size != entry.status.st_size
-        sighting.resumed = earlier.resumed or (earlier.seen_closed and grew)
-    return sighting
+def _is_at_rest(sighting: _Sighting) -> bool:
+    """Check a file when its turn comes. A writer may have come back, and not yet written."""
+    entry = sighting.entry
+    sighting.is_closed = removal.is_unchanged(entry) and not (
+        stat.S_ISREG(entry.status.st_mode) and is_being_written(entry.path)
+    )
+    return sighting.is_closed
+
+
+def _release(sighting: _Sighting, set_aside: Path | None) -> None:
+    # If it stays, that may be for a writer.
+    sighting.is_closed = False
+    if set_aside:
+        removal.set_aside(sighting.entry, set_aside)
+    else:
+        removal.remove(sighting.entry)
 
 
 def _refusal(entry: Entry, config: Config) -> Fault | None:

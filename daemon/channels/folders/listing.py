@@ -1,17 +1,28 @@
 """What lies in the inbox folders. A scan, not an event, decides what has arrived."""
 
 import os
-import re
 import stat
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from daemon.ledger.alarms import Alarm
 from market.faults import quoted
 
-TEMPORARY_NAME = re.compile(
-    r"^[.~]|(\.(filepart|part|partial|tmp|temp|crdownload|swp)|~)$|^(thumbs\.db|desktop\.ini)$",
-    re.IGNORECASE,
+# How programs that copy, upload, download or edit a file name it until they have finished.
+TEMPORARY_STARTS = (".", "~")
+TEMPORARY_ENDINGS = (
+    *(".filepart", ".part", ".partial", ".tmp", ".temp", ".swp", "~", "._copying_", ".!sync"),
+    *(".upload", ".uploading", ".incomplete", ".inprogress", ".in-progress"),
+    *(".download", ".downloading", ".crdownload", ".opdownload", ".lftp", ".lftp-pget-status"),
+)
+DESKTOP_FILES = frozenset({"thumbs.db", "desktop.ini"})
+# What a file system, a NAS or a desktop keeps for itself in a shared folder.
+SYSTEM_FOLDERS = frozenset(
+    {"lost+found", "$recycle.bin", "system volume information"}
+    | {"@eadir", "@tmp", "@sharebin", "#recycle", "#snapshot"}  # Synology
+    | {"@recycle", "@recently-snapshot", "@transcode"}  # QNAP
+    | {"network trash folder", "temporary items"}  # Apple's file sharing
 )
 # How a file is named for an instant on its way out of the inbox: see `removal.py`.
 CLAIM = ".tieline-"
@@ -27,17 +38,19 @@ class Entry(NamedTuple):
 
     @property
     def changed(self) -> float:
-        """When its last byte reached us. A sender can set the first time, but not the second."""
-        return max(self.status.st_mtime, self.status.st_ctime)
+        """When its last byte reached us. A sender can set the modification time, but not this."""
+        return self.status.st_ctime
 
     @property
     def identity(self) -> str:
         """Writing to a file, or dropping it again, makes it another delivery."""
+        marks = "/".join(map(str, self.marks))
+        return f"{self.folder}/{self.path.name}/{marks}".encode(errors="backslashreplace").decode()
+
+    @property
+    def marks(self) -> tuple[int, ...]:
         status = self.status
-        numbers = (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-        return f"{self.folder}/{self.path.name}/{'/'.join(map(str, numbers))}".encode(
-            errors="backslashreplace"
-        ).decode()
+        return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 class Listing(NamedTuple):
@@ -50,14 +63,18 @@ class Listing(NamedTuple):
     alarms: list[Alarm]
 
 
-def list_inbox(inbox: Path) -> Listing:
-    """Scan the inbox and the folders in it, leaving out uploads that are under way."""
+def list_inbox(inbox: Path, known: Mapping[str, Entry] | None = None) -> Listing:
+    """Scan the inbox and the folders in it, leaving out uploads that are under way.
+
+    `known` has, by path, entries that the caller will check before it relies on them. Each is
+    listed again unexamined, for as long as its name is there.
+    """
     listing = Listing([], set(), [], [])
-    _list_folder(inbox, "", listing)
+    _list_folder(inbox, "", listing, known or {})
     return listing
 
 
-def _list_folder(path: Path, folder: str, listing: Listing) -> None:
+def _list_folder(path: Path, folder: str, listing: Listing, known: Mapping[str, Entry]) -> None:
     try:
         found = list(os.scandir(path))
     except FileNotFoundError:
@@ -68,23 +85,35 @@ def _list_folder(path: Path, folder: str, listing: Listing) -> None:
         return
     listing.folders.add(folder)
     for item in found:
+        if entry := known.get(item.path):
+            listing.entries.append(entry)
+            continue
         if item.name.startswith(CLAIM):
             listing.claims.append(Path(item.path))
-        if TEMPORARY_NAME.search(item.name) or item.name == "lost+found":
-            continue
-        try:
-            status = item.stat(follow_symlinks=False)
-        except FileNotFoundError:
-            continue
-        except OSError as error:
-            message = f"{quoted(f'inbox/{folder}/{item.name}')} cannot be read: {error.strerror}."
-            listing.alarms.append(Alarm("inbox_unreadable", message))
+        if (status := _status_of(item, folder, listing)) is None:
             continue
         if not stat.S_ISDIR(status.st_mode):
-            listing.entries.append(Entry(folder, Path(item.path), status))
+            listing.entries.append(Entry(folder, path / item.name, status))
         elif not folder:
-            _list_folder(Path(item.path), item.name, listing)
+            _list_folder(Path(item.path), item.name, listing, known)
         else:
             where = quoted(f"inbox/{folder}/{item.name}")
             message = f"{where} is a folder, and is not read. Move its files up, or zip it."
             listing.alarms.append(Alarm("inbox_subfolder", message))
+
+
+def _status_of(item: os.DirEntry[str], folder: str, listing: Listing) -> os.stat_result | None:
+    """None for whatever is to be left alone."""
+    name = item.name.lower()
+    if name.startswith(TEMPORARY_STARTS) or name.endswith(TEMPORARY_ENDINGS):
+        return None
+    try:
+        if name in DESKTOP_FILES or (name in SYSTEM_FOLDERS and item.is_dir()):
+            return None
+        return item.stat(follow_symlinks=False)
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        message = f"{quoted(f'inbox/{folder}/{item.name}')} cannot be read: {error.strerror}."
+        listing.alarms.append(Alarm("inbox_unreadable", message))
+        return None
