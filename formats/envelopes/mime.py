@@ -7,8 +7,10 @@ what it can of a damaged attachment.
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from email.message import Message
+from itertools import islice
 
 from formats.envelopes.encodings import decoded, uuencoded_files
 from formats.envelopes.headers import file_name_of, sender_of, split_headers, written_at
@@ -68,6 +70,19 @@ def signed_parts(name: str, content: bytes, limits: Limits) -> Iterator[Part]:
         yield from _Walk(limits).parts(*split_headers(memoryview(content)), whole=True, depth=0)
     else:
         yield Part(re.sub(r"(?i)\.p7m$", "", name), content)
+
+
+def texts_of(content: bytes, limits: Limits, most_bytes: int) -> Iterator[str]:
+    """Give the start of a mail as it stands, and then each text part that is encoded in it."""
+    content = content[:most_bytes]
+    yield content.decode(errors="replace")
+    with suppress(FaultError):
+        headers, body = split_headers(memoryview(content))
+        sections = islice(_sections(body, _boundary_of(headers)), limits.attachments)
+        for inner, encoded in [(headers, body), *(split_headers(each) for each, _ in sections)]:
+            is_text = inner.get_content_maintype() in ("text", "message")
+            if is_text and isinstance(text := _decoded(inner, encoded), bytes) and text != encoded:
+                yield text.decode(errors="replace")
 
 
 def outlook_attachment(name: str, content: bytes | None, mime_type: str, limits: Limits) -> Part:

@@ -1,8 +1,9 @@
 """The UID up to which all mail is in the ledger. It only saves reading the same headers again."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
-from daemon.channels.mail.memory import Memory
+from daemon.channels.mail.memory import UNUSABLE, Memory
 from daemon.channels.mail.settings import ImapSettings
 from daemon.config.site import Site
 from daemon.ledger.ledger import Ledger
@@ -23,11 +24,17 @@ class Bookmark:
             f"{settings.since}",
             uid_validity,
         ]
-        kept = self._memory.read()
-        # A ledger restored from an earlier backup lacks the last mail taken, and perhaps others.
-        holds = kept.get("place") == self._place and self._step_of(kept["last_taken"])
-        self.uid: int = kept["uid"] if holds else 0
-        self._last_taken: str = kept["last_taken"] if holds else ""
+        self.uid, self._last_taken = 0, ""
+        with suppress(*UNUSABLE):
+            kept = self._memory.read()
+            # A ledger restored from a backup lacks the last mail taken, and perhaps others.
+            if kept.get("place") == self._place and self._step_of(kept["last_taken"]):
+                self.uid, self._last_taken = int(kept["uid"]), kept["last_taken"]
+
+    def go_back(self) -> None:
+        """Start again from the first mail."""
+        self.uid, self._last_taken = 0, ""
+        self._memory.write()
 
     def advance(self, mails: Iterable[tuple[int, str]]) -> None:
         """Move past each UID and identity in turn, as far as the first that is not yet taken."""

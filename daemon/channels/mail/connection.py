@@ -1,4 +1,4 @@
-"""What the IMAP and SMTP clients share: a checked TLS context, the password, and one error."""
+"""What the IMAP and SMTP clients share: a checked TLS context, secrets, and their errors."""
 
 import os
 import ssl
@@ -6,9 +6,19 @@ from pathlib import Path
 
 from daemon.channels.mail.settings import Server
 
+LONGEST_REPLY = 300
+
 
 class MailError(Exception):
     """A server cannot be used just now. The message is for the operator."""
+
+
+class LoginRefusedError(MailError):
+    """A server will not take our password or token, or will not issue a token."""
+
+    def __init__(self, message: str, *, is_temporary: bool = False) -> None:
+        super().__init__(message)
+        self.is_temporary = is_temporary
 
 
 def tls_context(server: Server, config_folder: Path) -> ssl.SSLContext:
@@ -21,20 +31,38 @@ def tls_context(server: Server, config_folder: Path) -> ssl.SSLContext:
 
 def password(server: Server, config_folder: Path) -> str:
     """Read a server's password afresh, so that a new one in the file needs no restart."""
-    if server.password_file is None:
-        if found := os.environ.get(server.password_env or ""):
+    return read_secret("password", server.password_env, server.password_file, config_folder)
+
+
+def read_secret(what: str, variable: str | None, file: Path | None, config_folder: Path) -> str:
+    """Read a secret from its file, or else from its environment variable."""
+    if file is None:
+        if found := os.environ.get(variable or ""):
             return found
-        raise MailError(f"The environment variable {server.password_env} holds no password.")
+        raise MailError(f"The environment variable {variable} holds no {what}.")
     try:
-        return (config_folder / server.password_file).read_text("utf-8-sig").rstrip("\r\n")
-    except (OSError, UnicodeError) as error:
-        raise MailError(
-            f"The password_file {server.password_file} cannot be read as UTF-8 text."
-        ) from error
+        found = (config_folder / file).read_text("utf-8-sig").rstrip("\r\n")
+    except (OSError, UnicodeError):
+        raise MailError(f"The {what}_file {file} cannot be read as UTF-8 text.") from None
+    if not found:
+        raise MailError(f"The {what}_file {file} is empty.")
+    return found
 
 
 def failure(protocol: str, server: Server, error: Exception) -> MailError:
     """Word a library's error for the operator."""
     # The text of an encoding error would quote a part of the password.
     cause = "a name or password is not ASCII" if isinstance(error, UnicodeError) else str(error)
-    return MailError(f"The {protocol} server {server.host} failed: {cause[:300]!r}")
+    return MailError(f"The {protocol} server {server.host} failed: {cause[:LONGEST_REPLY]!r}")
+
+
+def refused_login(
+    protocol: str, server: Server, reply: str, secret: str, *, is_temporary: bool
+) -> LoginRefusedError:
+    """Word a refused login for the operator. A server may repeat what it was sent."""
+    said = reply.replace(secret, "…")[:LONGEST_REPLY]
+    return LoginRefusedError(
+        f"The {protocol} server {server.host} refused the login of {server.user}: {said!r}. "
+        "Each try now waits twice as long as the last.",
+        is_temporary=is_temporary,
+    )

@@ -6,6 +6,14 @@ from typing import Any
 from daemon.config.site import Site
 from daemon.ledger.disk import write_whole
 
+# What a file that cannot be read or written, or that has been damaged, may raise.
+UNUSABLE = (AttributeError, KeyError, OSError, TypeError, ValueError)
+
+
+def unusable(error: Exception) -> str:
+    """Word one of those errors for the operator."""
+    return f"state/mail cannot be used: {error}"
+
 
 class Memory:
     """One JSON file in state/mail/."""

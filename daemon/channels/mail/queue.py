@@ -15,6 +15,7 @@ from daemon.ledger.steps import Step
 
 # A robot that does not say it is one would answer each rejection, and be rejected again.
 MOST_ANSWERS_TO_NOTHING_IN_AN_HOUR = 10
+NEVER_MAILED = frozenset({"MANIFEST"})
 
 
 class Letter(NamedTuple):
@@ -25,7 +26,7 @@ class Letter(NamedTuple):
     address: str
 
     def issues(self, ledger: Ledger) -> list[Issue]:
-        return [issue for issue in ledger.issues.of_step(self.step) if issue.party == self.party]
+        return [issue for issue in _to_be_mailed(self.step, ledger) if issue.party == self.party]
 
     def is_registered(self, config: Config) -> bool:
         party = config.register.parties.get(self.party)
@@ -36,13 +37,15 @@ class Mailbag:
     """The letters that wait, and the step up to which the ledger has been searched for more."""
 
     def __init__(self, site: Site, last_step: int) -> None:
-        """What was issued before mail was first set up is not sent."""
+        """Open the bag. What was issued before mail was first set up is not sent."""
         self._memory = Memory(site, "mailbag")
         kept = self._memory.read()
         # A ledger restored from a backup may be older than this file.
         self.filled_to: int = min(kept.get("filled_to", last_step), last_step)
         letters = map(Letter._make, kept.get("letters", []))
         self.letters = [letter for letter in letters if letter.step <= last_step]
+        # Those that the server found too large, which now go without their attachments.
+        self.bare = set(map(Letter._make, kept.get("bare", [])))
         self._answers_to_nothing: dict[str, deque[datetime]] = defaultdict(
             lambda: deque(maxlen=MOST_ANSWERS_TO_NOTHING_IN_AN_HOUR)
         )
@@ -53,11 +56,10 @@ class Mailbag:
         last = ledger.steps.last()
         letters = [letter for letter in self.letters if letter.is_registered(config)]
         for step in ledger.steps.between(self.filled_to, last):
-            issued_to = {issue.party for issue in ledger.issues.of_step(step.id)}
+            issued_to = {issue.party for issue in _to_be_mailed(step.id, ledger)}
             for party in sorted(issued_to & config.register.parties.keys()):
                 if self._is_to_be_told(party, step, ledger):
-                    # Any other address needs SMTPUTF8, and would fail every round.
-                    addresses = sorted(filter(str.isascii, config.register.parties[party].emails))
+                    addresses = sorted(config.register.parties[party].emails)
                     letters += [Letter(step.id, party, address) for address in addresses]
         if (letters, last) != (self.letters, self.filled_to):
             self.letters, self.filled_to = letters, last
@@ -65,6 +67,16 @@ class Mailbag:
 
     def delivered(self, letter: Letter) -> None:
         self.letters = [each for each in self.letters if each != letter]
+        self._save()
+
+    def put_back(self, letters: list[Letter]) -> None:
+        """Have letters that were given up sent again."""
+        if letters:
+            self.letters = sorted({*self.letters, *letters})
+            self._save()
+
+    def strip(self, letter: Letter) -> None:
+        self.bare.add(letter)
         self._save()
 
     def _is_to_be_told(self, party: str, step: Step, ledger: Ledger) -> bool:
@@ -82,4 +94,9 @@ class Mailbag:
         return True
 
     def _save(self) -> None:
-        self._memory.write(filled_to=self.filled_to, letters=self.letters)
+        self.bare = self.bare.intersection(self.letters) if self.bare else self.bare
+        self._memory.write(filled_to=self.filled_to, letters=self.letters, bare=sorted(self.bare))
+
+
+def _to_be_mailed(step: int, ledger: Ledger) -> list[Issue]:
+    return [issue for issue in ledger.issues.of_step(step) if issue.kind not in NEVER_MAILED]

@@ -1,113 +1,115 @@
 """The service that mails each party what is issued to it."""
 
+import math
 import time
-from contextlib import closing
-from functools import partial
-from typing import NamedTuple
 
-from daemon.channels.mail.message import compose
-from daemon.channels.mail.queue import Letter, Mailbag
+from daemon.channels.mail.backoff import Backoff
+from daemon.channels.mail.delivery import Delivery
+from daemon.channels.mail.dispatch import Dispatch, Refusal
+from daemon.channels.mail.memory import UNUSABLE, unusable
+from daemon.channels.mail.queue import Letter
 from daemon.channels.mail.settings import MAIL, SmtpSettings
-from daemon.channels.mail.smtp import RefusedError, open_relay
-from daemon.channels.mail.worker import SECONDS_BETWEEN_LOOKS, Worker
+from daemon.channels.mail.worker import SECONDS_BETWEEN_LOOKS, SECONDS_TO_FINISH
 from daemon.config.config import Config
 from daemon.core.channels import Host, Upkeep
-from daemon.core.logs import log
 from daemon.ledger.alarms import Alarm
 from daemon.ledger.ledger import Ledger
 
-LONGEST_PAUSE_SECONDS = 3600
-
-
-class Refusal(NamedTuple):
-    """Why the server put a mail off, and when to try again."""
-
-    message: str
-    pause: float
-    again_at: float
+# When every connection has been this long over one mail, another is opened for the other parties.
+SECONDS_THAT_MAKE_A_MAIL_SLOW = 2
+MOST_CONNECTIONS = 20
+# How long a daemon that is stopping waits to hear of a mail, which it would otherwise send again.
+SECONDS_TO_HEAR_OF_A_MAIL = 20
 
 
 class Sender:
-    """The service that sends the letters, in the background."""
+    """The service that opens connections when letters are due, and reports what goes wrong."""
 
     def __init__(self, host: Host) -> None:
         self._host = host
-        self._worker = Worker("smtp", host.wake)
         self._ledger: Ledger | None = None
-        self._mailbag: Mailbag | None = None
-        self._refusals: dict[Letter, Refusal] = {}
-        self._round_failed = False
-        self._seen_step: int | None = None
+        self._dispatch: Dispatch | None = None
+        self._deliveries: list[Delivery] = []
+        self._backoff = Backoff(host.site.config)
+        # Of the last connection, if the server as a whole failed it.
+        self._failure: list[Alarm] = []
+        self._failed_at = -math.inf
 
     def survey(self, config: Config) -> Upkeep:
-        settings, worker = config[MAIL].smtp, self._worker
+        settings = config[MAIL].smtp
         if settings is None:
+            for delivery in self._deliveries:
+                delivery.worker.stopping = True
             return Upkeep()
         self._ledger = self._ledger or Ledger.for_reading(self._host.site)
         last_step = self._ledger.steps.last()
         try:
-            self._mailbag = self._mailbag or Mailbag(self._host.site, last_step)
-        except (OSError, ValueError) as error:
-            return Upkeep(alarms=[Alarm("smtp_failed", f"state/mail cannot be used: {error}")])
-        running = worker.running
-        unsent = self._round_failed or bool(self._mailbag.letters)
-        has_news = last_step != self._seen_step and not self._round_failed
-        retry = unsent and not self._host.once and worker.still_for >= settings.retry_seconds
-        if not running and (has_news or retry):
-            self._seen_step, running = last_step, True
-            worker.start(partial(self._round, self._mailbag, config, settings))
-        survey = Upkeep()
-        if not self._host.once:
-            survey.look_again_in = settings.retry_seconds if unsent else None
-        elif running and worker.still_for <= settings.timeout_seconds:
-            survey.look_again_in = SECONDS_BETWEEN_LOOKS
-        survey.alarms = worker.alarms(settings.timeout_seconds)
-        return survey
+            dispatch = self._dispatch or Dispatch(self._host, last_step, config, settings)
+            self._dispatch = dispatch
+            alarms = dispatch.refused.alarms(config, self._host.clock.now())
+        except UNUSABLE as error:
+            return Upkeep(alarms=[Alarm("smtp_failed", unusable(error))])
+        if settings != dispatch.settings:
+            self._failed_at = -math.inf
+        dispatch.settings, dispatch.config = settings, config
+        self._note_ends()
+        wait = self._connect_if_due(dispatch, last_step)
+        alarms += self._failure + _alarms_of(dispatch.put_off())
+        for delivery in self._deliveries:
+            if delivery.worker.is_stalled(settings.timeout_seconds):
+                alarms += delivery.worker.alarms(settings.timeout_seconds)
+        return Upkeep(alarms, self._look_again_in(wait, settings))
 
     def close(self) -> None:
-        self._worker.stop()
+        began = time.monotonic()
+        for delivery in self._deliveries:
+            delivery.worker.stopping = True
+        for delivery in self._deliveries:
+            patience = SECONDS_TO_HEAR_OF_A_MAIL if delivery.is_sending else SECONDS_TO_FINISH
+            delivery.worker.stop(began + patience - time.monotonic())
+        if self._dispatch:
+            self._dispatch.close()
         if self._ledger:
             self._ledger.close()
 
-    def _round(self, mailbag: Mailbag, config: Config, settings: SmtpSettings) -> list[str]:
-        try:
-            with closing(Ledger.for_reading(self._host.site)) as ledger:
-                mailbag.fill(ledger, config)
-                if due := [letter for letter in mailbag.letters if self._is_due(letter)]:
-                    self._deliver(due, mailbag, ledger, settings)
-        except Exception:
-            self._round_failed = True
-            raise
-        self._round_failed = False
-        self._refusals = {
-            each: self._refusals[each] for each in mailbag.letters if each in self._refusals
-        }
-        # One alarm for each address, however many letters wait for it.
-        return list({each.address: why.message for each, why in self._refusals.items()}.values())
+    def _note_ends(self) -> None:
+        for delivery in [each for each in self._deliveries if not each.worker.running]:
+            self._deliveries.remove(delivery)
+            error = delivery.worker.error
+            self._failure = delivery.worker.alarms(math.inf)
+            self._failed_at = time.monotonic() if error else -math.inf
+            if error or delivery.has_logged_in:
+                self._backoff.note(None if delivery.has_logged_in else error, delivery.settings)
 
-    def _is_due(self, letter: Letter) -> bool:
-        return letter not in self._refusals or self._refusals[letter].again_at <= time.monotonic()
+    def _connect_if_due(self, dispatch: Dispatch, last_step: int) -> float:
+        """Returns the seconds until another connection may be due."""
+        settings, deliveries = dispatch.settings, self._deliveries
+        all_are_slow = all(
+            each.is_sending and each.worker.still_for > SECONDS_THAT_MAKE_A_MAIL_SLOW
+            for each in deliveries
+        )
+        if not all_are_slow or len(deliveries) >= MOST_CONNECTIONS:
+            return math.inf
+        if self._failed_at > -math.inf:
+            pause = self._backoff.pause(settings.retry_seconds, settings)
+            wait = math.inf if self._host.once else self._failed_at + pause - time.monotonic()
+        else:
+            wait = dispatch.next_due_in(last_step)
+        if wait > 0:
+            return wait
+        deliveries.append(Delivery(self._host, dispatch))
+        return math.inf
 
-    def _deliver(
-        self, letters: list[Letter], mailbag: Mailbag, ledger: Ledger, settings: SmtpSettings
-    ) -> None:
-        with open_relay(settings, self._host.site.config) as send:
-            for letter in letters:
-                if self._worker.stopping:
-                    return
-                issues = letter.issues(ledger)
-                try:
-                    send(letter.address, compose(issues, letter.address, ledger, settings))
-                except RefusedError as error:
-                    earlier = self._refusals.get(letter)
-                    pause = (
-                        min(2 * earlier.pause, LONGEST_PAUSE_SECONDS)
-                        if earlier
-                        else settings.retry_seconds
-                    )
-                    self._refusals[letter] = Refusal(str(error), pause, time.monotonic() + pause)
-                else:
-                    mailbag.delivered(letter)
-                    files = [issue.name for issue in issues]
-                    log().info("mail_sent", party=letter.party, to=letter.address, files=files)
-                self._worker.moved()
+    def _look_again_in(self, wait: float, settings: SmtpSettings) -> float | None:
+        """`run --once` goes on for as long as this asks, so it asks only while there is hope."""
+        for delivery in self._deliveries:
+            patience = settings.timeout_seconds + settings.confirm_seconds * delivery.is_sending
+            if not (self._host.once and delivery.worker.is_stalled(patience)):
+                return min(wait, SECONDS_BETWEEN_LOOKS)
+        return None if self._host.once or wait == math.inf else wait
+
+
+def _alarms_of(put_off: list[tuple[Letter, Refusal]]) -> list[Alarm]:
+    """One for each address, however many letters wait for it."""
+    firsts = {(letter.party, letter.address): why for letter, why in reversed(put_off)}
+    return [Alarm("smtp_failed", why.message, party) for (party, _), why in firsts.items()]

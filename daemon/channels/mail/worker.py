@@ -25,6 +25,8 @@ class Worker:
         self._idle = threading.Event()
         self._idle.set()
         self.stopping = False
+        # What ended the last run, if it did not finish.
+        self.error: Exception | None = None
 
     @property
     def running(self) -> bool:
@@ -54,20 +56,20 @@ class Worker:
         self._idle.clear()
         threading.Thread(target=self._run, args=[work], name=self._name, daemon=True).start()
 
-    def stop(self) -> None:
-        """A thread that a server still holds is left to end with the process."""
+    def stop(self, seconds: float = SECONDS_TO_FINISH) -> None:
+        """Ask it to end. A thread that a server still holds is left to end with the process."""
         self.stopping = True
-        self._idle.wait(SECONDS_TO_FINISH)
+        self._idle.wait(max(seconds, 0))
 
     def _run(self, work: Callable[[], list[str]]) -> None:
         try:
-            self._problems = work()
+            self._problems, self.error = work(), None
         except (MailError, OSError, sqlite3.Error) as error:
-            self._problems = [str(error)]
+            self._problems, self.error = [str(error)], error
         except Exception as error:
             if self._problems != [repr(error)]:
                 log().exception("mail_crashed")
-            self._problems = [repr(error)]
+            self._problems, self.error = [repr(error)], error
         finally:
             self.moved()
             self._idle.set()

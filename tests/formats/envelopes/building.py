@@ -5,7 +5,9 @@ import struct
 import zipfile
 from email.message import EmailMessage
 from email.policy import SMTP
+from pathlib import Path
 
+CASES = Path(__file__).parent / "cases"
 TRADER = "trading@npow.example"
 LOGO = b"\x89PNG\r\n\x1a\n" + bytes(40)
 
@@ -37,6 +39,65 @@ def zipped(files, method=zipfile.ZIP_DEFLATED):
     return buffer.getvalue()
 
 
+def multipart(*parts, subtype=b"mixed"):
+    head = b'From: %b\r\nContent-Type: multipart/%b; boundary="b"\r\n\r\n'
+    body = b"".join(b"--b\r\n" + part + b"\r\n" for part in parts)
+    return head % (TRADER.encode(), subtype) + body + b"--b--\r\n"
+
+
+def signed(content, piece=None):
+    """RFC 5652 signed-data with no signer. With `piece`, of open lengths, as when streamed."""
+
+    def element(tag, *inner):
+        body = b"".join(inner)
+        if piece and tag & 0x20:
+            return bytes([tag, 0x80]) + body + b"\0\0"
+        return bytes([tag, 0x84]) + len(body).to_bytes(4) + body
+
+    pkcs7 = bytes.fromhex("06092a864886f70d0107")
+    starts = range(0, len(content), piece or 1) if piece else ()
+    pieces = [element(0x04, content[start : start + piece]) for start in starts]
+    octets = element(0x24, *pieces) if piece else element(0x04, content)
+    held = element(0x30, pkcs7, b"\1", element(0xA0, octets))
+    data = element(0x30, b"\2\1\1", element(0x31), held, element(0x31))
+    return element(0x30, pkcs7, b"\2", element(0xA0, data))
+
+
+def signed_mail(files):
+    return eml({"smime.p7m": signed(eml(files, sender=None), piece=1000)})
+
+
+def tnef(files):
+    """winmail.dat, by [MS-OXTNEF]. A file whose content is a dict is an embedded mail."""
+
+    def attribute(level, name, value):
+        head = struct.pack("<BII", level, name, len(value))
+        return head + value + struct.pack("<H", sum(value) % 65536)
+
+    def varying(kind, key, value):
+        return struct.pack("<HHII", kind, key, 1, len(value)) + value + bytes(-len(value) % 4)
+
+    stream = b"\x78\x9f\x3e\x22\1\0" + attribute(1, 0x89006, b"\0\0\1\0")
+    for name, content in files.items():
+        stream += attribute(2, 0x69002, bytes(14)) + attribute(2, 0x18010, b"SHORT~1.CSV\0")
+        properties = [
+            struct.pack("<HH16xII6s2xI", 3, 0x8001, 1, 6, "id\0".encode("utf-16-le"), 7),
+            struct.pack("<HHIQQ", 0x1040, 0x3007, 2, 1, 2),
+            varying(0x1F, 0x3707, f"{name}\0".encode("utf-16-le")),
+        ]
+        if isinstance(content, dict):
+            a_mail = bytes.fromhex("0703020000000000c000000000000046")
+            properties.append(varying(0x0D, 0x3701, a_mail + tnef(content)))
+        elif content is not None:
+            stream += attribute(2, 0x6800F, content)
+        stream += attribute(2, 0x69005, struct.pack("<I", len(properties)) + b"".join(properties))
+    return stream
+
+
+def rich_text_mail(files):
+    return eml({"winmail.dat": tnef(files)})
+
+
 def msg(files, properties=None):
     """An Outlook mail. A file whose content is a dict is an embedded mail with those files."""
     return compound_file(_mail_storage(files, properties or {0x5D01: TRADER}, header_bytes=32))
@@ -65,7 +126,7 @@ def _property_streams(header, properties):
     streams = {}
     for key, value in properties.items():
         if isinstance(value, int):
-            header += struct.pack("<HHIQ", 0x0003, key, 6, value)
+            header += struct.pack("<HHIQ", 0x0040 if key == 0x0039 else 0x0003, key, 6, value)
         elif value is not None:
             kind = 0x001F if isinstance(value, str) else 0x0102
             data = value.encode("utf-16-le") if isinstance(value, str) else value

@@ -1,3 +1,4 @@
+import random
 import struct
 import zipfile
 from contextlib import suppress
@@ -7,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from market.faults import FaultError
-from tests.formats.envelopes.building import eml, message, msg, zipped
+from tests.formats.envelopes.building import eml, message, msg, signed, tnef, zipped
 
 FILES = {"a.csv": b"period,kwh\r\n1,250\r\n" * 5, "b.csv": b"period,kwh\r\n2,500\r\n" * 300}
 SAMPLES = [
@@ -15,6 +16,10 @@ SAMPLES = [
     msg({**FILES, "Forwarded": FILES}),
     zipped({**FILES, "c.eml": eml(FILES)}),
     zipped(FILES, zipfile.ZIP_STORED),
+    signed(eml(FILES)),
+    signed(FILES["a.csv"], piece=16),
+    tnef({"a.csv": b"1,2", "Forwarded": {"b.csv": b"3,4"}}),
+    b"From: a@b.example\nMIME-Version: 1.0\n\nbegin 644 a.csv\n#,2PR\n`\nend\n",
 ]
 
 
@@ -24,7 +29,7 @@ def refusal(unpacked, content, **limits):
     return raised.value.fault.code
 
 
-@pytest.mark.parametrize("pack", [eml, msg, zipped])
+@pytest.mark.parametrize("pack", [eml, msg, zipped, lambda files: signed(eml(files), piece=500)])
 def test_an_envelope_cut_anywhere_never_passes_for_whole(unpacked, pack):
     whole = pack(FILES)
     for length in range(len(whole) - 1, 0, -max(len(whole) // 200, 1)):
@@ -59,6 +64,35 @@ def test_damaged_bytes_give_an_envelope_nothing_or_a_fault(unpacked, sample, edi
 @given(start=st.sampled_from([b"", *(sample[:80] for sample in SAMPLES)]), rest=st.binary())
 def test_any_bytes_give_an_envelope_nothing_or_a_fault(unpacked, start, rest):
     assert_outcome(unpacked, start + rest)
+
+
+@pytest.mark.parametrize("sample", SAMPLES[4:], ids=["signed", "streamed", "winmail", "uuencode"])
+def test_damage_to_the_lengths_and_tags_of_a_wrapping(unpacked, sample):
+    chance = random.Random(17)
+    for _ in range(150):
+        content = bytearray(sample)
+        for _ in range(chance.randint(1, 3)):
+            content[chance.randrange(min(len(content), 400))] = chance.choice(b"\0\1\4\x24\x80\xff")
+        assert_outcome(unpacked, content)
+
+
+def test_a_damaged_file_in_winmail_is_refused_and_the_rest_are_kept(contents):
+    whole = tnef(FILES)
+    assert contents(whole + b"\r\n") == list(FILES.items())
+    assert contents(whole.replace(b"1,250", b"1,950")) == [
+        ("a.csv", "winmail"),
+        ("b.csv", FILES["b.csv"]),
+    ]
+    assert contents(whole[:-300]) == [("a.csv", FILES["a.csv"]), ("SHORT~1.CSV", "winmail")]
+
+
+def test_a_wrapping_of_absurd_shape(unpacked):
+    assert refusal(unpacked, signed(bytes(100_001), piece=1)) == "too_large"
+    assert refusal(unpacked, tnef({}) + (b"\1" + bytes(10)) * 3000, attachments=1) == "too_large"
+    nested = {"a.csv": b"1"}
+    for _ in range(5):
+        nested = {"Forwarded": nested}
+    assert refusal(unpacked, tnef(nested)) == "too_large"
 
 
 def assert_outcome(unpacked, content):

@@ -4,24 +4,29 @@ import zipfile
 import openpyxl
 import pytest
 
-from tests.formats.envelopes.building import LOGO, TRADER, compound_file, eml, message, msg, zipped
+from tests.formats.envelopes.building import (
+    LOGO,
+    TRADER,
+    compound_file,
+    eml,
+    message,
+    msg,
+    multipart,
+    rich_text_mail,
+    signed_mail,
+    zipped,
+)
 
 TABLE = b"period,kwh\r\n1,250\r\n"
 EVERY_BYTE = bytes(range(256)) * 40
 BANNER = "Microsoft Mail Internet Headers Version 2.0\r\n"
-EVERY_KIND = pytest.mark.parametrize("pack", [eml, msg, zipped])
+EVERY_KIND = pytest.mark.parametrize("pack", [eml, msg, zipped, signed_mail, rich_text_mail])
 
 
 def workbook():
     buffer = io.BytesIO()
     openpyxl.Workbook().save(buffer)
     return buffer.getvalue()
-
-
-def multipart(*parts, subtype=b"mixed"):
-    head = b'From: %b\r\nContent-Type: multipart/%b; boundary="b"\r\n\r\n'
-    body = b"".join(b"--b\r\n" + part + b"\r\n" for part in parts)
-    return head % (TRADER.encode(), subtype) + body + b"--b--\r\n"
 
 
 @EVERY_KIND

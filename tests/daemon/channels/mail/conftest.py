@@ -3,7 +3,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.daemon.channels.mail.servers import HOST, Imap, Loopback, Smtp
+from tests.daemon.channels.mail.servers import HOST, Imap, Loopback, OddImap, Smtp
 
 
 @pytest.fixture(scope="session")
@@ -14,6 +14,13 @@ def loopback(tmp_path_factory):
 @pytest.fixture
 def imap(loopback, request):
     server = Imap(loopback, getattr(request, "param", "tls"))
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def odd_imap(loopback):
+    server = OddImap(loopback)
     yield server
     server.stop()
 

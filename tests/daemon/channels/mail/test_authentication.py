@@ -6,9 +6,9 @@ from daemon.channels.mail.authentication import is_vouched_for
 from daemon.channels.mail.settings import ImapSettings
 
 
-def vouched(*results, sender="trading@npow.example", server="mx.operator.example"):
+def vouched(*results, sender="trading@npow.example", server="mx.operator.example", count=1):
     headers = message_from_string("".join(f"Authentication-Results: {r}\n" for r in results))
-    return is_vouched_for(headers, sender, server)
+    return is_vouched_for(headers, sender, server, count)
 
 
 @pytest.mark.parametrize(
@@ -58,6 +58,16 @@ def test_only_our_own_servers_topmost_header_counts():
     assert not vouched("mx.operator.example.else.example" + passed)
     assert not vouched("mx.operator.example; none", "mx.operator.example" + passed)
     assert vouched("filter.operator.example; none", "mx.operator.example" + passed)
+
+
+def test_a_server_that_splits_its_results():
+    none, passed = (
+        "mx.operator.example; none",
+        "mx.operator.example; dkim=pass header.d=npow.example",
+    )
+    assert vouched(none, passed, count=2)
+    assert not vouched(none, none, passed, count=2)
+    assert not vouched(passed, "mx.operator.example; dmarc=fail header.from=npow.example")
 
 
 def test_a_dmarc_pass_may_name_the_parent_that_has_the_policy():

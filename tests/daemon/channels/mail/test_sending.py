@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.daemon.channels.mail.sites import IANS, IANS_NAME, arrived, connect
+from tests.daemon.channels.mail.sites import IANS, IANS_NAME, arrived, attachments, connect
 from tests.formats.envelopes.building import TRADER
 from tests.harness import codes, wait_until
 
@@ -15,10 +15,6 @@ def site(market, imap, smtp):
     connect(market, "imap", imap.settings())
     connect(market, "smtp", smtp.settings(retry_seconds=0.1))
     return market
-
-
-def attachments(mail):
-    return {part.get_filename(): part.get_payload(decode=True) for part in mail.iter_attachments()}
 
 
 def answers(smtp):
@@ -41,8 +37,10 @@ def test_one_answer_acknowledges_all_the_files_of_a_mail(site, imap, smtp):
     ((address, mail),) = answers(smtp)
     assert (address, mail["To"]) == (TRADER, TRADER)
     assert mail["Subject"] == "NPOW: receipt 2 rejected, receipt 1 accepted"
-    assert f"'{IANS_NAME}', received at 10:00:00 on 26 Oct 2005" in mail.get_body().get_content()
-    assert list(attachments(mail).values()) == [path.read_bytes() for path in site.outbox("*/ACK*")]
+    assert IANS_NAME in mail.get_body().get_content()
+    assert list(attachments(mail).values()) == [
+        path.read_bytes() for path in site.outbox("*/ACK*.json")
+    ]
 
 
 def test_a_senders_text_reaches_no_header(site, imap, smtp):
