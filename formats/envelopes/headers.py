@@ -14,6 +14,7 @@ MOST_HEADER_BYTES = 256 * 1024
 # The standard library takes quadratic time over the parameters of one header.
 LONGEST_STRUCTURED_HEADER = 4096
 MOST_PARAMETERS = 50
+MOST_BYTES_OF_RESULTS = 16 * 1024
 
 _BLANK_LINE = re.compile(rb"(?:\A|\n)\r?\n")
 _ADDRESS = re.compile(r"[\w.!#$%&'*+/=?^`{|}~-]+@[\w.-]+", re.ASCII)
@@ -37,6 +38,8 @@ def split_headers(entity: memoryview) -> tuple[Message, memoryview]:
         value = headers.get(name, "")
         if len(value) > LONGEST_STRUCTURED_HEADER or value.count(";") > MOST_PARAMETERS:
             raise TooLargeError(f"The mail has a {name} header that is too long.")
+    if sum(map(len, headers.get_all("Authentication-Results", []))) > MOST_BYTES_OF_RESULTS:
+        raise TooLargeError("The mail has Authentication-Results headers that are too long.")
     return headers, entity[end:]
 
 

@@ -17,7 +17,7 @@ from formats.limits import MEBIBYTE, Limits
 from market.faults import Fault, FaultError
 
 DIRECTORY_BYTES_PER_FILE = 1024
-LONGEST_PATH = 1024
+LONGEST_PATH = 400
 
 _ENCRYPTED_FLAG = 1
 _OFFICE_MARKS = ({"[Content_Types].xml"}, {"META-INF/manifest.xml"}, {"mimetype", "content.xml"})

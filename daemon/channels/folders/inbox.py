@@ -58,15 +58,14 @@ class Folders:
         self._host = host
         self._sightings: dict[str, _Sighting] = {}
         self._config: Config | None = None
+        self._all_examined_at = time.monotonic()
         self._outboxes_made: set[str] = set()
 
     def close(self) -> None:
         self._sightings.clear()
 
     def survey(self, config: Config) -> Survey:
-        # A file that has had its waits is not examined again until its turn comes.
-        rested = {path: each.entry for path, each in self._sightings.items() if each.has_rested}
-        listing = list_inbox(self._host.site.inbox, rested)
+        listing = list_inbox(self._host.site.inbox, self._not_to_be_examined(config))
         survey = Survey(alarms=listing.alarms)
         self._make_folders(config, listing.folders, survey)
         for claim in listing.claims:
@@ -94,6 +93,13 @@ class Folders:
             elif entry.folder not in waiting:
                 survey.ready.append(self._offer(sighting, config))
         return survey
+
+    def _not_to_be_examined(self, config: Config) -> dict[str, Entry]:
+        """A file that has had its waits is examined again at its turn, and at each rescan."""
+        if time.monotonic() - self._all_examined_at >= config.intake.rescan_seconds:
+            self._all_examined_at = time.monotonic()
+            return {}
+        return {path: each.entry for path, each in self._sightings.items() if each.has_rested}
 
     def _sight(self, entries: list[Entry]) -> list[_Sighting]:
         """Bring the sightings up to date, in order of time and then of name."""

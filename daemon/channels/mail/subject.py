@@ -2,6 +2,7 @@
 
 from daemon.channels.mail.settings import MAIL
 from daemon.core.channels import Channel, Host, Service
+from daemon.core.corrections import Correction
 from daemon.core.subject import Subject
 
 
@@ -17,4 +18,9 @@ def _sender(host: Host) -> Service:
     return Sender(host)
 
 
-SUBJECT = Subject(parts=[MAIL], channels=[_collector], services=[_sender])
+SUBJECT = Subject(
+    parts=[MAIL],
+    channels=[_collector],
+    services=[_sender],
+    corrections=[Correction(name="envelopes", kinds=["envelope"])],
+)

@@ -85,3 +85,12 @@ def test_a_time_of_receipt_does_not_depend_on_when_the_file_is_first_seen(market
     monkeypatch.setattr(time, "time", lambda: now + 120)
     assert surveyor(market, Clock())().pending_since == at_once
     assert at_once.timestamp() == int(path.stat().st_ctime)
+
+
+def test_a_rescan_sees_a_waiting_file_that_was_replaced(market, survey, monkeypatch):
+    market.drop("a.csv", "1", "NGEN")
+    survey()
+    market.drop("a.csv", "12", "NGEN")
+    later = time.monotonic() + 5
+    monkeypatch.setattr(time, "monotonic", lambda: later)
+    assert [each.size for each in survey().ready] == [2]

@@ -148,12 +148,13 @@ def test_an_outlook_mail_that_claims_a_huge_table(unpacked, offset):
         b"\n" + b"--b\n\n" * 5000,
         b"X: y\n" * 100_000,
         b"Content-Disposition: a" + b";" * 5000 + b"\n\n",
+        b"Authentication-Results: a" + b"; b=c" * 5000 + b"\n\n",
         b"".join(
             b"\n--b%b\nContent-Type: multipart/mixed; boundary=b%b\n" % (b"x" * n, b"x" * (n + 1))
             for n in range(30)
         ),
     ],
-    ids=["parts", "headers", "parameters", "depth"],
+    ids=["parts", "headers", "parameters", "results", "depth"],
 )
 def test_a_mail_of_absurd_shape(unpacked, rest):
     head = b"From: a@b.example\nContent-Type: multipart/mixed; boundary=b\n"
