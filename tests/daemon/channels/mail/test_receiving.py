@@ -116,7 +116,7 @@ def test_the_ledger_alone_decides_what_is_new(site, imap, tmp_path):
     shutil.rmtree(site.root / "state/mail", ignore_errors=True)
     imap.deliver(arrived(IANS))
     assert (len(site.run(NOW)), len(site.run(NOW))) == (1, 0)
-    for path in [*site.outbox(), *site.root.glob("state/ledger.sqlite*")]:
+    for path in [*site.outbox(), *site.root.glob("state/ledger.sqlite*"), site.root / "issued.txt"]:
         path.unlink()
     shutil.copy(tmp_path / "backup", site.root / "state/ledger.sqlite")
     assert verdicts(site.run(NOW)) == [("NPOW", "accepted")]
