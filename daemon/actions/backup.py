@@ -9,11 +9,14 @@ import shutil
 import sqlite3
 from collections.abc import Iterable
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 
+from daemon.channels.mail.settings import secret_files
 from daemon.config.site import Site, SiteError
 from daemon.core.errors import RefusedError
 from daemon.engine.books import Books
+from daemon.engine.catalogue import config_of
 from daemon.ledger.archive import Archive
 from daemon.ledger.disk import sync
 from daemon.ledger.ledger import Ledger
@@ -55,13 +58,28 @@ def _copy_site(site: Site, copy: Site) -> int:
     _copy_files(site, copy, site.state.glob("readings/*/*/*"))
     _require_whole(copy)
     # Last, so that a backup that was cut short is not a site.
-    unfinished = shutil.copytree(site.config, copy.root / "config.unfinished")
+    secrets = _secrets(site)
+    unfinished = shutil.copytree(
+        site.config,
+        copy.root / "config.unfinished",
+        ignore=lambda folder, names: [n for n in names if Path(folder, n).resolve() in secrets],
+    )
     for folder, _, files in os.walk(copy.root):
         for name in [*files, "."]:
             sync(Path(folder, name))
     unfinished.rename(copy.config)
     sync(copy.root)
     return last
+
+
+def _secrets(site: Site) -> set[Path]:
+    """The files of passwords and keys that the saved or the adopted configuration names."""
+    found: list[Path] = []
+    with closing((books := Books.for_reading(site)).ledger):
+        for read in (partial(config_of, site), books.adopted):
+            with suppress(SiteError, OSError):
+                found += secret_files(config) if (config := read()) else []
+    return {(site.config / each).resolve() for each in found}
 
 
 def _require_whole(copy: Site) -> None:

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from daemon.core.mounts import file_system_of
+
 # Never through a link, and never waiting on a pipe that has taken the file's place.
 SAFE_READ = os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK
 NETWORK_FILE_SYSTEMS = ("nfs", "cifs", "smb", "fuse", "9p")
@@ -48,20 +50,16 @@ def is_being_written(path: Path, written: Callable[[], Inodes] = visibly_written
     except BlockingIOError:
         # A network share refuses every lease that its server has not delegated.
         status = os.fstat(descriptor)
-        return not _on_network_share(status) or _inode(status) in written()
+        return (
+            not file_system_of(status).startswith(NETWORK_FILE_SYSTEMS)
+            or _inode(status) in written()
+        )
     except OSError:
         # Leases are for a file's owner, or a process with CAP_LEASE.
         return _inode(os.fstat(descriptor)) in written()
     finally:
         os.close(descriptor)
     return False
-
-
-def _on_network_share(file: os.stat_result) -> bool:
-    device = f"{os.major(file.st_dev)}:{os.minor(file.st_dev)}"
-    mounts = Path("/proc/self/mountinfo").read_text(errors="replace").splitlines()
-    types = (mount.partition(" - ")[2] for mount in mounts if mount.split()[2] == device)
-    return any(kind.startswith(NETWORK_FILE_SYSTEMS) for kind in types)
 
 
 def _inode(file: os.stat_result) -> tuple[int, int]:

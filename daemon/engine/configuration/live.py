@@ -1,6 +1,8 @@
 """Follow the files in config/, and read each version of them once they are at rest."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from daemon.channels.folders.writers import is_being_written
@@ -20,21 +22,22 @@ class LiveConfig:
         self._books = books
         self._seen = self._stamps()
         self.alarms: list[Alarm] = []
-        loaded, adopted = self._load(), books.adopted()
-        self.current = adopted if adopted and adopted.digests != loaded.digests else loaded
+        adopted = books.adopted()
+        with self._loading() as loaded:
+            self.current = adopted if adopted and adopted.digests != loaded.digests else loaded
+            try:
+                self._check(loaded)
+            except SiteError as error:
+                if adopted is None or self.current is not loaded:
+                    raise
+                # An earlier release adopted it, and the site must still open.
+                self.alarms = [
+                    Alarm("config_invalid", f"{error} It stays in force until that is mended.")
+                ]
         # What is in config/, unless it is invalid.
         self.saved: Config | None = loaded
         # A mode is a fact about this run, and never waits for approval.
         self.mode = loaded.site.mode
-        try:
-            self._check(loaded)
-        except SiteError as error:
-            if adopted is None or self.current is not loaded:
-                raise
-            # An earlier release adopted it, and the site must still open.
-            self.alarms = [
-                Alarm("config_invalid", f"{error} It stays in force until that is mended.")
-            ]
         # Whether `current` has yet to be entered in the ledger.
         self.is_new = True
         self._changing_since: float | None = None
@@ -64,8 +67,8 @@ class LiveConfig:
 
     def _reload(self) -> None:
         self.saved = None
-        loaded = self._load()
-        self._check(loaded)
+        with self._loading() as loaded:
+            self._check(loaded)
         if loaded.site.mode != self.mode:
             raise SiteError("config/tieline.toml: site.mode changes only at a restart.")
         self.saved, self.alarms = loaded, []
@@ -84,15 +87,26 @@ class LiveConfig:
         age = (time.time_ns() - max(changed)) / 1e9
         return 0 <= age < self.current.intake.quiet_seconds or any(map(is_being_written, stamps))
 
-    def _load(self) -> Config:
-        """Read from archived copies, so that a part read later cannot see a later edit."""
-        archive, digests = self._books.archive, {}
+    @contextmanager
+    def _loading(self) -> Iterator[Config]:
+        """Read from archived copies, so that a part read later cannot see a later edit.
+
+        If the block refuses them they are not kept, since the fault may be a password in the file.
+        """
+        archive, digests, new = self._books.archive, {}, []
         for name, path in config_files(self._books.site).items():
             # Most are there already, and then a full disk does not stop the daemon from starting.
             digests[name] = digest_of(path)
             if not archive.holds(digests[name]):
                 with path.open("rb") as stream:
                     copy = archive.copy(stream)
+                new += [archive.path(copy.sha256)] * (not archive.has(copy.sha256))
                 archive.keep(copy)
                 digests[name] = copy.sha256
-        return self._books.archived_config(digests)
+        try:
+            yield self._books.archived_config(digests)
+        except SiteError:
+            for path in new:
+                if not self._books.ledger.steps.configured_with(path.name):
+                    path.unlink()
+            raise

@@ -78,6 +78,8 @@ def item_of(parcel: Parcel, config: Config, store_in: Site | None) -> Item:
             log().exception("reader_crashed", file=name, sha256=copy.sha256)
     if warning:
         content.findings.warn(*warning)
+        # A mail that lacks its end may still be on its way.
+        content.findings.may_be_cut |= warning.code == "truncated"
     return Item(name, copy, senders, content, envelope)
 
 

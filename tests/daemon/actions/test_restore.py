@@ -9,7 +9,9 @@ from unittest import mock
 
 import pytest
 
+from daemon.channels.mail.sender import Sender
 from daemon.core import mounts
+from daemon.core.channels import Upkeep
 from tests.harness import tieline
 from tests.launching import collect, outbox_of
 from tests.two_suppliers import MONTH_END, Suppliers, readings
@@ -149,3 +151,30 @@ def test_state_on_a_network_share_is_warned_of(site, tmp_path):
     with mock.patch.object(mounts, "MOUNTS", tmp_path / "mounts"):
         assert "state_on_network" in site.command("run", "--once").err
         assert "nfs4" in json.loads(site.command("status", "--json").out)["advice"][0]
+
+
+SMTP = '[mail.smtp]\nhost = "127.0.0.1"\nport = 9\nfrom_address = "desk@market.example"\nuser = "desk"\n'
+
+
+def test_no_password_reaches_a_backup_or_the_archive(site, tmp_path):
+    (site.root / "config/smtp.txt").write_text("hunter2")
+    site.configure("tieline.toml", SMTP + 'password = "hunter2"')
+    assert site.command("run", "--once").status == 2
+    site.configure("tieline.toml", 'password_file = "smtp.txt"', replacing='password = "hunter2"')
+    assert site.command("backup", tmp_path / "copy").status == 0
+    assert [
+        path for path, content in everything(tmp_path / "copy").items() if b"hunter2" in content
+    ] == []
+
+
+def test_a_backup_sends_no_mail_until_it_is_promoted(site, tmp_path):
+    (site.root / "config/smtp.txt").write_text("hunter2")
+    site.configure("tieline.toml", SMTP + 'password_file = "smtp.txt"')
+    site.command("backup", tmp_path / "copy")
+    copy = Suppliers(tmp_path / "copy")
+    with mock.patch.object(Sender, "survey", return_value=Upkeep()) as sending:
+        copy.run(MONTH_END)
+        assert (copy.standing(), sending.called) == ({"backup_not_promoted"}, False)
+        assert copy.command("promote").status == 0
+        copy.run(MONTH_END)
+        assert (copy.standing(), sending.called) == (set(), True)

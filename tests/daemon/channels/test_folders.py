@@ -13,6 +13,7 @@ import pytest
 
 from daemon.cli.options import parse_time
 from tests import files, sabotage
+from tests.formats.envelopes.building import eml
 from tests.harness import wait_until
 from tests.launching import events, inbox_of, running
 from tests.small_trades import (
@@ -260,3 +261,17 @@ def test_a_folder_within_a_partys_raises_an_alarm_until_it_is_gone(site):
         inner.rmdir()
         assert verdicts(answers(site, 1)) == [("NGEN", "accepted")]
         wait_until(lambda: not standing(site))
+
+
+def test_a_mail_that_pauses_after_a_whole_attachment_is_waited_for(site):
+    set_waits(site, patience_seconds=3600)
+    mail = eml({NAME: CONTENT.encode(), "more.csv": b"?"}, "trading@ngen.example")
+    cut = mail.rindex(b"\r\n--", 0, mail.index(b"more.csv"))
+    with running(site, NOW):
+        path = site.drop("mail.eml", mail[:cut], "NGEN")
+        see_a_pass(site)
+        with path.open("ab") as writer:
+            writer.write(mail[cut:])
+        set_waits(site, patience_seconds=0.1)
+        emptied(site)
+    assert [ack["file"] for ack in answers(site, 2)] == [NAME, "more.csv"]
