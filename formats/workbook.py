@@ -36,6 +36,7 @@ class Formula:
 
 
 def new_workbook() -> Workbook:
+    """A workbook with no sheets."""
     workbook = Workbook()
     workbook.remove(workbook.worksheets[0])
     return workbook
@@ -67,6 +68,7 @@ def write_row(
 
 
 def write_cell(cell: OpenCell, value: Cell | Formula) -> None:
+    """Give a cell its value, and the format that suits it. Text is never taken as a formula."""
     if isinstance(value, Formula):
         cell.value = "=" + value.text
     elif isinstance(value, bool):
@@ -83,7 +85,10 @@ def write_cell(cell: OpenCell, value: Cell | Formula) -> None:
 
 
 def workbook_bytes(workbook: Workbook, bodies: Mapping[Worksheet, bytes] | None = None) -> bytes:
-    """`bodies` has the XML of rows that go between a sheet's first row and its next."""
+    """A workbook as a file with no time in it.
+
+    `bodies` has the XML of rows that go between a sheet's first row and its next.
+    """
     workbook.properties.creator = AUTHOR
     workbook.properties.created = workbook.properties.modified = _NO_TIME
     stamped, out = io.BytesIO(), io.BytesIO()

@@ -14,6 +14,7 @@ CONSENT = Table((*TERMS, "answered_on"), ("reference", "granted", "short_notice"
 
 
 def read_signatures(sheet: Sheet, findings: Findings) -> list[Signature]:
+    """Read the assignments that one party signs."""
     signatures = SIGNED.read(sheet, findings, _signature, lambda each: each.assignment)
     if not signatures:
         # With no row there is no sender to check, so the faults so far are all.
@@ -26,6 +27,7 @@ def read_signatures(sheet: Sheet, findings: Findings) -> list[Signature]:
 
 
 def read_consents(sheet: Sheet, findings: Findings) -> list[Consent]:
+    """Read Moyle's answers to assignments."""
     return CONSENT.read(sheet, findings, _consent, lambda each: each.assignment)
 
 

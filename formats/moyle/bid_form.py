@@ -23,13 +23,17 @@ _TITLE = re.compile(r"\bbid[\s_]*form[\s_]*([abc])(?![a-z])", re.IGNORECASE)
 
 
 def recognise(sheet: Sheet) -> bool:
-    """By its headings or, so that broken headings get a clear message, by its title."""
+    """Whether a sheet is a Bid Form.
+
+    A title is enough, so that broken headings get a clear message.
+    """
     return any(map(is_heading, sheet.head)) or (
         len(sheet.siblings) < 2 and any(_TITLE.match(c) for row in sheet.head for c in row.cells)
     )
 
 
 def read(sheet: Sheet, findings: Findings) -> BidForm:
+    """Read a Bid Form: its letter, its bidder, its auction and its bids."""
     rows = sheet.form_rows()
     letter, bidder = _letter(rows), _labelled(rows, BIDDER)
     if not bidder:

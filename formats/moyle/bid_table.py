@@ -35,6 +35,7 @@ _PRINTED = re.compile(
 
 
 def is_heading(row: Row) -> bool:
+    """Whether a row is the headings of a table of bids."""
     return any(map(_is_unit_heading, row.cells)) and any(map(_product, row.cells))
 
 
@@ -49,6 +50,8 @@ def _product(heading: str) -> Product | None:
 
 
 class BidTable:
+    """Reads the bids under a form's headings, and notes the faults of the table."""
+
     def __init__(self, sheet: Sheet, rows: Sequence[Row], findings: Findings) -> None:
         heading = next(filter(is_heading, rows), None)
         if heading is None:

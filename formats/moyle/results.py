@@ -17,7 +17,7 @@ PRICE = "price_gbp_per_mw_month"
 
 
 def bids(cleared: Round, decisions: Iterable[Decision], *, for_operator: bool) -> Iterator[Row]:
-    """7.1"""
+    """The lines of BIDS: each bid, with its outcome and the reason (7.1)."""
     for each in decisions:
         cells = _round(cleared) | {
             "bidder": each.bidder,
@@ -34,7 +34,7 @@ def bids(cleared: Round, decisions: Iterable[Decision], *, for_operator: bool) -
 
 
 def confirmation(bought: Iterable[Purchase]) -> Iterator[Row]:
-    """7.2"""
+    """The lines of CONFIRMATION: what a winner bought, and its monthly charge (7.2)."""
     for each in bought:
         charge = working.charge_as_bid(each)
         cells: dict[str, Cell] = _round(each.round) | {
@@ -52,7 +52,7 @@ def confirmation(bought: Iterable[Purchase]) -> Iterator[Row]:
 
 
 def averages(cleared: Round) -> Iterator[Row]:
-    """7.3"""
+    """The lines of AVERAGES: each product's Units sold and average price (7.3)."""
     for product, units in cleared.offered.items():
         sold, average = len(cleared.sold(product)), working.average_price(cleared, product)
         cells = _round(cleared) | {
@@ -66,7 +66,7 @@ def averages(cleared: Round) -> Iterator[Row]:
 
 
 def holdings(rounds: Sequence[Round]) -> Iterator[Row]:
-    """7.3"""
+    """The lines of HOLDINGS: the MW that each bidder won of each product (7.3)."""
     bought = {(each.buyer, each.product): each for each in purchases(rounds)}
     for (buyer, product), each in sorted(bought.items(), key=lambda item: item[0]):
         mw = working.published_mw(rounds, buyer, product)
@@ -83,7 +83,7 @@ def holdings(rounds: Sequence[Round]) -> Iterator[Row]:
 
 
 def assignment_line(terms: Assignment, status: str, mw: Figure) -> Row:
-    """5.4"""
+    """A line of ASSIGNMENTS: an assignment's terms, and how it stands (5.4)."""
     cells: dict[str, Cell] = {
         "holder": terms.holder,
         "assignee": terms.assignee,
@@ -98,7 +98,7 @@ def assignment_line(terms: Assignment, status: str, mw: Figure) -> Row:
 
 
 def charges(month: str, charged: Iterable[Charge]) -> Iterator[Row]:
-    """A total follows the lines, and is their sum as they are rounded."""
+    """The lines of CAPACITY: each charge, and then their sum as they are rounded."""
     blank: dict[str, Cell] = {"month": month} | dict.fromkeys(
         ("party", "charge", "item", "auction", "iteration", "mw", PRICE, "index_factor")
     )

@@ -18,7 +18,10 @@ ROWS = 33
 
 
 def bid_form(letter: Letter, auction: Auction | None, request: Request) -> Layout:
-    """Forms B and C are printed with no export column, although unsold exports return in both."""
+    """A blank Bid Form.
+
+    Forms B and C are printed with no export column, although unsold exports return in both.
+    """
     products = [name for name, each in PRODUCTS.items() if letter != "C" or each.years == 1]
     stem = f"bid-form-{letter.lower()}-{request.party}"
     layout = Layout(stem, f"Bid Form {letter}", [28] + [26] * len(products))
@@ -53,12 +56,14 @@ def _on_offer(auction: Auction | None, letter: Letter, product: Product) -> str:
 
 
 def assignment(request: Request) -> Layout:
+    """A blank assignment, for one side to sign."""
     row = (*_terms(request), request.party, Blank())
     stem = f"moyle-assignment-{request.party}"
     return table_layout(stem, (*SIGNED.required, *SIGNED.optional), [row])
 
 
 def consent(request: Request) -> Layout:
+    """A blank for Moyle's answer to an assignment."""
     flags = (Blank(choices=("Y", "N"), value=value) for value in "YN")
     row = (*_terms(request), Blank(), Blank(), *flags)
     stem = f"moyle-consent-{request.day}"

@@ -10,6 +10,7 @@ TABLE = Table(("unit", "trading_day", "period", "despatched_kwh"), FLAGS)
 
 
 def read(sheet: Sheet, findings: Findings) -> list[Despatch]:
+    """Read a table of despatch, with one row for a unit and period."""
     return TABLE.read(sheet, findings, _despatch, lambda d: (d.unit.casefold(), d.day, d.period))
 
 

@@ -13,6 +13,7 @@ INDICES: dict[str, Index] = {heading_key(index): index for index in get_args(Ind
 
 
 def read(sheet: Sheet, findings: Findings) -> list[FuelPrice]:
+    """Read a table of prices, with one row for an index and day."""
     return TABLE.read(sheet, findings, _price, lambda each: (each.series, each.day))
 
 

@@ -12,6 +12,7 @@ MOST_YEARS = 10
 
 
 def read(sheet: Sheet, findings: Findings) -> list[TripNotice]:
+    """Read a table of notices, with one row for a unit, supplier and first day."""
     return TABLE.read(sheet, findings, _notice, lambda each: each[1:4])
 
 

@@ -25,7 +25,10 @@ _DAY_ZERO = date(1899, 12, 30)
 def rows_xml(
     sheet: Worksheet, first: int, rows: Iterable[Sequence[Cell]], aligned: Mapping[int, Alignment]
 ) -> bytes:
-    """Rows from number `first`, for `workbook_bytes`. `aligned` goes by column, from 1."""
+    """The XML of a table's rows from number `first`, for `workbook_bytes`.
+
+    `aligned` goes by column, from 1.
+    """
 
     def styled(column: int, value: Cell) -> tuple[int, object]:
         cell = WriteOnlyCell(sheet)

@@ -14,6 +14,7 @@ TABLE = Table(("invoice", "paid_on", "amount"), ("reference",))
 
 
 def read(sheet: Sheet, findings: Findings) -> list[Payment]:
+    """Read a table of payments."""
     return TABLE.read(sheet, findings, _payment, lambda payment: payment.key)
 
 

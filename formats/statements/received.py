@@ -20,6 +20,8 @@ _NOT_COMPARED = ("replacement", "note")
 
 
 class Stated(NamedTuple):
+    """One row of a received statement."""
+
     line: Line
     # As the file gives them, if it does.
     party: str
@@ -29,6 +31,7 @@ class Stated(NamedTuple):
 
 
 def read(sheets: Sequence[Sheet], findings: Findings) -> list[Stated]:
+    """Read the one sheet that holds a statement, passing over rows that cannot be compared."""
     found = [sheet for sheet in sheets if TABLE.recognise(sheet)]
     if len(found) > 1:
         raise FaultError("ambiguous", "More than one sheet holds a statement. Keep one.")

@@ -28,6 +28,7 @@ _OWED = ("Owed to NIE (£)", "Owed by NIE (£)")
 
 
 def statement_workbook(version: Version, party_name: str, site_name: str) -> bytes:
+    """The XLSX file of one version of a statement."""
     workbook = new_workbook()
     _summary(add_sheet(workbook, "Summary", (40, 13, 13, 18, 18, 18, 12)), version, party_name)
     tables = [

@@ -50,6 +50,8 @@ class Assignment(NamedTuple):
 
 
 class Signature(NamedTuple):
+    """One side's agreement to an assignment."""
+
     assignment: Assignment
     signed_by: str
     line: int

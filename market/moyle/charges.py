@@ -49,7 +49,10 @@ def index_months(purchase: Purchase, month: date) -> tuple[str, ...]:
 
 
 def capacity_charge(purchase: Purchase, month: date, rpi: Mapping[str, Decimal]) -> Charge:
-    """It falls on the buyer, whoever the capacity has been assigned to (5.4)."""
+    """A month's charge for a purchase.
+
+    It falls on the buyer, whoever the capacity has been assigned to (5.4).
+    """
     pounds, factor = charge_as_bid(purchase), None
     if months := index_months(purchase, month):
         base, latest = (Rpi(each, rpi[each]).figure() for each in months)
@@ -62,7 +65,7 @@ def capacity_charge(purchase: Purchase, month: date, rpi: Mapping[str, Decimal])
 def weights_for(
     passed: PassThrough, transfers: Mapping[date, Iterable[Transfer]], held: Iterable[Entitlement]
 ) -> dict[str, Figure]:
-    """4.6: what a charge is shared by: the energy used or, failing any, the capacity held.
+    """What a charge is shared by: the energy used or, failing any, the capacity held (4.6).
 
     `transfers` has every day of the month. `held` is as bought or registered, before assignments.
     """
@@ -82,7 +85,7 @@ def weights_for(
 
 
 def pass_through_shares(passed: PassThrough, weights: Mapping[str, Figure]) -> Iterator[Charge]:
-    """4.6: pro rata, in whole pence that add up to the charge."""
+    """Each party's pro rata share of a charge, in whole pence that add up to it (4.6)."""
     weights = {party: weight for party, weight in weights.items() if weight > 0}
     whole = total(weights.values()).value
     pence, sign = int(abs(passed.pounds) * PENCE_PER_POUND), -1 if passed.pounds < 0 else 1

@@ -11,6 +11,8 @@ PAID_BY_NIE: frozenset[Code] = frozenset({"SEP", "SSP", "USP"})
 
 
 class Charge(NamedTuple):
+    """One charge of one account in one period."""
+
     code: Code
     # The size of the error, or of the over- or under-despatch.
     kwh: Figure

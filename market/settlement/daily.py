@@ -20,6 +20,8 @@ from market.working import Figure, total
 
 
 class Line(NamedTuple):
+    """One line of a daily statement."""
+
     period: int
     account: str
     charge: Code
@@ -53,6 +55,8 @@ class DailyResult:
 
 @dataclass(frozen=True)
 class Settled:
+    """A party's settled day, with the working that is not stored."""
+
     result: DailyResult
     # The working of each line, in order.
     charges: tuple[Charge, ...]
@@ -61,7 +65,10 @@ class Settled:
 
 
 def settle(day: SettlementDay, party: str) -> Settled:
-    """Raises `MissingInputError` if a line needs a rate or a price that there is none of."""
+    """Work out a party's charges for a day.
+
+    Raises `MissingInputError` if a line needs a rate or a price that there is none of.
+    """
     found: list[tuple[int, str, Charge]] = []
     shortfalls: dict[str, list[Figure]] = defaultdict(list)
     for period in periods(day.day):

@@ -20,6 +20,8 @@ UNITS = {"gas": "p/therm", "usd_per_gbp": "$/£"}
 
 
 class FuelPrice(NamedTuple):
+    """One day's published price of a fuel, or the day's dollar rate."""
+
     series: Index
     day: date
     value: Decimal
@@ -27,6 +29,8 @@ class FuelPrice(NamedTuple):
 
 
 class Published(Protocol):
+    """Where the prices that have been filed are looked up."""
+
     def on(self, index: Index, day: date) -> Filed[FuelPrice] | None: ...
 
     def latest(self, index: Index, by: date) -> Filed[FuelPrice] | None: ...
@@ -34,6 +38,8 @@ class Published(Protocol):
 
 @dataclass(frozen=True)
 class FuelPrices:
+    """Works out each unit's Nominal Fuel Price from the published prices."""
+
     published: Published
     business_days: BusinessDays
     rules: SettlementRules

@@ -54,7 +54,10 @@ class UnitPeriod:
 
 
 def unit_charges(unit: UnitPeriod, error: Figure, prices: Prices) -> Iterator[Charge]:
-    """`error` is the Despatch Error after any adjustment for a unit trip."""
+    """A unit's charges and payments in one period.
+
+    `error` is the Despatch Error after any adjustment for a unit trip.
+    """
     if unit.over_nomination > 0:
         yield Charge("SEP", unit.over_nomination, _supplemental_energy_payment(unit, prices))
     if error > 0:

@@ -13,6 +13,8 @@ MICRO_KWH_PER_KWH = 1_000_000
 
 
 class MeterGroup(NamedTuple):
+    """Meters that the Code treats alike: of one kind, owner, voltage and customer class."""
+
     kind: MeterKind
     owner: str
     voltage_kv: Decimal | None

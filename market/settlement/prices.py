@@ -13,6 +13,8 @@ from market.working import Figure
 
 @dataclass(frozen=True)
 class Prices:
+    """The makeup and spill prices of one period, under its day's rules and tariff."""
+
     day: date
     period: Period
     rules: SettlementRules
@@ -56,7 +58,10 @@ def _midnight_last(label: str) -> str:
 
 
 def makeup_charge(shortfall: Figure, nominated: Figure, prices: Prices) -> Figure:
-    """ISC 13.5 and 14.7: the Unit Rate up to the tolerance, and the adjusted rate beyond it."""
+    """The cost of a shortfall (ISC 13.5, 14.7).
+
+    It is at the Unit Rate up to the tolerance, and at the adjusted rate beyond it.
+    """
     if not prices.rules.two_tier_makeup:
         return shortfall * prices.unit_rate
     tolerance = nominated * prices.rules.figure("makeup_tolerance")

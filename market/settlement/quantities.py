@@ -25,6 +25,8 @@ from market.working import Figure, Filed, given, greater, total
 
 
 class Despatch(NamedTuple):
+    """What a unit was told to send out in one period, and in what circumstances."""
+
     unit: str
     day: date
     period: int
@@ -38,6 +40,8 @@ class Despatch(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class SettlementDay:
+    """All that a Trading Day is settled on, from which each account's quantities are taken."""
+
     day: date
     rules: SettlementRules
     register: Register
@@ -136,6 +140,8 @@ def _despatched(filed: Filed[Despatch] | None, nomination: Figure, minimum: Figu
 
 
 def bid_prices(filed: Filed[SupplementalEnergyBid]) -> Bid:
+    """A Supplemental Energy Bid's three prices, each with the line that gave it."""
+
     def price(field: str, name: str, unit: str) -> Figure:
         line = filed.value.named_at.get(field)
         return given(name, getattr(filed.value, field), unit, filed.source(line))

@@ -35,7 +35,10 @@ class SupplierPeriod:
 
 
 def supplier_charges(supplier: SupplierPeriod, error: Figure, prices: Prices) -> Iterator[Charge]:
-    """`error` is the Demand Error after any adjustment for a unit trip."""
+    """A supplier's spill payment or makeup charge in one period.
+
+    `error` is the Demand Error after any adjustment for a unit trip.
+    """
     if error > 0:
         payment = error * _spill_price(supplier, error, prices)
         yield Charge("SSP", error, payment.named("Supplier Spill Payment", "£", "ISC 13.3"))

@@ -45,6 +45,8 @@ class Band:
 
 @dataclass(frozen=True)
 class UnitRates:
+    """The Unit Rate from one day on, and the bands of time that have rates of their own."""
+
     since: date
     pence_per_kwh: Decimal
     bands: tuple[tuple[Band, Decimal], ...] = ()
@@ -52,6 +54,8 @@ class UnitRates:
 
 @dataclass(frozen=True)
 class Tariff:
+    """The Unit Rates and the Peak Settlement Periods, through time."""
+
     business_days: BusinessDays
     unit_rates: Sequence[UnitRates] = ()
     peaks: Sequence[tuple[Span, Band]] = ()

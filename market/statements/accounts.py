@@ -15,6 +15,8 @@ from market.working import Figure, Filed, given
 
 
 class Payment(NamedTuple):
+    """Money that was paid against one invoice on one day."""
+
     invoice: str
     day: date
     # Never negative: the invoice says which way it went.
@@ -31,6 +33,8 @@ class Payment(NamedTuple):
 
 
 class Entry(NamedTuple):
+    """One movement on an invoice's account."""
+
     day: date
     what: Literal["invoice", "payment", "interest"]
     # Positive when it adds to the debt, whichever side is the debtor.
@@ -59,7 +63,10 @@ class Account:
 def account_of(
     invoice: Invoice, payments: Sequence[Filed[Payment]], today: date, default: DefaultRate | None
 ) -> Account:
-    """Interest is entered on the first of each month, so the account is the same all month."""
+    """An invoice's account up to a day.
+
+    Interest is entered on the first of each month, so the account is the same all month.
+    """
     sign = SIGNS[invoice.terms.currency]
     owed = given(f"Invoice {invoice.number}", abs(invoice.amount), sign)
     account = Account(invoice, [Entry(invoice.dated, "invoice", owed)])

@@ -35,7 +35,10 @@ class Peaks(NamedTuple):
 
 
 def demand(result: DailyResult, period: int) -> Figure:
-    """17.3.3: twice each account's shortfall. One unit's spill does not offset another's lack."""
+    """A party's Demand in one period, which is twice each account's shortfall (17.3.3).
+
+    One unit's spill does not offset another's lack.
+    """
     lacking = (_shortfall(account, each, period) for account, each in result.shortfalls.items())
     kw = total(greater(each, 0) for each in lacking) * PERIODS_PER_HOUR
     return kw.named(f"Demand on {day_words(result.day)}, period {period}", "kW", "ISC 17.3.3")
@@ -47,7 +50,7 @@ def _shortfall(account: str, energy: Energy, period: int) -> Figure:
 
 
 def chargeable_peak_demand(peaks: Peaks, load_management_reduction: Figure | None) -> Figure:
-    """17.3.1 and 17.3.2."""
+    """A party's average Demand in the year's peaks, less any load management (17.3)."""
     by_day = (
         total(demand(result, period) for period in sorted(peaks.periods[day])).named(
             f"Sum of peak Demands on {day_words(day)}", "kW", "ISC 17.3.1"
@@ -64,7 +67,7 @@ def chargeable_peak_demand(peaks: Peaks, load_management_reduction: Figure | Non
 def estimated_charge(
     party: str, day: date, last_year_kw: Fraction | None, rates: Rates
 ) -> Figure | None:
-    """17.4: by agreement, or else on the previous year's Chargeable Peak Demand."""
+    """The year's likely charge: as agreed, or else on last year's peak demand (17.4)."""
     if (capacity_rate := rates.capacity.on(day)) is None:
         return None
     agreed = rates.capacity_estimates.on(day, party)
@@ -77,7 +80,7 @@ def estimated_charge(
 def instalment(
     party: str, day: date, last_year_kw: Fraction | None, rates: Rates, rules: StatementRules
 ) -> Figure | None:
-    """17.4: 19% of the estimate in each of November to February, and 3% in each other month."""
+    """A month's share of the estimate: 19% from November to February, or else 3% (17.4)."""
     if (estimate := estimated_charge(party, day, last_year_kw, rates)) is None:
         return None
     is_winter = day.month in rules.winter_instalment_months
@@ -85,7 +88,7 @@ def instalment(
 
 
 def reconciliation(rate: Figure, peak_demand: Figure, billed: Mapping[Month, Decimal]) -> Figure:
-    """17.2 and 17.4: the year's charge, less its instalments, with no interest."""
+    """The year's charge less its instalments, with no interest (17.2, 17.4)."""
     exact = (rate * peak_demand).named("Makeup Capacity Charge", "£", "ISC 17.2")
     charge = in_pennies(exact).named("The year's charge", "£")
     paid = total(given(f"Instalment for {m.words}", pounds, "£") for m, pounds in billed.items())

@@ -51,6 +51,8 @@ class SystemCharges:
 
 
 class DayLines(NamedTuple):
+    """One day's lines of a statement, and what they lack."""
+
     lines: list[Line]
     # The customer classes that have no System Charges rate.
     unrated: set[str]
@@ -61,6 +63,7 @@ class DayLines(NamedTuple):
 
 
 def day_lines(result: DailyResult, system: SystemCharges) -> DayLines:
+    """A settled day's charges, with its System Charges added period by period."""
     demand = result.actual_demand
     rated = {name: energy for name, energy in demand.items() if system.rate(name) is not None}
     lines = [Line(result.day, *line) for line in result.lines]
@@ -78,5 +81,6 @@ def day_lines(result: DailyResult, system: SystemCharges) -> DayLines:
 
 
 def estimates_in(result: DailyResult) -> int:
+    """How many of a settled day's quantities rest on an estimate."""
     energies = (*result.shortfalls.values(), *result.actual_demand.values())
     return sum(sum(e.estimated) for e in energies) + sum(line.estimated for line in result.lines)

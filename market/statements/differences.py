@@ -17,7 +17,10 @@ def is_daily(theirs: Iterable[Line]) -> bool:
 
 
 def differences(ours: Iterable[Line], theirs: Sequence[Line]) -> list[Move]:
-    """From ours to theirs. A sort of total that their statement never gives is not missed."""
+    """The lines in which their statement differs from ours.
+
+    A sort of total that their statement never gives is not missed.
+    """
     given = {_sort(line.key) for line in theirs}
     if any(line.day is None for line in theirs):
         given.add("monthly charge")

@@ -19,12 +19,16 @@ YEAR = StatementRules().figure("interest_year_days")
 
 
 class Interest(NamedTuple):
+    """An amount of interest, and how many days it leaves out."""
+
     pounds: Figure
     # Days that bore none, because they have no base rate.
     days_left_out: int
 
 
 class DefaultRate(NamedTuple):
+    """What default interest is worked out from: the base rate, the margin and the calendar."""
+
     base_rate: Schedule
     margin: Figure
     business_days: BusinessDays
@@ -39,7 +43,7 @@ def interest(
     margin: Figure | None = None,
     year: Figure = YEAR,
 ) -> Interest:
-    """Simple, for each day from `start` to the day before `end`, at that day's rate."""
+    """Simple interest for each day from `start` to the day before `end`, at that day's rate."""
     parts, left_out = [], 0
     for first, until in _stretches(start, end, base_rate):
         count = (until - first).days
@@ -62,7 +66,10 @@ def _stretches(start: date, end: date, base_rate: Schedule) -> Iterator[tuple[da
 def default_interest(
     owed: Decimal, paid: Sequence[tuple[date, Decimal]], due: date, end: date, default: DefaultRate
 ) -> Iterator[tuple[date, Interest]]:
-    """19.10: what is payable on the first of each month before `end`, and then on `end`."""
+    """The interest on an overdue sum that is payable on each first of a month (19.10).
+
+    The last of it is what has accrued by `end`.
+    """
     # What changes the sum that bears interest, and from which day.
     changes = [(due, owed), *((day, -amount) for day, amount in paid)]
     start = due

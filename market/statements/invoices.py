@@ -46,6 +46,8 @@ class Particulars(NamedTuple):
 
 @dataclass(frozen=True)
 class Invoice:
+    """An invoice or a credit note, as it was issued."""
+
     number: str
     party: str
     terms: Terms
@@ -65,6 +67,8 @@ class Invoice:
 
 
 class Item(NamedTuple):
+    """One line of an invoice, with its working."""
+
     line: Line
     working: Callable[[], Figure]
 
@@ -76,7 +80,7 @@ def items_of(
     adjustment: Adjustment | None,
     working_of: Callable[[Line], Figure],
 ) -> Iterator[Item]:
-    """Each charge of one side, or after a replacement each change and the interest."""
+    """The lines of one side's invoice: each charge or, in a replacement, each change."""
     before = month_totals(old.on(side)) if old else {}
     for move in moves(before, month_totals(new.on(side))):
         if move.difference:

@@ -19,6 +19,8 @@ NOTHING = Decimal("0.00")
 
 
 class About(NamedTuple):
+    """A charge's name, and the clause that makes it."""
+
     name: str
     clause: str
 
@@ -65,6 +67,8 @@ class Key(NamedTuple):
 
 
 class Line(NamedTuple):
+    """One amount of a statement or an invoice: a period's charge, a monthly one or a total."""
+
     day: date | None
     period: int | None
     account: str
@@ -91,22 +95,27 @@ class Line(NamedTuple):
 
 
 def in_pennies(exact: Figure) -> Figure:
+    """A figure rounded to the penny, which keeps its working."""
     return as_figure(pennies(exact.value)).because("it is rounded to the penny", exact)
 
 
 def monthly_line(party: str, charge: str, pounds: Figure) -> Line:
+    """The line of an amount that belongs to no one day."""
     return Line(None, None, party, charge, None, pennies(pounds.value), pounds.estimated)
 
 
 def amount_of(lines: Iterable[Line]) -> Decimal:
+    """The sum of some lines."""
     return sum((line.amount for line in lines), NOTHING)
 
 
 def sum_figure(name: str, clause: str, lines: Iterable[Line], currency: str = "£") -> Figure:
+    """The sum of some lines, as a named figure."""
     return total(line.figure(currency) for line in lines).named(name, currency, clause)
 
 
 def grouped(lines: Iterable[Line], by: Callable[[Line], K]) -> dict[K, list[Line]]:
+    """Lines in groups, each under what `by` gives for it."""
     groups = defaultdict(list)
     for line in lines:
         groups[by(line)].append(line)
@@ -114,12 +123,13 @@ def grouped(lines: Iterable[Line], by: Callable[[Line], K]) -> dict[K, list[Line
 
 
 def day_totals(lines: Iterable[Line]) -> dict[Line, list[Line]]:
-    """ISC 19.2: each Trading Day's aggregate of each charge, with the lines that make it."""
+    """Each Trading Day's total of each charge, with the lines that make it (ISC 19.2)."""
     daily = (line for line in lines if line.day)
     return _totals(grouped(daily, lambda line: Key(line.day, None, line.account, line.charge)))
 
 
 def month_totals(lines: Iterable[Line]) -> dict[Line, list[Line]]:
+    """The month's total of each charge of each account, with the lines that make it."""
     return _totals(grouped(lines, lambda line: Key(None, None, line.account, line.charge)))
 
 

@@ -39,6 +39,7 @@ class Move(NamedTuple):
 
 
 def moves(before: Iterable[Line], after: Iterable[Line]) -> list[Move]:
+    """The lines that differ between two sets, in a statement's order."""
     earlier, later = set(before), set(after)
     old = {line.key: line for line in earlier - later}
     new = {line.key: line for line in later - earlier}

@@ -14,6 +14,8 @@ PERCENT = 100
 
 
 class Rate(NamedTuple):
+    """One value of a rate, and the days for which it holds."""
+
     span: Span
     value: Decimal
     # The party or customer class that it is for. Empty if it is for all the rest.
@@ -44,6 +46,8 @@ class Schedule:
 
 
 class Dispute(NamedTuple):
+    """A party's dispute of one month's statement (ISC 19.5)."""
+
     party: str
     month: Month
     # From the day on which it was raised to the day on which it was closed.
@@ -52,6 +56,8 @@ class Dispute(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Rates:
+    """Every rate that a month's bills need, and the disputes."""
+
     # The SSS Charge, the PSO Charge and New System Charges.
     system_charges: tuple[Schedule, ...]
     capacity: Schedule

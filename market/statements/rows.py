@@ -28,6 +28,8 @@ SIDE_WORDS: dict[Side, str] = {"to_nie": "owed to NIE", "by_nie": "owed by NIE"}
 
 
 class Row(NamedTuple):
+    """One row of a statement, at its level."""
+
     level: Level
     line: Line
     # None for a charge itself, whose working is its rule's.
@@ -35,7 +37,10 @@ class Row(NamedTuple):
 
 
 def rows_of(statement: Statement) -> Iterator[Row]:
-    """Every total is the sum of the rounded rows one level below it."""
+    """A statement's rows, from each period up to its totals.
+
+    Every total is the sum of the rounded rows one level below it.
+    """
     yield from (Row("period", line) for line in statement.lines if line.day)
     days = day_totals(statement.lines)
     yield from (Row("day", line, partial(_aggregate, line, of)) for line, of in days.items())

@@ -11,6 +11,8 @@ BUSINESS_DAYS = "Business Days"
 
 @dataclass(frozen=True, kw_only=True)
 class StatementRules(RuleSet):
+    """The provisions that a month's statements and invoices go by."""
+
     since: date = date(2003, 3, 26)
     winter_instalment_months: tuple[int, ...] = provision((11, 12, 1, 2), "Winter", "ISC 17.4")
     winter_instalment: Decimal = provision(Decimal("0.19"), "Winter instalment", "ISC 17.4")

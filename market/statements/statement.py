@@ -94,7 +94,10 @@ class Draft:
 def draw_up(
     party: str, days: Mapping[date, DayLines], year: Year, rates: Rates, rules: StatementRules
 ) -> Draft:
-    """`days` are those of one month on which the party took part, and there is at least one."""
+    """Work out a party's statement for a month.
+
+    `days` are those of one month on which the party took part, and there is at least one.
+    """
     last_day = max(days)
     draft = Draft(party, Month.of(last_day))
     _add_days(draft, days)

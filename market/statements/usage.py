@@ -48,7 +48,7 @@ class _Usage(NamedTuple):
 def usage_charges(
     day: date, allocation: Allocation, flow: Flow, rules: StatementRules, sources: Sources
 ) -> Iterator[Item]:
-    """On each party's final allocated exports above its LTCCE, period by period."""
+    """A day's charges on each party's final allocated exports above its LTCCE, by period."""
     rate, held = rules.figure(_RATES[flow]), allocation.long_term_mw.get(flow, {})
     for period in allocation.periods:
         exports = defaultdict(list)

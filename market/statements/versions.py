@@ -39,7 +39,10 @@ class Versions:
 def is_disputed(
     disputes: Iterable[Dispute], of: Statement, issued: Versions, day: date, rules: StatementRules
 ) -> bool:
-    """19.5: a dispute counts only if it was raised within 3 months of a version's date."""
+    """Whether a statement is in dispute on a day.
+
+    19.5: a dispute counts only if it was raised within 3 months of a version's date.
+    """
     return any(
         dated <= each.open.first <= months_after(dated, rules.dispute_months)
         for each in disputes
@@ -51,7 +54,7 @@ def is_disputed(
 def may_amend(
     old: Statement, new: Statement, issued: Versions, day: date, rules: StatementRules
 ) -> bool:
-    """19.6.2 sets no limit on replacing an estimate."""
+    """Whether a statement may still be replaced. 19.6.2 sets no limit on replacing an estimate."""
     has_new_data = any(new.estimates.get(each, 0) < count for each, count in old.estimates.items())
     return issued.is_open(day, rules) or has_new_data
 
@@ -76,7 +79,10 @@ def adjustment(
     rate: Schedule | DefaultRate,
     year: Figure = YEAR,
 ) -> Adjustment:
-    """Interest runs `between` the first version's due date and the replacement's date."""
+    """What puts one side of a replaced statement right.
+
+    Interest runs `between` the first version's due date and the replacement's date.
+    """
     now = given("This version", amount_of(new.on(side)), "£")
     before = given("The version that it replaces", amount_of(old.on(side)), "£")
     difference = (now - before).named("Difference", "£", "ISC 19.6")
@@ -91,7 +97,7 @@ def adjustment(
 def adjustments(
     old: Statement, new: Statement, between: tuple[date, date], rate: DefaultRate, *, disputed: bool
 ) -> dict[Side, Adjustment]:
-    """19.6: each side's adjustment, at the base rate or, after a dispute, at the default rate."""
+    """Each side's adjustment, at the base rate or, after a dispute, the default rate (19.6)."""
     charged = rate if disputed else rate.base_rate
     return {side: adjustment(side, old, new, between, charged, rate.year) for side in SIDES}
 

@@ -13,6 +13,8 @@ from market.moyle.auction.terms import Letter
 
 
 class Close(NamedTuple):
+    """The moment at which bids close for one iteration."""
+
     at: datetime
     auction: str
     letter: Letter
@@ -23,7 +25,7 @@ class Close(NamedTuple):
 
 
 def coming_closes(view: View) -> list[Close]:
-    """Of the iterations that may yet be held, soonest first."""
+    """The closes of the iterations that may yet be held, soonest first."""
     closes: list[Close] = []
     for name, auction in view.config[MOYLE].auctions.items():
         if not is_over(auction, rounds := rounds_of(view, name)):
@@ -33,7 +35,7 @@ def coming_closes(view: View) -> list[Close]:
 
 
 def closes_for(config: Config, day: date) -> list[Close]:
-    """Those that fall on the date, and those for capacity that starts on it."""
+    """The closes that fall on a date, and those for capacity that starts on it."""
     return sorted(
         Close(each.closes, name, each.letter)
         for name, auction in config[MOYLE].auctions.items()

@@ -12,7 +12,10 @@ from market.moyle.auction.rounds import is_finished
 
 
 def require_unsealed(view: View, receipt: Receipt, *, envelope: bool) -> None:
-    """A mail or ZIP file is sealed while anything in it is, and a copy while its original is."""
+    """Refuse to give out a file that may hold sealed bids.
+
+    A mail or ZIP file is sealed while anything in it is, and a copy while its original is.
+    """
     for each in view.receipts_of(receipt.step) if envelope else [receipt]:
         copies = view.copies_of(each.sha256) if each.sha256 else [each]
         if seal := _seal(view, copies):

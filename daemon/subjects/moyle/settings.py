@@ -29,12 +29,16 @@ Positive = Annotated[Decimal, Field(gt=0)]
 
 
 class IterationTable(Table):
+    """`[[auctions.NAME.iterations]]`: one iteration's close and offer."""
+
     # Strict, since a date alone would close at midnight.
     closes: Annotated[datetime, Strict(), AfterValidator(_in_utc)]
     offered_mw: dict[Product, Amount] = Field(default_factory=dict)
 
 
 class AuctionTable(Table):
+    """`[auctions.NAME]`: the terms of one auction."""
+
     starts: Annotated[date, Field(ge=EARLIEST_DAY, le=LATEST_DAY)]
     unit_mw: Positive = Decimal(5)
     reserve_price: Amount
@@ -49,6 +53,8 @@ class AuctionTable(Table):
 
 
 class PassThroughTable(Table):
+    """`[[pass_through]]`: a charge that Moyle passes on for one month."""
+
     month: MonthName
     name: Annotated[str, StringConstraints(min_length=1)]
     direction: Direction
@@ -57,12 +63,16 @@ class PassThroughTable(Table):
 
 
 class MoyleFile(Table):
+    """The sections of moyle.toml."""
+
     auctions: dict[Name, AuctionTable] = Field(default_factory=dict)
     rpi: dict[MonthName, Positive] = Field(default_factory=dict)
     pass_through: tuple[PassThroughTable, ...] = ()
 
 
 class MoyleSettings(NamedTuple):
+    """What moyle.toml says, as the rules take it."""
+
     auctions: Mapping[str, Auction]
     rpi: Mapping[str, Decimal]
     pass_through: tuple[PassThrough, ...]

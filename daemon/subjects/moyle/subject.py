@@ -1,3 +1,5 @@
+"""Moyle's auctions, assignments and charges as a subject."""
+
 from functools import partial
 
 from daemon.core.subject import Subject, Template, TemplateRequest

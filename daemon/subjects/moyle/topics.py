@@ -21,6 +21,7 @@ CONSENTS = Topic("moyle_consent", Consent)
 
 
 def rounds_of(view: View, auction: str) -> list[Round]:
+    """An auction's iterations that have been cleared, in order."""
     return [each.value for each in view.records(ROUNDS, auction).values()]
 
 

@@ -20,7 +20,10 @@ from market.working import Filed
 
 
 def settlement_day(view: View, day: date) -> SettlementDay:
-    """Raises `MissingInputError` while the day's allocation is waiting."""
+    """Gather all that a day is settled on.
+
+    Raises `MissingInputError` while the day's allocation is waiting.
+    """
     from daemon.subjects.metering.totals import metered  # Brings in Polars.
 
     config, data = view.config, trading_data(view, day)

@@ -1,3 +1,5 @@
+"""Daily settlement as a subject: its files, its duty and its tariff."""
+
 from daemon.core.subject import Subject
 from daemon.subjects.settlement import daily, kinds, tariff
 from market.settlement.rules import SettlementRules

@@ -13,6 +13,8 @@ Clock = Annotated[str, StringConstraints(pattern=r"^(([01]\d|2[0-3]):[0-5]\d|24:
 
 
 class BandTable(Table):
+    """Some times of day, on some days of some months."""
+
     days: DayKind = "all"
     months: frozenset[Annotated[int, Field(ge=1, le=12)]] = Band().months
     start: Clock = "00:00"
@@ -24,20 +26,26 @@ class BandTable(Table):
 
 
 class RateBandTable(BandTable):
+    """A band of time that has a Unit Rate of its own."""
+
     pence_per_kwh: Amount
 
 
 class PeakTable(BandTable, Spanned):
-    pass
+    """`[[peak_periods]]`: a band of Peak Settlement Periods."""
 
 
 class UnitRatesTable(Table):
+    """`[[unit_rates]]`: the Unit Rate from a day on, and its bands."""
+
     since: date = Field(alias="from")
     pence_per_kwh: Amount
     bands: tuple[RateBandTable, ...] = ()
 
 
 class TariffFile(Table):
+    """The sections of tariffs.toml that daily settlement reads."""
+
     unit_rates: tuple[UnitRatesTable, ...] = ()
     peak_periods: tuple[PeakTable, ...] = ()
 

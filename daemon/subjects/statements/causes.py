@@ -21,7 +21,10 @@ OTHER = Cause("Another statement of the Trading Year, or another day, was settle
 
 @dataclass
 class History:
-    """Shared by the parties of one run, so that a day's inputs at a step are gathered once."""
+    """Finds the causes of a statement's changes.
+
+    Shared by the parties of one run, so that a day's inputs at a step are gathered once.
+    """
 
     view: View
     _events: dict[int, list[Event]] = field(default_factory=dict)

@@ -23,6 +23,8 @@ INVOICE_KINDS: dict[Side, str] = {"to_nie": "INVOICE", "by_nie": "SELFBILL"}
 
 
 class Replaced(NamedTuple):
+    """The statement that a new version replaces, and why it does."""
+
     statement: Statement
     versions: Versions
     parts: Sequence[Part]
@@ -30,6 +32,7 @@ class Replaced(NamedTuple):
 
 
 def issue_statement(desk: Issuer, draft: Draft, replaced: Replaced | None) -> None:
+    """Add a statement's next version to an outcome, with its invoices."""
     config, new, party = desk.view.config, draft.statement, draft.party
     rules = config.rules(StatementRules(), desk.month.first)
     due = config.calendars.northern_ireland.after(desk.today, rules.invoice_days)

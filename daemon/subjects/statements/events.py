@@ -58,6 +58,7 @@ def events_since(view: View, step: int) -> Iterator[Event]:
 
 
 def cause_of(event: Event, earlier: Sequence[Event], view: View, party: str) -> Cause:
+    """An event in words that a party may be shown."""
     step = event.step
     if step.what == "config":
         return Cause(f"{_changed(view, step)} changed at {time_words(step.at)}")

@@ -41,16 +41,20 @@ def stored_result(view: View, party: str, day: date) -> DailyResult | None:
 
 
 def is_billed(config: Config, party: str, day: date) -> bool:
+    """Whether a party's statement takes in a day."""
     return day >= config.site.first_trading_day and party in participants(config.register, day)
 
 
 def system_charges(config: Config, day: date) -> SystemCharges:
+    """The rates of System Charges on a day."""
     by_class = config.rules(SettlementRules(), day).system_charges_by_class
     return SystemCharges(day, config[RATES], by_class)
 
 
 @dataclass
 class Reckoner:
+    """Draws up one party's statements from a view."""
+
     view: View
     party: str
     # Where a day's result comes from.
@@ -108,7 +112,7 @@ class Reckoner:
 
 @dataclass
 class Resettler:
-    """It gathers a day's inputs once for all parties."""
+    """Settles a day afresh, and gathers its inputs once for all parties."""
 
     # The configuration, if any, whose stored results `needed` may use.
     stored_under: Config | None = None

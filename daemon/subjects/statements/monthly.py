@@ -34,6 +34,7 @@ SIGNS_OF_TRADING: list[Topic[Any]] = [DAILY_RESULTS, *daily.DUTY.started_by]
 
 
 def month_of(day: str) -> str:
+    """The scope of the month that a day's scope is in."""
     return day[: len("2005-11")]
 
 

@@ -26,6 +26,8 @@ FirstOfApril = Annotated[date, AfterValidator(_starts_a_year)]
 
 
 class Dated(Spanned):
+    """A table that holds from a day, for everyone or for one party or class."""
+
     first: date = Field(alias="from")
 
     @property
@@ -34,6 +36,8 @@ class Dated(Spanned):
 
 
 class SystemChargesTable(Dated):
+    """`[[system_charges]]`: the rates of ISC 16."""
+
     customer_class: str = ""
     sss_pence_per_kwh: Decimal
     pso_pence_per_kwh: Decimal
@@ -41,36 +45,50 @@ class SystemChargesTable(Dated):
 
 
 class CapacityRateTable(Dated):
+    """`[[capacity_rates]]`: the Capacity Rate (ISC 17.2)."""
+
     first: FirstOfApril = Field(alias="from")
     pounds_per_kw: Amount
 
 
 class CapacityEstimateTable(Dated):
+    """`[[capacity_estimates]]`: a party's agreed estimate of one year's charge (ISC 17.4)."""
+
     party: str
     pounds: Amount
 
 
 class LoadManagementTable(Dated):
+    """`[[load_management_reductions]]`: what comes off a party's peak demand (ISC 17.3.2)."""
+
     first: FirstOfApril = Field(alias="from")
     party: str
     kw: Amount
 
 
 class AdministrationTable(Dated):
+    """`[[administration_charges]]`: the Settlement Administration Charge (ISC 18)."""
+
     party: str = ""
     pounds_per_month: Amount
 
 
 class VatTable(Dated):
+    """`[[vat_rates]]`: a rate of VAT (ISC 19.12)."""
+
     party: str = ""
     percent: Annotated[Decimal, Field(ge=0, le=100)]
 
 
 class BaseRateTable(Dated):
+    """`[[base_rates]]`: the base lending rate, for interest (ISC 19.6, 19.10)."""
+
     percent: Annotated[Decimal, Field(ge=-100, le=100)]
 
 
 class ShortfallTable(Table):
+    """`[[shortfall_payments]]`: one month's Shortfall Payment (ISC 19.11)."""
+
     party: str
     month: MonthName
     pounds: Decimal
@@ -86,11 +104,15 @@ class ShortfallTable(Table):
 
 
 class DisputeTable(Dated):
+    """`[[disputes]]`: a dispute, from the day it was raised to the day it was closed."""
+
     party: str
     month: MonthName
 
 
 class RatesFile(Table):
+    """The sections of tariffs.toml that the month end reads."""
+
     system_charges: tuple[SystemChargesTable, ...] = ()
     capacity_rates: tuple[CapacityRateTable, ...] = ()
     capacity_estimates: tuple[CapacityEstimateTable, ...] = ()

@@ -23,6 +23,8 @@ Text = Annotated[str, AfterValidator(_on_one_line)]
 
 
 class ParticularsTable(Table):
+    """`[invoicing.particulars.ID]`: what an invoice says of one party or counterparty."""
+
     name: Text = ""
     address: Text = ""
     vat_number: Text = ""
@@ -30,6 +32,8 @@ class ParticularsTable(Table):
 
 
 class InvoicingTable(Table):
+    """`[invoicing]` as it is written."""
+
     accounts_from: date | None = None
     particulars: dict[str, ParticularsTable] = Field(default_factory=dict)
 
@@ -39,6 +43,8 @@ class _File(Table):
 
 
 class Invoicing(NamedTuple):
+    """The settings of invoices and accounts."""
+
     # The date of the first invoice whose payments the site records.
     accounts_from: date | None
     # Of every party and counterparty.

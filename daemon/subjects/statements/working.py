@@ -11,6 +11,7 @@ from market.working import Figure, total
 
 
 def working_of(view: View, draft: Draft, line: Line) -> Figure:
+    """How one charge of a statement was reached."""
     if line.day is None or line.period is None:
         return draft.working[line.charge]
     day = settlement_day(view, line.day)

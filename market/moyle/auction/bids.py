@@ -48,6 +48,8 @@ class Bid(NamedTuple):
 
 @dataclass(frozen=True)
 class BidForm:
+    """One bidder's bids for one iteration."""
+
     bidder: str
     # Empty if the form does not say.
     auction: str
@@ -56,6 +58,8 @@ class BidForm:
 
 
 class Tie(NamedTuple):
+    """How a bidder stood among the bids that tied at one price."""
+
     own_bids: int
     all_bids: int
     units_left: int
@@ -63,6 +67,8 @@ class Tie(NamedTuple):
 
 @dataclass(frozen=True)
 class Decision:
+    """What became of one bid, and why."""
+
     bidder: str
     receipt: int
     bid: Bid

@@ -25,6 +25,8 @@ from market.working import Filed, Source
 
 @dataclass(frozen=True, kw_only=True)
 class Round:
+    """One iteration of an auction, with the decision on every bid."""
+
     auction: str
     iteration: Iteration
     starts: date
@@ -46,12 +48,15 @@ class Round:
 
 
 def is_finished(rounds: Sequence[Round]) -> bool:
-    """For good, where a cancelled auction may yet be revived."""
+    """Whether an auction has ended for good. A cancelled one may yet be revived."""
     return bool(rounds) and rounds[-1].offered_next is None
 
 
 def is_over(auction: Auction | None, rounds: Sequence[Round]) -> bool:
-    """`auction` is None if it is no longer configured."""
+    """Whether an auction will hold no further iteration.
+
+    `auction` is None if it is no longer configured.
+    """
     if is_finished(rounds):
         return True
     return auction is not None and (auction.cancelled or len(rounds) >= len(auction.iterations))
@@ -63,6 +68,7 @@ def next_round(
     forms: Iterable[Filed[BidForm]],
     parties: Mapping[str, str],
 ) -> Round:
+    """Clear the iteration that follows the `earlier` ones."""
     iteration, *later = auction.iterations[len(earlier) :]
     offered = on_offer(iteration, earlier[-1].unsold if earlier else {})
     won = Counter(d.bidder for each in earlier for d in each.decisions if d.accepted)
@@ -85,7 +91,7 @@ def next_round(
 
 
 def not_held(rounds: Sequence[Round], forms: Iterable[Filed[BidForm]]) -> Iterator[Round]:
-    """7.2: a form that came early, for an iteration that proved needless, is still answered."""
+    """The iterations that proved needless, so that a form that came early is answered (7.2)."""
     last, forms = rounds[-1], sorted(forms, key=lambda form: form.receipt)
     for letter in LETTERS[len(rounds) :]:
         decisions = tuple(
@@ -128,6 +134,7 @@ class Purchase:
 
 
 def purchases(rounds: Iterable[Round]) -> list[Purchase]:
+    """What each bidder bought in these rounds, by product and price."""
     found = []
     for cleared in rounds:
         lines = defaultdict(list)

@@ -21,6 +21,8 @@ PRICE = "£/MW/month"
 
 
 class CapacityType(NamedTuple):
+    """What a product gives: capacity in one direction for some years."""
+
     years: int
     direction: Direction
 
@@ -42,6 +44,8 @@ PRODUCTS: dict[Product, CapacityType] = {
 
 
 class Rpi(NamedTuple):
+    """One month's Retail Prices Index."""
+
     # As "2004-10".
     month: str
     value: Decimal
@@ -66,6 +70,8 @@ class Reserve(NamedTuple):
 
 @dataclass(frozen=True)
 class Iteration:
+    """One round of bidding as it is announced: when it closes, and what it adds to the offer."""
+
     letter: Letter
     closes: datetime
     # Not counting what earlier iterations left unsold.
@@ -74,6 +80,8 @@ class Iteration:
 
 @dataclass(frozen=True, kw_only=True)
 class Auction:
+    """The terms of one auction, and who may bid in it."""
+
     name: str
     starts: date
     unit_mw: Decimal
@@ -92,7 +100,10 @@ class Auction:
 
 
 def on_offer(iteration: Iteration, unsold: Mapping[Product, int]) -> dict[Product, int]:
-    """Unsold Units return as the same product, but in the third iteration imports are 1 year."""
+    """The Units of each product that an iteration offers.
+
+    Unsold Units return as the same product, but in the third iteration imports are 1 year.
+    """
     offered = Counter(iteration.new_units)
     for product, units in unsold.items():
         is_residual = iteration.letter == "C" and PRODUCTS[product].direction == "import"

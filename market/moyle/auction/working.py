@@ -9,6 +9,7 @@ from market.working import Figure, Source, as_figure, given, parameter
 
 
 def units_won(cleared: Round, decision: Decision, *, for_operator: bool) -> Figure:
+    """Whether a bid won its Unit, as a figure with the grounds of the decision."""
     bid = decision.bid
     grounds = [
         given("Bid price", bid.price, PRICE, Source(decision.receipt, bid.line)),
@@ -26,7 +27,7 @@ def units_won(cleared: Round, decision: Decision, *, for_operator: bool) -> Figu
 
 
 def average_price(cleared: Round, product: Product) -> Figure:
-    """7.3. If nothing was sold there is no average, and the figure is the Units sold."""
+    """A product's average accepted price (7.3) or, if nothing was sold, the Units sold."""
     sold = cleared.sold(product)
     units = given("Units sold", len(sold), "Units")
     if not sold:
@@ -36,14 +37,17 @@ def average_price(cleared: Round, product: Product) -> Figure:
 
 
 def published_mw(rounds: Sequence[Round], bidder: str, product: Product) -> Figure:
-    """It cites no line of a form, since everyone gets it."""
+    """The capacity that a bidder won of one product.
+
+    It cites no line of a form, since everyone gets it.
+    """
     units = sum(each.bidder == bidder for cleared in rounds for each in cleared.sold(product))
     mw = given("Units won in all iterations", units, "Units") * _unit_mw(rounds[0])
     return mw.named("Capacity obtained", "MW", "Moyle 7.3")
 
 
 def charge_as_bid(purchase: Purchase) -> Figure:
-    """4.2: each Unit is paid for at its own bid, whether or not it is used."""
+    """A purchase's monthly charge. Each Unit is paid for at its own bid, used or not (4.2)."""
     price = given("Bid price", purchase.price, PRICE, *purchase.sources)
     units = given("Bids accepted at this price", purchase.units, "Units", *purchase.sources)
     charge = price * units * _unit_mw(purchase.round)
