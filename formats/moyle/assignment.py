@@ -1,8 +1,11 @@
 """An assignment of Moyle capacity as each side signs it, and Moyle's consent to it."""
 
+from formats.settlement.understood import note
 from formats.tables.sheet import Sheet
 from formats.tables.table import Entry, Table
+from market.calendar.words import day_words
 from market.dated import Span
+from market.exact import plain
 from market.faults import FaultError, Findings, quoted
 from market.moyle.assignments import Assignment, Consent, Signature
 from market.moyle.capacity import ROUTES
@@ -23,12 +26,27 @@ def read_signatures(sheet: Sheet, findings: Findings) -> list[Signature]:
         if name_key(each.signed_by) != name_key(signatures[0].signed_by):
             message = "One party signs a file. The other sends a file of its own."
             findings.fault("wrong_sender", message, each.line)
+    _note(findings, {each.assignment: "signed" for each in signatures})
     return signatures
 
 
 def read_consents(sheet: Sheet, findings: Findings) -> list[Consent]:
     """Read Moyle's answers to assignments."""
-    return CONSENT.read(sheet, findings, _consent, lambda each: each.assignment)
+    consents = CONSENT.read(sheet, findings, _consent, lambda each: each.assignment)
+    _note(findings, {e.assignment: "granted" if e.granted else "refused" for e in consents})
+    return consents
+
+
+def _note(findings: Findings, answers: dict[Assignment, str]) -> None:
+    totals: dict[str, str] = {}
+    for each, answer in answers.items():
+        words = (
+            f"{plain(each.mw)} MW of {each.direction} from {day_words(each.span.first)} to "
+            f"{day_words(each.span.last)}, {answer}"
+        )
+        sides = f"{each.holder} to {each.assignee}"
+        totals[sides] = f"{totals[sides]}; {words}" if sides in totals else words
+    note(findings, (each.span.first for each in answers), totals)
 
 
 def _signature(entry: Entry) -> Signature:

@@ -2,11 +2,14 @@
 
 from typing import get_args
 
+from formats.settlement.understood import note
 from formats.tables.cells import heading_key
 from formats.tables.sheet import Sheet
 from formats.tables.table import Entry, Table
+from formats.words import counted
+from market.exact import plain
 from market.faults import FaultError, Findings, quoted
-from market.settlement.fuel import FuelPrice, Index
+from market.settlement.fuel import UNITS, FuelPrice, Index
 
 TABLE = Table(("index", "date", "value"))
 INDICES: dict[str, Index] = {heading_key(index): index for index in get_args(Index)}
@@ -14,7 +17,14 @@ INDICES: dict[str, Index] = {heading_key(index): index for index in get_args(Ind
 
 def read(sheet: Sheet, findings: Findings) -> list[FuelPrice]:
     """Read a table of prices, with one row for an index and day."""
-    return TABLE.read(sheet, findings, _price, lambda each: (each.series, each.day))
+    prices = TABLE.read(sheet, findings, _price, lambda each: (each.series, each.day))
+    totals: dict[str, str] = {}
+    for index in INDICES.values():
+        if own := sorted(each.value for each in prices if each.series == index):
+            ends = " to ".join(dict.fromkeys((plain(own[0]), plain(own[-1]))))
+            totals[index] = f"{counted(len(own), 'price')}, at {ends} {UNITS.get(index, '$/tonne')}"
+    note(findings, (each.day for each in prices), totals)
+    return prices
 
 
 def _price(entry: Entry) -> FuelPrice:

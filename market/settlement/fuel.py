@@ -1,5 +1,6 @@
 """ISC Schedule 5: the Nominal Fuel Price."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -11,7 +12,7 @@ from market.calendar.words import day_words
 from market.settlement.rules import SettlementRules
 from market.settlement.tariffs import MissingInputError
 from market.trading.register import Unit
-from market.working import Figure, Filed, given, total
+from market.working import ZERO, Figure, Filed, given, total
 
 Index: TypeAlias = Literal[
     "gas", "coal_long", "coal_short", "oil_1", "oil_3", "gasoil", "usd_per_gbp"
@@ -43,12 +44,19 @@ class FuelPrices:
     published: Published
     business_days: BusinessDays
     rules: SettlementRules
+    # Whether a unit has been settled on a price that was then withdrawn, and so cannot wait.
+    cannot_wait: Callable[[Unit, MissingInputError], bool] = lambda _unit, _missing: False
 
     def nominal(self, unit: Unit, day: date) -> Figure:
         """Section 3. `day` is the calendar day on which the period starts."""
-        fuel = self._indexed(unit, day).named("Indexed Fuel Price", "£/GJ", "ISC Schedule 5, 4")
+        try:
+            fuel = self._indexed(unit, day)
+        except MissingInputError as missing:
+            if not self.cannot_wait(unit, missing):
+                raise
+            fuel = ZERO.as_estimate(f"{missing}, now that a file has been withdrawn (ISC 19.4)")
         price = (
-            fuel * unit.figure("heat_rate")
+            fuel.named("Indexed Fuel Price", "£/GJ", "ISC Schedule 5, 4") * unit.figure("heat_rate")
             + unit.figure("fuel_delivery_allowance")
             + unit.figure("excise_duty_allowance")
         )
@@ -85,6 +93,10 @@ class FuelPrices:
             month_start(day, n).replace(day=self.rules.oil_month_ends) for n in (-2, -1)
         )
         average = self._mean(index, before + ONE_DAY, last)
+        trading = (each for each in days(before + ONE_DAY, last) if each in self.business_days)
+        lacking = sum(not self.published.on(index, each) for each in trading)
+        if lacking > self.rules.oil_days_unpublished and not average.estimated:
+            average = average.as_estimate(f"{lacking} of its Business Days have no price yet")
         average = average.named("Month Average Oil Price", "$/tonne", "ISC Schedule 5, 1")
         return average / self.rules.figure(f"{index}_calorific_value") / self._conversion(day)
 

@@ -1,7 +1,7 @@
 """A day's inputs, and the energy quantities that ISC 13 and 14 take from them."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -13,7 +13,7 @@ from market.calendar.periods import Period
 from market.exact import plain
 from market.settlement.fuel import FuelPrices
 from market.settlement.generators import Bid, UnitPeriod
-from market.settlement.metered import MICRO_KWH_PER_KWH, Metered, MeterKind
+from market.settlement.metered import MICRO_KWH_PER_KWH, Metered, MeterGroup, MeterKind
 from market.settlement.rules import SettlementRules
 from market.settlement.suppliers import SupplierPeriod
 from market.settlement.tariffs import Tariff
@@ -53,11 +53,16 @@ class SettlementDay:
     metering: Sequence[Metered]
     # In the order given.
     trip_notices: Sequence[Filed[TripNotice]] = ()
+    # The groups for which no earlier day has a reading that could stand in.
+    without_history: Set[MeterGroup] = frozenset()
 
     def supplier(self, supplier: str, period: int) -> SupplierPeriod:
+        return self._supplier(supplier, period, self.meters("supply", supplier))
+
+    def _supplier(self, supplier: str, period: int, counted: Sequence[Metered]) -> SupplierPeriod:
         nominated, with_vipp = self.nominated, self.rules.vipp_demand_counts
         output = total(self.adjusted(each, period) for each in self.meters("plg", supplier))
-        demand = total(self.adjusted(each, period) for each in self.meters("supply", supplier))
+        demand = total(self.adjusted(each, period) for each in counted)
         return SupplierPeriod(
             local_demand_nomination=nominated.local_demand_nomination(supplier, period),
             imports=nominated.imports(supplier, period),
@@ -92,10 +97,27 @@ class SettlementDay:
 
     def adjusted(self, meters: Metered, period: int) -> Figure:
         """ISC 4.3: a group's readings, times the Adjustment Factor for its voltage."""
+        if self._is_unknown(meters, period):
+            return self._as_nominated(meters, period)
         voltage = plain(meters.group.voltage_kv or 0).replace(".", "_")
         return _read(meters, self.day, period) * self.rules.figure(
             f"adjustment_factor_{voltage}_kv"
         )
+
+    def _is_unknown(self, meters: Metered, period: int) -> bool:
+        """Whether a supplier's group has neither a reading nor one that stands in."""
+        is_unread = meters.group.kind == "supply" and not meters.read[period - 1]
+        return is_unread and meters.group in self.without_history
+
+    def _as_nominated(self, meters: Metered, period: int) -> Figure:
+        """ISC 19.4: such groups share what the rest leave of the nomination, by their meters."""
+        every = self.meters("supply", meters.group.owner)
+        known = [each for each in every if not self._is_unknown(each, period)]
+        error = self._supplier(meters.group.owner, period, known).demand_error
+        left = greater(error.named("Nomination not met by other meters", "kWh"), 0)
+        if (unknown := sum(e.meters for e in every) - sum(e.meters for e in known)) > meters.meters:
+            left = left * meters.meters / unknown
+        return left.as_estimate("these meters have no reading, and no earlier one (ISC 19.4)")
 
     def _actual(self, unit: Unit, period: int, despatched: Figure) -> Figure:
         meters = self.meters("unit", unit.id)

@@ -19,6 +19,7 @@ PENCE = "p/kWh"
 SPILL = "ISC 13.4, 14.6"
 ADJUSTMENT_FACTOR = ("Adjustment Factor", "ISC Schedule 1")
 OIL = ("Calorific value of the oil", "ISC Schedule 5, 4.4", "GJ/tonne")
+TIMES = ("ISC 19.5", "times")
 SCHEDULE_6 = "ISC Schedule 6"
 MAKEUP_FACTOR = ("Makeup Adjustment Factor", SCHEDULE_6)
 
@@ -92,10 +93,23 @@ class SettlementRules(RuleSet):
         Decimal("30.435"), "Calorific value of the index's coal", "ISC Schedule 5, 4.3", "GJ/tonne"
     )
     oil_month_ends: DayOfMonth = provision(25, "Last day of the oil month", "ISC Schedule 5, 1")
+    oil_days_unpublished: int = provision(
+        0, "An oil month may lack a price on", "ISC Schedule 5, 1", "Business Days"
+    )
     oil_1_calorific_value: Positive = provision(Decimal(43), *OIL)
     oil_3_calorific_value: Positive = provision(Decimal(42), *OIL)
     gasoil_calorific_value: Positive = provision(Decimal(45), *OIL)
     estimate_weeks: int = provision(52, "Estimates look back", "ISC 19.4", "weeks")
+
+    unusual_despatch_times: Positive = provision(Decimal(8), "Despatch is unusual at", *TIMES)
+    unusual_despatch_kwh: Positive = provision(
+        Decimal(1_000_000), "Despatch in one period is unusual above", "ISC 19.5", "kWh"
+    )
+    unusual_gas_times: Positive = provision(Decimal(5), "A gas price is unusual at", *TIMES)
+    unusual_fuel_times: Positive = provision(Decimal(2), "Oil or coal is unusual at", *TIMES)
+    unusual_dollar_times: Positive = provision(
+        Decimal("1.25"), "The dollar rate is unusual at", *TIMES
+    )
 
     def revisions(self, day: date, amendments: Sequence[Amendment]) -> list[Amendment]:
         """Version 4.0 of the Code."""

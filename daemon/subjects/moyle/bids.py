@@ -30,6 +30,7 @@ def _admit(form: BidForm, admission: Admission) -> Iterator[Record]:
             "Bids are binding, so it cannot be replaced, added to or withdrawn (Moyle 4.1, 6.2)."
         )
         findings.fault("binding", message)
+    findings.understood["form"] = f"Bid Form {form.letter} of auction {auction.name}, sealed"
     yield BIDS.record(auction.name, key, replace(form, bidder=bidder, auction=auction.name))
 
 

@@ -40,12 +40,16 @@ def _settle(view: View, scope: str) -> Outcome:
         return Outcome()
     timetable = view.config.timetable(day)
     outcome, unread = Outcome(again_at=[timetable.end]), participants(view.config.register, day)
+    lacking: dict[str, str] = {}
     if _is_ripe(view, day):
         try:
-            unread = _settle_parties(view, settlement_day(view, day), outcome)
+            unread = _settle_parties(view, settlement_day(view, day, lacking), outcome)
         except MissingInputError as missing:
             message = f"Settlement of {day_words(day)} is waiting: {missing}."
             return Outcome(alarms=[Alarm(missing.code, message, day=day)])
+    for party, cause in lacking.items():
+        message = f"{party}'s statement for {day_words(day)} takes its fuel as free: {cause}."
+        outcome.alarms.append(Alarm("fuel_price_missing", message, party, day))
     if unread:
         outcome.again_at += [timetable.metering_due, timetable.statement_due]
     if unread and view.now >= timetable.metering_due:

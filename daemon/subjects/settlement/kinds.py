@@ -5,6 +5,7 @@ from operator import attrgetter
 
 from daemon.core.kinds import Admission, only_day, table_kind
 from daemon.ledger.topics import Record
+from daemon.subjects.settlement import flags
 from daemon.subjects.settlement.topics import DESPATCH, FUEL_PRICES, TRIP_NOTICES
 from formats.settlement import despatch, fuel_prices, trip_notices
 from market.calendar.months import Month, months
@@ -17,13 +18,18 @@ from market.trading.names import Names
 
 
 def _admit_despatch(instructions: list[Despatch], admission: Admission) -> Iterator[Record]:
+    named = []
     for each in instructions:
         names = Names(admission.view.config.register, each.day, admission.findings)
         unit = names.unit(each.unit, line=each.line)
-        yield DESPATCH.record(each.day, f"{unit}/{each.period}", each._replace(unit=unit))
+        named.append(each._replace(unit=unit))
+    if not admission.findings.faults:
+        flags.warn_of_despatch(named, admission)
+    return (DESPATCH.record(each.day, f"{each.unit}/{each.period}", each) for each in named)
 
 
-def _admit_fuel_prices(prices: list[FuelPrice], _: Admission) -> Iterator[Record]:
+def _admit_fuel_prices(prices: list[FuelPrice], admission: Admission) -> Iterator[Record]:
+    flags.warn_of_prices(prices, admission)
     return (FUEL_PRICES.record(f"{each.series}/{each.day}", "", each) for each in prices)
 
 
@@ -51,8 +57,21 @@ def _admit_trip_notices(notices: list[TripNotice], admission: Admission) -> Iter
 
 
 KINDS = (
-    table_kind("despatch", despatch.TABLE, despatch.read, _admit_despatch, trading_day=only_day),
-    table_kind("fuel_prices", fuel_prices.TABLE, fuel_prices.read, _admit_fuel_prices),
+    table_kind(
+        "despatch",
+        despatch.TABLE,
+        despatch.read,
+        _admit_despatch,
+        trading_day=only_day,
+        concerns=flags.despatch_concerns,
+    ),
+    table_kind(
+        "fuel_prices",
+        fuel_prices.TABLE,
+        fuel_prices.read,
+        _admit_fuel_prices,
+        concerns=flags.price_concerns,
+    ),
     table_kind(
         "trip_notice",
         trip_notices.TABLE,

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 from market.calendar.business_days import BusinessDays
-from market.calendar.periods import periods
+from market.calendar.periods import days, periods
 from market.dated import Amendment
 from market.settlement.fuel import FuelPrice, FuelPrices
 from market.settlement.prices import Prices
@@ -164,6 +164,10 @@ def test_oil(fuel, calorific):
         "2005-10-25": 7 * calorific,
         "2005-10-26": 1,
     }
+    got = nominal(fuel, "2005-11-09", "0.001", usd_per_gbp=DOLLAR, **{fuel: prices})
+    assert got == (Fraction("0.033"), True)
+    between = days(date(2005, 9, 27), date(2005, 10, 24))
+    prices |= {str(day): 6 * calorific for day in between if day.weekday() < 5}
     got = nominal(fuel, "2005-11-09", "0.001", usd_per_gbp=DOLLAR, **{fuel: prices})
     assert got == (Fraction("0.033"), False)
 
