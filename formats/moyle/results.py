@@ -10,7 +10,7 @@ from market.moyle.auction import working
 from market.moyle.auction.bids import REASONS, Decision
 from market.moyle.auction.rounds import Purchase, Round, purchases
 from market.moyle.auction.terms import PRODUCTS
-from market.moyle.charges import Charge
+from market.moyle.charges import Charge, PassThrough
 from market.working import Figure, given, total
 
 PRICE = "price_gbp_per_mw_month"
@@ -105,9 +105,10 @@ def charges(month: str, charged: Iterable[Charge]) -> Iterator[Row]:
     amounts: list[Figure] = []
     cells: dict[str, Cell]
     for party, pounds, basis, factor in charged:
-        if isinstance(basis, Purchase):
+        if not isinstance(basis, PassThrough):
             charge, item = "capacity", str(basis.product)
-            cells = _round(basis.round) | {"mw": plain(basis.mw), PRICE: pennies(basis.price)}
+            cells = _round(basis.round) if isinstance(basis, Purchase) else {}
+            cells |= {"mw": plain(basis.mw), PRICE: pennies(basis.price)}
             cells["index_factor"] = rounded(factor, 6) if factor else None
         else:
             charge, item, cells = "pass_through", f"{basis.name} ({basis.direction})", {}

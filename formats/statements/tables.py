@@ -6,15 +6,18 @@ from fractions import Fraction
 from functools import partial
 
 from formats.output import Cell
+from formats.words import money
 from formats.worked import WorkedTable, period_cells
 from market.exact import plain
 from market.statements.accounts import Account
-from market.statements.invoices import SIGNS, Invoice, Item, Particulars
-from market.statements.lines import CHARGES, NOTHING, Key, Line, amount_of, sum_figure
+from market.statements.bank import Banked
+from market.statements.invoices import SIGNS, Invoice, Item, Particulars, Terms
+from market.statements.lines import NOTHING, Key, Line, amount_of, sum_figure
 from market.statements.moves import Part
 from market.statements.rows import Version
 from market.statements.statement import VAT_ON, Statement
-from market.working import ZERO, Figure, Source, given, total
+from market.statements.vat import Band
+from market.working import ZERO, Figure, Filed, Source, given, total
 
 STATEMENT = (
     "party,month,version,statement_date,level,trading_day,period,period_end,account,charge,"
@@ -30,6 +33,7 @@ CHANGES = (
     "difference_gbp,estimated_before,estimated_after"
 )
 ACCOUNT = "invoice,month,debtor,creditor,due_date,date,entry,amount,balance,currency,note"
+UNMATCHED = "date,amount,currency,description,receipt,line,reason"
 UNAMENDED = "party,month,stated_gbp,recalculated_gbp,difference_gbp"
 
 
@@ -61,12 +65,13 @@ def invoice_table(
     items: Sequence[Item],
     particulars: Mapping[str, Particulars],
     vat_percents: Sequence[Fraction],
+    bands: Sequence[Band] = (),
 ) -> WorkedTable:
     """An invoice as its issuer would write it: what is positive is payable to the issuer."""
     terms, sign = invoice.terms, -1 if invoice.terms.self_billed else 1
     about: dict[str, Cell] = {
         "invoice": invoice.number,
-        "type": "credit_note" if invoice.amount * sign < 0 else "invoice",
+        "type": "credit_note" if invoice.is_credit_note else "invoice",
         "invoice_date": invoice.dated,
         "due_date": invoice.due,
         "month": str(invoice.month),
@@ -83,7 +88,6 @@ def invoice_table(
             f"{end}_vat_number": vat_number,
         }
     table = WorkedTable(INVOICE.split(","))
-    rates = " and ".join(f"{plain(each)}%" for each in vat_percents)
 
     def add(line: Line, name: str, working: Callable[[], Figure]) -> None:
         amount = -line.amount if terms.self_billed else line.amount
@@ -93,12 +97,27 @@ def invoice_table(
         figure = (lambda: _for_the_issuer(working())) if terms.self_billed else working
         table.add(cells, figure, line.day, line.account, line.charge)
 
-    for line, working in items:
-        at = f", at {rates}" if rates and line.charge in VAT_ON.values() else ""
-        add(line, CHARGES[line.charge].name + at, working)
+    for item in items:
+        is_vat = item.line.charge in VAT_ON.values()
+        add(
+            item.line, item.words(terms) + _rates(terms, vat_percents, bands) * is_vat, item.working
+        )
     owed = partial(sum_figure, "Total", "", [item.line for item in items], SIGNS[terms.currency])
     add(Line(None, None, invoice.party, "TOTAL", None, invoice.amount), "Total", owed)
     return table
+
+
+def _rates(terms: Terms, percents: Sequence[Fraction], bands: Sequence[Band]) -> str:
+    """What follows the name of VAT: its one rate, or else each rate's share."""
+    own = [-each if terms.self_billed else each for each in bands]
+    taxed = [each for each in own if each.percent is not None]
+    if taxed and (len(own) > 1 or len(percents) > 1):
+        return ": " + ", and ".join(
+            f"{money(net, terms.currency)} at {percent}% is {money(vat, terms.currency)}"
+            for percent, net, vat in taxed
+        ).replace("−", "-")
+    rates = [plain(each) for each in percents] or [str(each.percent) for each in taxed]
+    return f", at {' and '.join(f'{each}%' for each in rates)}" if rates else ""
 
 
 def _for_the_issuer(owed_to_nie: Figure) -> Figure:
@@ -171,4 +190,16 @@ def unamended_table(barred: Iterable[tuple[Statement, Statement]]) -> WorkedTabl
         cells: dict[str, Cell] = {"party": old.party, "month": str(old.month), "stated_gbp": stated}
         cells |= {"recalculated_gbp": now, "difference_gbp": now - stated}
         table.add(cells, moved.named("Not billed", "£", "ISC 19.5"), old.party)
+    return table
+
+
+def unmatched_table(listed: Iterable[Filed[Banked]]) -> WorkedTable:
+    """UNMATCHED: the rows of the bank's exports that are on no invoice's account."""
+    table = WorkedTable(UNMATCHED.split(","))
+    for filed in listed:
+        row = filed.value.row
+        cells: dict[str, Cell] = {"date": row.day, "amount": row.amount, "currency": row.currency}
+        cells |= {"description": row.description, "receipt": filed.receipt, "line": row.line}
+        amount = given("Paid in", row.amount, SIGNS[row.currency or "GBP"], filed.source(row.line))
+        table.add(cells | {"reason": filed.value.unmatched}, amount, row.day)
     return table

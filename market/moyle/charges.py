@@ -9,9 +9,10 @@ from math import lcm
 from typing import Literal, NamedTuple
 
 from market.calendar.words import day_words
-from market.exact import PENCE_PER_POUND, share
+from market.dated import Span
+from market.exact import PENCE_PER_POUND, plain, share
 from market.moyle.auction.rounds import Purchase
-from market.moyle.auction.terms import Rpi
+from market.moyle.auction.terms import PRICE, PRODUCTS, Product, Rpi
 from market.moyle.auction.working import charge_as_bid
 from market.moyle.capacity import ROUTES
 from market.trading.forms import Direction
@@ -32,28 +33,69 @@ class PassThrough(NamedTuple):
     shared_by: Literal["use", "capacity"] = "use"
 
 
+class Held(NamedTuple):
+    """Capacity that a party bought in an auction that the site did not hold."""
+
+    buyer: str
+    product: Product
+    starts: date
+    mw: Decimal
+    price: Decimal
+    # The month from whose RPI a later year's price is indexed.
+    index_month: str = ""
+
+    @property
+    def term(self) -> Span:
+        return PRODUCTS[self.product].term(self.starts)
+
+    @property
+    def entitlement(self) -> Entitlement:
+        return Entitlement(self.buyer, ROUTES[PRODUCTS[self.product].direction], self.mw, self.term)
+
+    def charge(self) -> Figure:
+        """Its monthly charge before any indexing."""
+        price = parameter("Price", self.price, PRICE, "Moyle 4.2", self.starts)
+        return price * parameter("Capacity held", self.mw, "MW", "Moyle 4.2", self.starts)
+
+
 class Charge(NamedTuple):
     """One line of a party's month."""
 
     party: str
     pounds: Figure
-    basis: Purchase | PassThrough
+    basis: Purchase | Held | PassThrough
     index_factor: Fraction | None = None
 
+    @property
+    def direction(self) -> Direction:
+        basis = self.basis
+        return (basis if isinstance(basis, PassThrough) else PRODUCTS[basis.product]).direction
 
-def index_months(purchase: Purchase, month: date) -> tuple[str, ...]:
+    @property
+    def words(self) -> str:
+        """What it is for, as an invoice says it."""
+        if isinstance(basis := self.basis, PassThrough):
+            return f"{basis.name} ({basis.direction})"
+        indexed = ", indexed" if self.index_factor else ""
+        return (
+            f"{PRODUCTS[basis.product].title}, {plain(basis.mw)} MW at £{basis.price:,.2f}{indexed}"
+        )
+
+
+def index_months(purchase: Purchase | Held, month: date) -> tuple[str, ...]:
     """The months whose RPI lifts the price, earlier first. The first year has none."""
-    starts, base = purchase.round.starts, purchase.round.reserve.indexed_to.month
+    starts, base = purchase.term.first, purchase.index_month
     years = (12 * (month.year - starts.year) + month.month - starts.month) // 12
     return (base, f"{int(base[:4]) + years}{base[4:]}") if years else ()
 
 
-def capacity_charge(purchase: Purchase, month: date, rpi: Mapping[str, Decimal]) -> Charge:
+def capacity_charge(purchase: Purchase | Held, month: date, rpi: Mapping[str, Decimal]) -> Charge:
     """A month's charge for a purchase.
 
     It falls on the buyer, whoever the capacity has been assigned to (5.4).
     """
-    pounds, factor = charge_as_bid(purchase), None
+    pounds = purchase.charge() if isinstance(purchase, Held) else charge_as_bid(purchase)
+    factor = None
     if months := index_months(purchase, month):
         base, latest = (Rpi(each, rpi[each]).figure() for each in months)
         uplift = (latest / base).named("RPI uplift", "", INDEXING)

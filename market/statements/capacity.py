@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from market.calendar.months import Month
 from market.calendar.words import day_words
-from market.exact import PERIODS_PER_HOUR
+from market.exact import PERIODS_PER_HOUR, pennies, plain
 from market.settlement.daily import DailyResult, Energy
-from market.statements.lines import in_pennies
+from market.statements.lines import NOTHING, in_pennies
 from market.statements.rates import Rates
 from market.statements.rules import StatementRules
 from market.working import Figure, given, greater, total
@@ -87,9 +87,34 @@ def instalment(
     return estimate * rules.figure("winter_instalment" if is_winter else "other_instalment")
 
 
-def reconciliation(rate: Figure, peak_demand: Figure, billed: Mapping[Month, Decimal]) -> Figure:
-    """The year's charge less its instalments, with no interest (17.2, 17.4)."""
+def reconciliation(
+    rate: Figure, peak_demand: Figure, billed: Mapping[Month, Decimal], before: Figure | None = None
+) -> Figure:
+    """The year's charge less its instalments, with no interest (17.2, 17.4).
+
+    `before` is what was billed of them before the site began.
+    """
     exact = (rate * peak_demand).named("Makeup Capacity Charge", "£", "ISC 17.2")
     charge = in_pennies(exact).named("The year's charge", "£")
     paid = total(given(f"Instalment for {m.words}", pounds, "£") for m, pounds in billed.items())
+    paid = paid if before is None else before + paid
     return charge - paid.named("Instalments", "£", "ISC 17.4")
+
+
+def reconciliation_words(
+    rate: Figure, peak_demand: Figure, billed: Mapping[Month, Decimal], before: Figure | None
+) -> str:
+    """A reconciliation's sum, for the statement's notes."""
+    charge, paid = pennies(rate.value * peak_demand.value), sum(billed.values(), NOTHING)
+    parts = [f"£{pounds:,} for {month.words}" for month, pounds in billed.items() if pounds]
+    if before is not None:
+        parts.insert(0, f"£{pennies(before.value):,} billed earlier")
+        paid += pennies(before.value)
+    less = (
+        f"Its instalments are £{paid:,}: {' + '.join(parts)}" if parts else "It had no instalments"
+    )
+    return (
+        f"Reconciliation (ISC 17.4): a Chargeable Peak Demand of "
+        f"{Decimal(plain(peak_demand.value, 3)):,} kW at £{plain(rate.value)} a kW makes the "
+        f"year's charge £{charge:,}. {less}."
+    )

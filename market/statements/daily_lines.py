@@ -1,6 +1,6 @@
 """A day's part of a statement: its daily charges, and the System Charges of ISC 16."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -60,6 +60,8 @@ class DayLines(NamedTuple):
     at_general_rate: set[str]
     # How many quantities rest on an estimate, whether or not they gave a line.
     estimates: int
+    # The unrated classes that had some demand.
+    uncharged: Set[str] = frozenset()
 
 
 def day_lines(result: DailyResult, system: SystemCharges) -> DayLines:
@@ -77,7 +79,9 @@ def day_lines(result: DailyResult, system: SystemCharges) -> DayLines:
             lines.append(Line(result.day, period.number, result.party, "SSC", *amounts))
     lines.sort(key=lambda line: (line.period, line.account, line.charge))
     general = set(filter(system.falls_to_general, rated))
-    return DayLines(lines, demand.keys() - rated.keys(), general, estimates_in(result))
+    unrated = demand.keys() - rated.keys()
+    uncharged = {name for name in unrated if any(demand[name].kwh)}
+    return DayLines(lines, unrated, general, estimates_in(result), uncharged)
 
 
 def estimates_in(result: DailyResult) -> int:

@@ -91,7 +91,7 @@ def _capitalised(
     """Until the next Business Day a payment meets the interest first, and not the principal."""
     capitalised = days.after(payable)
     for day, amount in sorted(paid):
-        if payable <= day < capitalised:
+        if payable <= day < capitalised and amount > 0:
             met = min(amount, unpaid)
             unpaid -= met
             yield day, met

@@ -8,9 +8,10 @@ from functools import partial
 from typing import Literal, NamedTuple, TypeAlias
 
 from market.calendar.months import Month
-from market.statements.lines import Line, Side, month_totals, monthly_line
+from market.statements.lines import CHARGES, Line, Side, month_totals, monthly_line
 from market.statements.moves import moves
 from market.statements.statement import Statement
+from market.statements.vat import Band
 from market.statements.versions import Adjustment
 from market.working import Figure, as_figure
 
@@ -32,6 +33,7 @@ class Terms(NamedTuple):
 
 
 TERMS: dict[Side, Terms] = {"to_nie": Terms("NIE", "GBP"), "by_nie": Terms("NIE", "GBP", True)}
+MOYLE_TERMS = Terms("MOYLE", "GBP")
 
 
 class Particulars(NamedTuple):
@@ -62,8 +64,36 @@ class Invoice:
         other = self.terms.counterparty
         return (other, self.party) if self.amount < 0 else (self.party, other)
 
+    @property
+    def sign(self) -> int:
+        """1 if the party owes it, and −1 if the party is owed it."""
+        return -1 if self.amount < 0 else 1
+
+    @property
+    def is_credit_note(self) -> bool:
+        return self.amount > 0 if self.terms.self_billed else self.amount < 0
+
+    @property
+    def matter(self) -> tuple[str, Terms, Month]:
+        """What it is for. An invoice and those that correct it have the same."""
+        return self.party, self.terms, self.month
+
     def written(self, amount: Decimal) -> str:
         return f"{SIGNS[self.terms.currency]}{amount:,}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Detail:
+    """What an invoice is made of. Amounts are positive when the party owes them."""
+
+    # By code, with VAT and interest among them.
+    charges: dict[str, Decimal]
+    # All but the interest, which bears no VAT.
+    bands: tuple[Band, ...] = ()
+    # The version of the statement that it is for, or 0 if it is for none.
+    version: int = 0
+    # The earlier invoices that were taken as paid, because no payments were being recorded.
+    presumed: tuple[str, ...] = ()
 
 
 class Item(NamedTuple):
@@ -71,6 +101,14 @@ class Item(NamedTuple):
 
     line: Line
     working: Callable[[], Figure]
+    # What tells it from other lines of the same charge.
+    about: str = ""
+
+    def words(self, terms: Terms) -> str:
+        """Its charge's name, as an invoice on these terms gives it."""
+        is_plain = self.line.charge == "VAT" and terms not in TERMS.values()
+        name = "VAT" if is_plain else CHARGES[self.line.charge].name
+        return f"{name}: {self.about}" if self.about else name
 
 
 def items_of(

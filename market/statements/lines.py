@@ -41,6 +41,8 @@ CHARGES = {
     "VAT": About("VAT on what is owed to NIE", "ISC 19.12"),
     "VATP": About("VAT on what NIE pays", "ISC 19.12"),
     "IUC": About("Interconnector Usage Charge", "AP06 9.2"),
+    "MOC": About("Moyle capacity charge", "Moyle 4.2"),
+    "MPT": About("Moyle Pass Through Charge", "Moyle 4.6"),
     "INT": About("Interest on the difference", "ISC 19.6"),
 }
 _ORDER = {code: place for place, code in enumerate(CHARGES)}

@@ -1,16 +1,20 @@
 """What ISC 16 to 19 take from outside the Code. Each rate is dated, and any may be absent."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from market.calendar.months import Month
 from market.dated import Span
 from market.working import Figure, parameter
 
 PERCENT = 100
+# What a rate of VAT may be set for. "moyle" and "usage" each stand for both of their directions.
+Supply: TypeAlias = Literal[
+    "to_nie", "by_nie", "moyle", "moyle_import", "moyle_export", "usage", "usage_ns", "usage_sn"
+]
 
 
 class Rate(NamedTuple):
@@ -41,6 +45,10 @@ class Schedule:
         name = f"{self.name} for {whom}" if rate.only_for else self.name
         return parameter(name, rate.value, self.unit, self.clause, rate.span.first)
 
+    def has_own(self, day: date, whom: str) -> bool:
+        """Whether a party or class has a rate of its own on the day."""
+        return any(day in r.span and r.only_for.casefold() == whom.casefold() for r in self.rates)
+
     def covers(self, span: Span) -> bool:
         return any(rate.span.overlaps(span) for rate in self.rates)
 
@@ -69,6 +77,26 @@ class Rates:
     vat: Schedule
     base_rate: Schedule
     disputes: Sequence[Dispute] = ()
+    # Rates of VAT that prevail over `vat` for one kind of supply.
+    vat_for: Mapping[str, Schedule] = field(default_factory=dict)
+    # What was billed of a Trading Year's instalments before the site began.
+    instalments_paid: Schedule = Schedule("Instalments paid", "£", "ISC 17.4")
+
+    def vat_on(self, day: date, party: str, supply: Supply) -> Figure | None:
+        """A supply's rate of VAT: the party's own if it has one, and then the narrowest."""
+        ranked = sorted(self._vat(supply), key=lambda each: not each.has_own(day, party))
+        return next((rate for each in ranked if (rate := each.on(day, party)) is not None), None)
+
+    def expects_vat(self, supply: Supply) -> bool:
+        """Whether the site has ever set a rate for such a supply, so that a gap is a slip."""
+        sides = ("to_nie", "by_nie") if supply.endswith("nie") else (supply,)
+        return any(each.rates for side in sides for each in self._vat(side))
+
+    def _vat(self, supply: str) -> list[Schedule]:
+        family = supply.partition("_")[0]
+        own = [self.vat_for[name] for name in (supply, family) if name in self.vat_for]
+        # AP06 9 leaves VAT on usage to the auction agreements.
+        return own if family == "usage" else [*own, self.vat]
 
     @property
     def _fixed(self) -> tuple[Schedule, ...]:

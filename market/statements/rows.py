@@ -81,6 +81,8 @@ class Version:
     # For a replacement: what it asks for, and why it differs from the version before.
     adjustments: Mapping[Side, Adjustment] = field(default_factory=dict)
     parts: Sequence[Part] = ()
+    # Notes that explain its charges.
+    remarks: Sequence[str] = ()
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -96,7 +98,7 @@ class Version:
 
     @property
     def notes(self) -> list[str]:
-        notes = list(self.statement.notes)
+        notes = [*self.statement.notes, *self.remarks]
         if estimated := self.statement.estimates:
             when = days_words(estimated)
             notes.insert(0, f"Estimated: {when} (ISC 19.4). Actual data will replace this.")

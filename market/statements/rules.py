@@ -20,6 +20,9 @@ class StatementRules(RuleSet):
 
     amendment_months: int = provision(12, "Errors are corrected within", "ISC 19.5", "months")
     dispute_months: int = provision(3, "Disputes are raised within", "ISC 19.5", "months")
+    dispute_outcome_months: int = provision(
+        3, "A closed dispute's outcome is filed within", "ISC 19.5", "months"
+    )
     invoice_days: int = provision(10, "Invoices are paid within", "ISC 19.9", BUSINESS_DAYS)
     default_margin: Decimal = provision(Decimal(3), "Default margin", "ISC 19.10", "%")
 
@@ -31,3 +34,4 @@ class StatementRules(RuleSet):
         Decimal("0.66"), "South–North usage rate", "AP06 9.2(ii)", "€/MWh"
     )
     usage_invoice_days: int = provision(10, "Usage is paid within", "AP06 9.1", BUSINESS_DAYS)
+    moyle_invoice_days: int = provision(10, "Moyle is paid within", "Moyle 4.2", BUSINESS_DAYS)

@@ -1,7 +1,7 @@
 """ISC 19.2: what a party owes and is owed for a Payment Period."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -11,8 +11,10 @@ from typing import NamedTuple
 from market.calendar.months import Month
 from market.statements import capacity
 from market.statements.daily_lines import DayLines
+from market.statements.gaps import Gap, class_gaps, vat_gap
 from market.statements.lines import (
     CHARGES,
+    Key,
     Line,
     Side,
     amount_of,
@@ -23,6 +25,7 @@ from market.statements.lines import (
 )
 from market.statements.rates import PERCENT, Rates
 from market.statements.rules import StatementRules
+from market.statements.vat import Band, bands_of
 from market.working import Figure, total
 
 VAT_ON: dict[Side, str] = {"to_nie": "VAT", "by_nie": "VATP"}
@@ -44,6 +47,15 @@ class Statement:
     def on(self, side: Side) -> list[Line]:
         return [line for line in self.lines if line.side == side]
 
+    def bands(self, side: Side, rates: Rates, last_day: date) -> tuple[Band, ...]:
+        """One side's amounts and VAT by rate, given the rates that it was drawn up on."""
+        lines = grouped(
+            self.on(side), lambda e: None if e.charge == VAT_ON[side] else e.day or last_day
+        )
+        stated = amount_of(lines.pop(None, ()))
+        taxed = ((rates.vat_on(d, self.party, side), amount_of(e)) for d, e in lines.items() if d)
+        return bands_of(taxed, stated)
+
     def reads_as(self, other: "Statement") -> bool:
         """A statement says which days rest on estimates, but not on how many."""
         same = (self.lines, self.notes) == (other.lines, other.notes)
@@ -62,6 +74,8 @@ class Year(NamedTuple):
     billed: Mapping[Month, Decimal]
     # Given for the party's last statement of the year, which reconciles it.
     peaks: capacity.Peaks | None
+    # The months of that year in which the party took part before the site began.
+    before_site: Sequence[Month] = ()
 
 
 @dataclass
@@ -77,6 +91,13 @@ class Draft:
     peak_demand_kw: Fraction | None = None
     # The rates at which each side is taxed.
     vat_percents: dict[Side, list[Fraction]] = field(default_factory=dict)
+    # The party's last day in the month, at whose rates the monthly charges are.
+    last_day: date = date.min
+    # Notes that only explain a charge, under its code. No new version is issued for them.
+    remarks: dict[str, str] = field(default_factory=dict)
+    gaps: list[Gap] = field(default_factory=list)
+    # The lines that stay as they were stated, because it is too late to amend them.
+    kept: set[Key] = field(default_factory=set)
 
     @property
     def statement(self) -> Statement:
@@ -99,8 +120,9 @@ def draw_up(
     `days` are those of one month on which the party took part, and there is at least one.
     """
     last_day = max(days)
-    draft = Draft(party, Month.of(last_day))
+    draft = Draft(party, Month.of(last_day), last_day=last_day)
     _add_days(draft, days)
+    draft.gaps += class_gaps(days, rates)
     _add_capacity(draft, last_day, year, rates, rules)
     if (administration := rates.administration.on(last_day, party)) is not None:
         draft.add("SAC", administration)
@@ -108,7 +130,7 @@ def draw_up(
         draft.leave_out("the Settlement Administration Charge", "ISC 18")
     if (shortfall := rates.shortfall_payments.on(last_day, party)) is not None:
         draft.add("SFP", shortfall)
-    _add_vat(draft, last_day, rates)
+    add_vat(draft, rates)
     return draft
 
 
@@ -143,24 +165,43 @@ def _add_capacity(draft: Draft, day: date, year: Year, rates: Rates, rules: Stat
     if year.peaks and year.peaks.periods:
         demand = capacity.chargeable_peak_demand(year.peaks, rates.load_management.on(day, party))
         billed = {**year.billed, month: draft.statement.instalment}
-        draft.add("MCR", capacity.reconciliation(rate, demand, billed))
+        before = rates.instalments_paid.on(day, party)
+        draft.add("MCR", capacity.reconciliation(rate, demand, billed, before))
+        draft.remarks["MCR"] = capacity.reconciliation_words(rate, demand, billed, before)
+        if year.before_site and before is None:
+            when = " to ".join(dict.fromkeys(year.before_site[n].words for n in (0, -1)))
+            lacking = f"No instalment is credited for {when}, before these accounts began."
+            draft.remarks["MCR"] += f" {lacking}"
+            draft.gaps.append(Gap(f"{lacking} Give them under [[instalments_paid]], even as 0."))
         draft.peak_demand_kw = demand.value
         draft.estimates += year.peaks.estimates
     elif year.peaks:
         why = "the year has no Peak Settlement Periods"
         draft.leave_out("the capacity reconciliation", "ISC 17.4", why)
+        message = (
+            f"The Makeup Capacity Charge is not reconciled in {month.words}, because {why}. Add "
+            "[[peak_periods]] to config/tariffs.toml."
+        )
+        draft.gaps.append(Gap(message, "peak_periods_missing"))
 
 
-def _add_vat(draft: Draft, last_day: date, rates: Rates) -> None:
-    """19.12: on each side apart, at the rate of each line's day. Monthly charges take the last."""
-    supplies = grouped(draft.lines, lambda line: (line.side, line.day or last_day))
-    rate_on = {day: rates.vat.on(day, draft.party) for _, day in supplies}
-    if untaxed := [day for day, rate in rate_on.items() if rate is None]:
-        when = "" if len(untaxed) == len(rate_on) else f" on {len(untaxed)} of the days"
-        draft.leave_out(f"VAT{when}", "ISC 19.12")
+def add_vat(draft: Draft, rates: Rates) -> None:
+    """Add each side's VAT, at the rate of each line's day or else of the last (ISC 19.12)."""
+    supplies = grouped(draft.lines, lambda line: (line.side, line.day or draft.last_day))
+    rate_on = {(side, day): rates.vat_on(day, draft.party, side) for side, day in supplies}
+    if untaxed := {day for (_, day), rate in rate_on.items() if rate is None}:
+        every = {day for _, day in supplies}
+        when = "" if untaxed == every else f" on {len(untaxed)} of the days"
+        lacking = {side for (side, _), rate in rate_on.items() if rate is None}
+        is_one_sided = len(lacking) == 1 and any(
+            rate is not None for (_, day), rate in rate_on.items() if day in untaxed
+        )
+        what = CHARGES[VAT_ON[min(lacking)]].name if is_one_sided else "VAT"
+        draft.leave_out(what + when, "ISC 19.12")
+        draft.gaps += vat_gap(untaxed, "to_nie", rates)
     for side, charge in VAT_ON.items():
         by_day = {day: lines for (of, day), lines in supplies.items() if of == side}
-        if taxed := _by_rate(by_day, rate_on):
+        if taxed := _by_rate(by_day, {day: rate_on[side, day] for day in by_day}):
             draft.add(charge, total(_tax(*each) for each in taxed.values()))
             draft.vat_percents[side] = sorted(taxed)
 

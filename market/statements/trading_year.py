@@ -34,30 +34,54 @@ class TradingYear:
     first_settled: Callable[[Month], date]
     # None to work out afresh even an instalment that is too old to amend (ISC 19.5).
     today: date | None
+    # Whether the party took part on a day, even one before the site began.
+    took_part: Callable[[date], bool] = lambda _: False
+    # The year as it was known when a month's statement was last found to be right.
+    as_stated: Callable[[Month], "TradingYear | None"] = lambda _: None
 
     def seen_from(self, month: Month) -> Year:
         """The party's last month of the year is reconciled, and any other bears an instalment."""
         year = month.trading_year
         if not self.rates.capacity.covers(year):
             return Year(None, {}, None)
-        last_march = self.issued(Month(year.first).plus(-1))
-        last_year_kw = last_march.peak_demand_kw if last_march else None
+        last_year_kw = self._last_year_kw(month)
         if any(map(self.is_billed, days(month.plus(1).first, year.last))):
             return Year(last_year_kw, {}, None)
         first = max(year.first, self.first_settled(month))
         earlier = (
             m for m in month.year_so_far if m.last >= first and any(map(self.is_billed, m.days))
         )
-        billed = {each: self._instalment(each, last_year_kw) for each in earlier}
+        billed = {each: self._instalment(each) for each in earlier}
         peaks = {d: found for d in days(first, year.last) if (found := self.tariff.peak_periods(d))}
         results = {day: self.result(day) for day in peaks if self.is_billed(day)}
-        return Year(last_year_kw, billed, Peaks(peaks, results))
+        before = [
+            m for m in month.year_so_far if m.last < first and any(map(self.took_part, m.days))
+        ]
+        return Year(last_year_kw, billed, Peaks(peaks, results), before)
 
-    def _instalment(self, month: Month, last_year_kw: Fraction | None) -> Decimal:
-        """Worked out afresh, so that it does not matter which month is replaced first."""
-        rules = self.rules_on(month.first)
-        if self.today and (issued := self.issued(month)) and not issued.is_open(self.today, rules):
+    def _last_year_kw(self, month: Month) -> Fraction | None:
+        last_march = self.issued(Month(month.trading_year.first).plus(-1))
+        return last_march.peak_demand_kw if last_march else None
+
+    def _instalment(self, month: Month) -> Decimal:
+        """What a month's instalment will come to, whichever month is replaced first.
+
+        It stays as it was issued if it is too old to amend, or if only a corrected rule moves it.
+        """
+        afresh, issued = self._afresh(month), self.issued(month)
+        if not (self.today and issued) or issued.instalment == afresh:
+            return afresh
+        if not issued.is_open(self.today, self.rules_on(month.first)):
             return issued.instalment
-        last = max(filter(self.is_billed, month.days))
-        pounds = instalment(self.party, last, last_year_kw, self.rates, rules)
+        then = self.as_stated(month)
+        return issued.instalment if then and then._afresh(month) == afresh else afresh
+
+    def _afresh(self, month: Month) -> Decimal:
+        last, rules = (
+            max(filter(self.is_billed, month.days), default=None),
+            self.rules_on(month.first),
+        )
+        if last is None:
+            return NOTHING
+        pounds = instalment(self.party, last, self._last_year_kw(month), self.rates, rules)
         return NOTHING if pounds is None else pennies(pounds.value)

@@ -1,6 +1,6 @@
 """ISC 19.5 and 19.6: whether a statement may be replaced, and what the replacement asks for."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -14,7 +14,7 @@ from market.statements.lines import SIDES, Side, amount_of, in_pennies
 from market.statements.rates import Dispute, Schedule
 from market.statements.rules import StatementRules
 from market.statements.statement import Draft, Statement
-from market.working import Figure, given, total
+from market.working import ZERO, Figure, given, total
 
 
 @dataclass(frozen=True)
@@ -39,16 +39,37 @@ class Versions:
 def is_disputed(
     disputes: Iterable[Dispute], of: Statement, issued: Versions, day: date, rules: StatementRules
 ) -> bool:
-    """Whether a statement is in dispute on a day.
+    """Whether a replacement on this day settles disputed amounts, and so bears default interest.
 
-    19.5: a dispute counts only if it was raised within 3 months of a version's date.
+    It does while a dispute is open, and afterwards if it is the first since the dispute was raised.
     """
     return any(
-        dated <= each.open.first <= months_after(dated, rules.dispute_months)
-        for each in disputes
-        if (each.party, each.month) == (of.party, of.month) and day in each.open
-        for dated in issued.dates
+        day in each.open or not any(dated > each.open.first for dated in issued.dates[1:])
+        for each in standing_disputes(disputes, of, issued, day, rules)
     )
+
+
+def standing_disputes(
+    disputes: Iterable[Dispute], of: Statement, issued: Versions, day: date, rules: StatementRules
+) -> list[Dispute]:
+    """A statement's disputes that are open on a day, or whose outcome may yet be filed (19.5).
+
+    One counts only if it was raised within 3 months of a version's date.
+    """
+
+    def is_in_time(raised: date) -> bool:
+        return any(e <= raised <= months_after(e, rules.dispute_months) for e in issued.dates)
+
+    def awaits_outcome(closed: date) -> bool:
+        is_recent = closed < day <= months_after(closed, rules.dispute_outcome_months)
+        return is_recent and issued.dates[-1] < closed
+
+    return [
+        each
+        for each in disputes
+        if (each.party, each.month) == (of.party, of.month) and is_in_time(each.open.first)
+        if day in each.open or (each.open.last < day and awaits_outcome(each.open.last))
+    ]
 
 
 def may_amend(
@@ -71,6 +92,17 @@ class Adjustment(NamedTuple):
         return (self.difference + rounded).named("Payable", "£", "ISC 19.6")
 
 
+class Allowance(NamedTuple):
+    """How earlier invoices bear on a replacement's interest. Positive when the party owes it."""
+
+    # The part of the difference that only cancels what was never paid, and so bears no interest.
+    unpaid: Figure = ZERO
+    # The interest that was billed on that part, which is taken back.
+    taken_back: Figure = ZERO
+    # What the earlier replacements' interest fell short by.
+    arrears: Figure = ZERO
+
+
 def adjustment(
     side: Side,
     old: Statement,
@@ -78,6 +110,7 @@ def adjustment(
     between: tuple[date, date],
     rate: Schedule | DefaultRate,
     year: Figure = YEAR,
+    allowance: Allowance | None = None,
 ) -> Adjustment:
     """What puts one side of a replaced statement right.
 
@@ -86,20 +119,41 @@ def adjustment(
     now = given("This version", amount_of(new.on(side)), "£")
     before = given("The version that it replaces", amount_of(old.on(side)), "£")
     difference = (now - before).named("Difference", "£", "ISC 19.6")
+    return Adjustment(difference, interest_on(difference, between, rate, year, allowance))
+
+
+def interest_on(
+    difference: Figure,
+    between: tuple[date, date],
+    rate: Schedule | DefaultRate,
+    year: Figure = YEAR,
+    allowance: Allowance | None = None,
+) -> Interest:
+    """A replacement's interest: at the base rate or, on disputed amounts, the default rate."""
+    unpaid, *others = allowance or Allowance()
+    bearing = (difference - unpaid).named("What bears interest", "£") if unpaid else difference
     if isinstance(rate, DefaultRate):
-        (pounds, left_out), clause = _on_disputed(difference, between, rate), "ISC 19.6, 19.10"
+        (pounds, left_out), clause = _on_disputed(bearing, between, rate), "ISC 19.6, 19.10"
     else:
-        (pounds, left_out), clause = interest(difference, *between, rate, year=year), "ISC 19.6"
+        (pounds, left_out), clause = interest(bearing, *between, rate, year=year), "ISC 19.6"
+    if others := [each for each in others if each]:
+        pounds = total([in_pennies(pounds).named("Interest", "£"), *others])
     named = pounds.named("Interest on the difference", "£", clause)
-    return Adjustment(difference, Interest(named, left_out if difference else 0))
+    return Interest(named, left_out if bearing else 0)
 
 
 def adjustments(
-    old: Statement, new: Statement, between: tuple[date, date], rate: DefaultRate, *, disputed: bool
+    old: Statement,
+    new: Statement,
+    between: tuple[date, date],
+    rate: DefaultRate,
+    *,
+    disputed: bool,
+    allowances: Mapping[Side, Allowance] | None = None,
 ) -> dict[Side, Adjustment]:
     """Each side's adjustment, at the base rate or, after a dispute, the default rate (19.6)."""
-    charged = rate if disputed else rate.base_rate
-    return {side: adjustment(side, old, new, between, charged, rate.year) for side in SIDES}
+    charged, allowed = rate if disputed else rate.base_rate, allowances or {}
+    return {s: adjustment(s, old, new, between, charged, rate.year, allowed.get(s)) for s in SIDES}
 
 
 def next_version(draft: Draft, today: date, due: date, earlier: Versions | None) -> Versions:

@@ -1,6 +1,8 @@
 """Take in an assignment's two signatures, then Moyle's consent, which gives it effect (5.4)."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
 from operator import attrgetter
 from typing import Any
 
@@ -106,15 +108,29 @@ def _require_undecided(terms: Assignment, admission: Admission) -> None:
         raise FaultError("binding", message)
 
 
+def uncovered(view: View, terms: Assignment) -> date | None:
+    """The first day of an assignment on which its holder has assigned away more than it has."""
+    short = _shortfall(view, terms._replace(mw=Decimal(0)), [])
+    return short[0] if short else None
+
+
 def _too_little(view: View, terms: Assignment, more: Sequence[Entitlement]) -> str | None:
+    if short := _shortfall(view, terms, more):
+        return (
+            f"On {day_words(short[0])} {terms.holder} has {plain(short[1])} MW of Moyle "
+            f"{terms.direction} that it can assign, and this assigns {plain(terms.mw)} MW."
+        )
+    return None
+
+
+def _shortfall(
+    view: View, terms: Assignment, more: Sequence[Entitlement]
+) -> tuple[date, Decimal] | None:
     for month in months(terms.span):
         held = [*registered_and_acquired(view, month), *more]
         days = Span(max(month.first, terms.span.first), min(month.last, terms.span.last))
         if short := shortfall(terms._replace(span=days), held):
-            return (
-                f"On {day_words(short[0])} {terms.holder} has {plain(short[1])} MW of Moyle "
-                f"{terms.direction} that it can assign, and this assigns {plain(terms.mw)} MW."
-            )
+            return short
     return None
 
 

@@ -13,10 +13,11 @@ from daemon.config.config import Config, toml_part
 from daemon.config.tables import Amount, Location, MonthName, Table
 from market.calendar.periods import EARLIEST_DAY, LATEST_DAY, day_start, instant
 from market.moyle.auction.terms import LETTERS, PRODUCTS, Auction, Iteration, Product, Reserve, Rpi
-from market.moyle.charges import PassThrough
+from market.moyle.charges import Held, PassThrough
 from market.trading.forms import Direction
 
 FILE = "moyle.toml"
+_BY_THE_MONTH = "capacity is sold by the month, so this must be the first of one"
 
 
 def _in_utc(moment: datetime) -> datetime:
@@ -62,12 +63,30 @@ class PassThroughTable(Table):
     shared_by: Literal["use", "capacity"] = "use"
 
 
+class CapacityHeldTable(Table):
+    """`[[capacity_held]]`: capacity that was bought before the site began, and its price."""
+
+    party: str
+    product: Product
+    starts: Annotated[date, Field(ge=EARLIEST_DAY, le=LATEST_DAY)]
+    mw: Positive
+    price: Annotated[Decimal, Field(ge=0, decimal_places=2)]
+    index_month: MonthName | None = None
+
+    @property
+    def held(self) -> Held:
+        return Held(
+            self.party, self.product, self.starts, self.mw, self.price, self.index_month or ""
+        )
+
+
 class MoyleFile(Table):
     """The sections of moyle.toml."""
 
     auctions: dict[Name, AuctionTable] = Field(default_factory=dict)
     rpi: dict[MonthName, Positive] = Field(default_factory=dict)
     pass_through: tuple[PassThroughTable, ...] = ()
+    capacity_held: tuple[CapacityHeldTable, ...] = ()
 
 
 class MoyleSettings(NamedTuple):
@@ -76,12 +95,16 @@ class MoyleSettings(NamedTuple):
     auctions: Mapping[str, Auction]
     rpi: Mapping[str, Decimal]
     pass_through: tuple[PassThrough, ...]
+    held: tuple[Held, ...] = ()
 
 
 def _build(file: MoyleFile, config: Config) -> MoyleSettings:
     for name, table in file.auctions.items():
         for location, message in (*_faults(table, file.rpi, config), *_iteration_faults(table)):
             raise config.toml(FILE).error(("auctions", name, *location), message)
+    for index, each in enumerate(file.capacity_held):
+        for key, message in _held_faults(each.held, config):
+            raise config.toml(FILE).error(("capacity_held", index, key), message)
     return MoyleSettings(
         {
             name: _auction(name, table, file.rpi, config.register.parties)
@@ -92,14 +115,27 @@ def _build(file: MoyleFile, config: Config) -> MoyleSettings:
             PassThrough(each.month, each.name, each.direction, each.amount_gbp, each.shared_by)
             for each in file.pass_through
         ),
+        tuple(each.held for each in file.capacity_held),
     )
+
+
+def _held_faults(held: Held, config: Config) -> Iterator[tuple[str, str]]:
+    if held.buyer not in config.register.parties:
+        yield "party", f"there is no party `{held.buyer}`"
+    if held.starts.day != 1:
+        yield "starts", _BY_THE_MONTH
+    if PRODUCTS[held.product].years > 1 and not held.index_month:
+        yield "index_month", "a price for more than one year is indexed, so this is required"
+    own = held.entitlement
+    if any(e[:3] == own[:3] and e.span.overlaps(own.span) for e in config.register.entitlements):
+        yield "mw", "[[entitlements]] in parties.toml has this capacity too. Remove it from there"
 
 
 def _faults(
     table: AuctionTable, rpi: Mapping[str, Decimal], config: Config
 ) -> Iterator[tuple[Location, str]]:
     if table.starts.day != 1:
-        yield ("starts",), "capacity is sold by the month, so this must be the first of one"
+        yield ("starts",), _BY_THE_MONTH
     for key in ("reserve_month", "index_month"):
         if (month := getattr(table, key)) not in rpi:
             yield (key,), f"[rpi] has no value for {month}"

@@ -2,9 +2,20 @@
 
 from functools import partial
 
+from daemon.core.corrections import Correction
 from daemon.core.subject import Subject, Template, TemplateRequest
-from daemon.subjects.moyle import assignment_status, assignments, auction, bids, charges
+from daemon.subjects.moyle import (
+    assignment_status,
+    assignments,
+    auction,
+    bids,
+    charges,
+    held,
+    invoices,
+)
+from daemon.subjects.moyle.ranges import RANGES
 from daemon.subjects.moyle.settings import MOYLE
+from daemon.subjects.moyle.topics import INVOICED, OPENINGS
 from daemon.subjects.templates.blanks import offer
 from formats.moyle import templates
 from market.calendar.periods import local
@@ -31,8 +42,16 @@ def _bid_form(letter: Letter) -> Template:
 
 SUBJECT = Subject(
     kinds=[bids.KIND, *assignments.KINDS],
-    duties=[auction.DUTY, assignment_status.DUTY, charges.DUTY],
-    parts=[MOYLE],
+    duties=[auction.DUTY, held.DUTY, assignment_status.DUTY, charges.DUTY],
+    parts=[RANGES, MOYLE],
+    corrections=[
+        Correction(
+            name="moyle_invoices",
+            duties=[charges.DUTY.name],
+            topics=[INVOICED.name, OPENINGS.name],
+            new_files=[invoices.KIND],
+        )
+    ],
     templates=[
         *map(_bid_form, LETTERS),
         offer("moyle-assignment", templates.assignment),

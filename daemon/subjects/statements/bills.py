@@ -1,6 +1,6 @@
 """A statement as a bill: what it comes to, and what about it should be looked at twice."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import partial
 
@@ -8,7 +8,8 @@ from daemon.core.duties import Bill, Outcome, Owed
 from daemon.core.view import View
 from daemon.subjects.controls.settings import CONTROLS
 from daemon.subjects.settlement.topics import DAILY_RESULTS
-from daemon.subjects.statements.documents import Replaced, issue_statement
+from daemon.subjects.statements.documents import Replaced, adjustments_today, issue_statement
+from daemon.subjects.statements.gaps import incomplete, particulars_gap
 from daemon.subjects.statements.inputs import Reckoner, UnsettledError, is_billed
 from daemon.subjects.statements.invoices import Issuer, by_charge
 from daemon.subjects.statements.rates import RATES
@@ -19,13 +20,25 @@ from market.calendar.months import Month
 from market.calendar.words import days_words
 from market.controls import Account, Flag
 from market.exact import pennies
-from market.statements.lines import amount_of
+from market.statements.gaps import Gap, base_rate_gap
+from market.statements.invoices import TERMS
+from market.statements.lines import SIDES, Side, amount_of
 from market.statements.rules import StatementRules
-from market.statements.statement import Draft, Statement, Year, draw_up
+from market.statements.statement import VAT_ON, Draft, Statement, Year, draw_up
 
 
-def statement_bill(view: View, draft: Draft, replaced: Replaced | None, since: int) -> Bill:
-    """The bill for a first statement, or for one that replaces what was right at step `since`."""
+def statement_bill(
+    view: View,
+    draft: Draft,
+    replaced: Replaced | None,
+    since: int,
+    gaps: Sequence[Gap] = (),
+    arrears: bytes = b"",
+) -> Bill:
+    """The bill for a first statement, or for one that replaces what was right at step `since`.
+
+    A replacement also makes up any `arrears` of interest on earlier ones.
+    """
     statement, month = draft.statement, str(draft.month)
 
     def issue(outcome: Outcome) -> None:
@@ -35,11 +48,11 @@ def statement_bill(view: View, draft: Draft, replaced: Replaced | None, since: i
     return Bill(
         account=Account(draft.party, month),
         name="statement",
-        figures=STATEMENTS.encode(statement),
+        figures=STATEMENTS.encode(statement) + arrears,
         before=by_charge(replaced.statement.lines) if replaced else None,
         after=by_charge(statement.lines),
         issue=issue,
-        flags=partial(_flags, view, statement, is_first=replaced is None),
+        flags=partial(_flags, view, statement, gaps, is_first=replaced is None),
         causes=lambda: (
             f"{p.cause.words}: {pounds(p.difference)}" for p in (replaced.parts if replaced else ())
         ),
@@ -47,7 +60,24 @@ def statement_bill(view: View, draft: Draft, replaced: Replaced | None, since: i
     )
 
 
-def _flags(view: View, statement: Statement, *, is_first: bool) -> Iterator[Flag]:
+def interest_gap(issuer: Issuer, new: Statement, replaced: Replaced) -> Iterator[Gap]:
+    """The gap of a replacement whose interest would lack a base rate."""
+    moved = adjustments_today(issuer, new, replaced).values()
+    return base_rate_gap(sum(e.interest.days_left_out for e in moved), "the replacement statement")
+
+
+def has_vat(statement: Statement, side: Side) -> bool:
+    """Whether one side of a statement bears any VAT."""
+    return any(line.amount for line in statement.lines if line.charge == VAT_ON[side])
+
+
+def _flags(
+    view: View, statement: Statement, gaps: Sequence[Gap], *, is_first: bool
+) -> Iterator[Flag]:
+    yield from incomplete(gaps)
+    for side in filter(statement.on, SIDES):
+        taxed = has_vat(statement, side)
+        yield from incomplete(particulars_gap(view, statement.party, TERMS[side], has_vat=taxed))
     if statement.estimates:
         yield Flag(
             "estimated", f"It rests on estimates for {days_words(statement.estimates)} (ISC 19.4)."

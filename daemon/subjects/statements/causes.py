@@ -1,10 +1,11 @@
 """Why a statement changed: it is drawn up again after each event, so the parts add up."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import partial
+from functools import cached_property, partial
+from typing import Any
 
 from daemon.core.view import View
 from daemon.subjects.statements.events import Event, cause_of, events_since
@@ -17,6 +18,23 @@ from market.statements.moves import Cause, Part, moves
 from market.statements.statement import Statement
 
 OTHER = Cause("Another statement of the Trading Year, or another day, was settled again")
+
+
+class Parts(Sequence[Part]):
+    """A change's causes, which are slow to find, and so are found only when they are read."""
+
+    def __init__(self, find: Callable[[], list[Part]]) -> None:
+        self._find = find
+
+    @cached_property
+    def _found(self) -> list[Part]:
+        return self._find()
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._found[index]
+
+    def __len__(self) -> int:
+        return len(self._found)
 
 
 @dataclass

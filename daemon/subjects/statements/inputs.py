@@ -1,7 +1,7 @@
 """What a month's statement reads: its days as they were settled, or as they would be now."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 
@@ -12,7 +12,7 @@ from daemon.subjects.settlement.inputs import settlement_day
 from daemon.subjects.settlement.tariff import TARIFF
 from daemon.subjects.settlement.topics import DAILY_RESULTS
 from daemon.subjects.statements.rates import RATES
-from daemon.subjects.statements.topics import VERSIONS
+from daemon.subjects.statements.topics import CONFIRMED, VERSIONS
 from market.calendar.months import Month
 from market.calendar.periods import local
 from market.calendar.words import day_words
@@ -22,8 +22,9 @@ from market.settlement.rules import SettlementRules
 from market.settlement.tariffs import MissingInputError
 from market.settlement.timing import participants
 from market.statements.daily_lines import DayLines, SystemCharges, day_lines
+from market.statements.late_errors import Reopened
 from market.statements.rules import StatementRules
-from market.statements.statement import Draft, Year, draw_up
+from market.statements.statement import Draft, draw_up
 from market.statements.trading_year import TradingYear
 
 
@@ -63,6 +64,8 @@ class Reckoner:
     heeds_time_limit: bool = True
     # A reckoner made by `replace` shares this, and so reckons only the days that differ.
     known: dict[date, tuple[Config, DailyResult, DayLines]] = field(default_factory=dict)
+    # Given when only a part of the statement may still be amended.
+    reopened: Reopened | None = None
 
     def days(self, month: Month) -> list[date]:
         return [day for day in month.days if is_billed(self.view.config, self.party, day)]
@@ -84,9 +87,10 @@ class Reckoner:
         if not lines:
             return Draft(self.party, month)
         rules = config.rules(StatementRules(), month.first)
-        return draw_up(self.party, lines, self._year(month), config[RATES], rules)
+        draft = draw_up(self.party, lines, self._year().seen_from(month), config[RATES], rules)
+        return self.reopened.limit(draft, config[RATES]) if self.reopened else draft
 
-    def _year(self, month: Month) -> Year:
+    def _year(self) -> TradingYear:
         config = self.view.config
         return TradingYear(
             party=self.party,
@@ -98,7 +102,13 @@ class Reckoner:
             issued=lambda each: self.view.value(VERSIONS, str(each), self.party),
             first_settled=self._first_settled,
             today=local(self.view.now).date() if self.heeds_time_limit else None,
-        ).seen_from(month)
+            took_part=lambda day: self.party in participants(config.register, day),
+            as_stated=self._as_stated,
+        )
+
+    def _as_stated(self, month: Month) -> TradingYear | None:
+        step = self.view.untracked().value(CONFIRMED, str(month), self.party)
+        return replace(self, view=self.view.as_of(step))._year() if step else None
 
     def _first_settled(self, month: Month) -> date:
         """With no `first_trading_day`, a site begins with the first month that it settles."""

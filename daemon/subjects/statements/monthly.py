@@ -2,33 +2,38 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, time
 from functools import partial
 from typing import Any
 
 from daemon.config.config import Config
 from daemon.config.site import OPERATOR
-from daemon.core.duties import Bill, Duty, Outcome, Stage
+from daemon.core.duties import Duty, Outcome, Stage
 from daemon.core.view import View
 from daemon.ledger.alarms import Alarm
 from daemon.ledger.topics import Topic
 from daemon.subjects.settlement import daily
 from daemon.subjects.settlement.topics import DAILY_RESULTS
-from daemon.subjects.statements.bills import owed_so_far, statement_bill
+from daemon.subjects.statements.amendments import amendment
+from daemon.subjects.statements.bills import has_vat, owed_so_far, statement_bill
 from daemon.subjects.statements.causes import History
-from daemon.subjects.statements.documents import Replaced
+from daemon.subjects.statements.gaps import gap_alarms, taxed
 from daemon.subjects.statements.inputs import Reckoner, UnsettledError, stored_result
+from daemon.subjects.statements.interest import Stated, interest_bill
 from daemon.subjects.statements.invoices import Issuer
 from daemon.subjects.statements.rates import RATES
 from daemon.subjects.statements.topics import CONFIRMED, STATEMENTS, VERSIONS
 from formats.statements.tables import unamended_table
-from market.calendar.months import Month
+from market.calendar.months import Month, months_after
+from market.calendar.periods import ONE_DAY, instant
 from market.calendar.words import days_words
 from market.settlement.timing import participants
 from market.statements.daily_lines import estimates_in
+from market.statements.gaps import Gap
+from market.statements.invoices import TERMS
+from market.statements.lines import SIDES
 from market.statements.rules import StatementRules
 from market.statements.statement import Draft, Statement
-from market.statements.versions import is_disputed, may_amend
 
 SIGNS_OF_TRADING: list[Topic[Any]] = [DAILY_RESULTS, *daily.DUTY.started_by]
 
@@ -83,20 +88,46 @@ def _state_each(
     issuer: Issuer, parties: list[str], is_due: bool
 ) -> Iterator[tuple[Statement, Statement]]:
     """Gives each statement that is wrong but too old to amend, with what it would be now."""
-    view, scope, history = issuer.view, str(issuer.month), History(issuer.view)
+    view, month, outcome = issuer.view, issuer.month, issuer.outcome
+    history, gaps = History(view), defaultdict[str, list[Gap]](list)
     for party in parties:
-        reckoner, stated = Reckoner(view, party), view.value(STATEMENTS, scope, party)
-        draft = _draft(reckoner, issuer.month, on_estimates=is_due or stated is not None)
+        reckoner, stated = Reckoner(view, party), _stated(view, month, party)
+        draft = _draft(reckoner, month, on_estimates=is_due or stated is not None)
         if draft is None:
             continue
+        statement, bill = draft.statement, None
         if stated is None:
-            issuer.outcome.bills.append(statement_bill(view, draft, None, 0))
-        elif stated.reads_as(draft.statement):
-            issuer.outcome.records.append(CONFIRMED.record(scope, party, view.step))
-        elif bill := _replacement(issuer, reckoner, history, stated, draft):
-            issuer.outcome.bills.append(bill)
+            bill = statement_bill(view, draft, None, 0, draft.gaps)
+        elif stated.statement.reads_as(statement):
+            outcome.records.append(CONFIRMED.record(str(month), party, view.step))
         else:
-            yield stated, draft.statement
+            statement, bill, lacks = amendment(issuer, reckoner, history, stated, draft)
+            gaps[party] += lacks
+            if statement.lines != draft.statement.lines or not bill:
+                yield statement, draft.statement
+        outcome.bills += [bill] if bill else interest_bill(stated) if stated else []
+        gaps[party] += [*_while_open(issuer, draft, stated), *(stated.gaps if stated else ())]
+        for side in filter(statement.on, SIDES):
+            is_taxed = has_vat(statement, side)
+            outcome.records += taxed(view, month, party, TERMS[side], has_vat=is_taxed)
+    outcome.alarms += gap_alarms(month, gaps)
+
+
+def _stated(view: View, month: Month, party: str) -> Stated | None:
+    statement = view.value(STATEMENTS, str(month), party)
+    versions = view.value(VERSIONS, str(month), party)
+    return Stated(view, statement, versions) if statement and versions else None
+
+
+def _while_open(issuer: Issuer, draft: Draft, stated: Stated | None) -> list[Gap]:
+    """A statement's gaps, until it is too late for mending them to bill anything."""
+    rules = issuer.view.config.rules(StatementRules(), issuer.month.first)
+    last = months_after(
+        stated.versions.dates[0] if stated else issuer.today, rules.amendment_months
+    )
+    if any(gap.alarm for gap in draft.gaps):
+        issuer.outcome.again_at.append(instant(last + ONE_DAY, time.min))
+    return draft.gaps if issuer.today <= last else []
 
 
 def _draft(reckoner: Reckoner, month: Month, *, on_estimates: bool) -> Draft | None:
@@ -110,22 +141,6 @@ def _draft(reckoner: Reckoner, month: Month, *, on_estimates: bool) -> Draft | N
     except UnsettledError:
         return None
     return draft if on_estimates or not draft.estimates else None
-
-
-def _replacement(
-    issuer: Issuer, reckoner: Reckoner, history: History, old: Statement, new: Draft
-) -> Bill | None:
-    """None if the Code does not allow it."""
-    view, scope, statement = issuer.view, str(issuer.month), new.statement
-    issued = view.value(VERSIONS, scope, old.party)
-    since = view.value(CONFIRMED, scope, old.party)
-    assert issued and since, "they are stored with the statement"
-    rules = view.config.rules(StatementRules(), issuer.month.first)
-    disputed = is_disputed(view.config[RATES].disputes, old, issued, issuer.today, rules)
-    if not disputed and not may_amend(old, statement, issued, issuer.today, rules):
-        return None
-    parts = history.parts(reckoner, since, old, statement)
-    return statement_bill(view, new, Replaced(old, issued, parts, disputed), since)
 
 
 def _unbilled(view: View, month: Month) -> Iterator[Alarm]:

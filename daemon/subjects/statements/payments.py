@@ -1,53 +1,137 @@
-"""The operator's file of payments."""
+"""The operator's files of payments: its own table, or a bank's export."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import count
 
-from daemon.core.kinds import Admission, table_kind
-from daemon.core.view import View
+from daemon.core.kinds import Admission, Kind, format_reader
 from daemon.ledger.topics import Record
-from daemon.subjects.statements.topics import INVOICE_NUMBERS, INVOICES, PAYMENTS
-from formats.statements import payments
-from market.calendar.periods import local
-from market.calendar.words import day_words
-from market.faults import FaultError, quoted
+from daemon.subjects.statements.bank import admit_export
+from daemon.subjects.statements.receivables import Receivables
+from formats.statements import bank, payments
+from formats.tables.sheet import Sheet
+from formats.words import counted
+from market.faults import Findings
 from market.statements.accounts import Payment
+from market.statements.bank import BankRow
 from market.statements.invoices import Invoice
+from market.working import Filed
 
 
-def _admit(paid: list[Payment], admission: Admission) -> Iterator[Record]:
-    view, findings = admission.view, admission.findings
-    for payment in paid:
-        with findings.at(payment.line):
-            invoice = _invoice(view, payment.invoice)
-            _check(payment, invoice, admission)
-            earlier = view.record(PAYMENTS, invoice.party, payment.key)
-            if earlier and earlier.value.amount != payment.amount:
-                message = (
-                    f"This replaces the payment of {earlier.value.amount} in receipt "
-                    f"{earlier.receipt}. To add a second on one day, give it another reference."
-                )
-                findings.warn("payment_replaced", message, payment.line)
-            yield PAYMENTS.record(invoice.party, payment.key, payment)
+def _read(sheet: Sheet, findings: Findings) -> Sequence[Payment | BankRow]:
+    if payments.TABLE.recognise(sheet):
+        return payments.read(sheet, findings)
+    return bank.read(sheet, findings)
 
 
-def _invoice(view: View, number: str) -> Invoice:
-    party = view.record(INVOICE_NUMBERS, number.rpartition("-")[0], number)
-    if party and (invoice := view.record(INVOICES, party.value, number)):
-        return invoice.value
-    message = f"There is no invoice {quoted(number)}. Give its whole number, as in NIE-000001."
-    raise FaultError("unknown_invoice", message)
+def _admit(rows: Sequence[Payment | BankRow], admission: Admission) -> Iterator[Record]:
+    books = Receivables(admission)
+    yield from admit_export([row for row in rows if isinstance(row, BankRow)], books, admission)
+    yield from _admit_table([row for row in rows if isinstance(row, Payment)], books, admission)
 
 
-def _check(payment: Payment, invoice: Invoice, admission: Admission) -> None:
-    if payment.currency not in (None, invoice.terms.currency):
-        message = f"{invoice.number} is in {invoice.terms.currency}, not {payment.currency}."
-        raise FaultError("wrong_currency", message)
-    paid_on = f"paid_on is {day_words(payment.day)}"
-    if payment.day > local(admission.received_at).date():
-        raise FaultError("bad_date", f"{paid_on}, which has not come yet.")
-    if payment.day < invoice.dated:
-        message = f"{paid_on}, before {invoice.number} was issued on {day_words(invoice.dated)}."
-        raise FaultError("bad_date", message)
+def _admit_table(rows: list[Payment], books: Receivables, admission: Admission) -> list[Record]:
+    findings, seen, records = admission.findings, Counter[str](), []
+    repeats: list[tuple[Payment, Filed[Payment]]] = []
+    for row in rows:
+        with findings.at(row.line):
+            for payment in _payments(row, books, findings):
+                seen[payment.key] += 1
+                payment = payment._replace(nth=seen[payment.key])
+                invoice = books.invoice(payment.invoice)
+                earlier = books.recorded(invoice).get(payment.key)
+                if earlier and earlier.value.amount != payment.amount:
+                    message = (
+                        f"This replaces the payment of {earlier.value.amount} in receipt "
+                        f"{earlier.receipt}. To add a second on one day, give it another reference."
+                    )
+                    findings.warn("payment_replaced", message, payment.line)
+                elif earlier and payment.amount and not payment.reference:
+                    if len(rows) == 1 and 0 < payment.amount <= abs(invoice.amount) - books.paid(
+                        invoice
+                    ):
+                        payment = _second(payment, earlier, books, findings)
+                    else:
+                        repeats.append((payment, earlier))
+                records.append(books.record(payment))
+    _warn_of_repeats(repeats, admission)
+    return records
 
 
-KIND = table_kind("payments", payments.TABLE, payments.read, _admit)
+def _payments(row: Payment, books: Receivables, findings: Findings) -> Iterator[Payment]:
+    """A row's payment on each invoice that it names."""
+
+    def same(other: Payment) -> bool:
+        is_alike = other.bank_row or other.reference.casefold() == row.reference.casefold()
+        return other.day == row.day and bool(is_alike)
+
+    invoices = books.payable(books.numbers_in(row.invoice) or [row.invoice], row.day, row.currency)
+    books.require_past(row.day, "paid_on")
+    shares = dict.fromkeys((each.number for each in invoices), row.amount)
+    if len(invoices) > 1 and row.amount:
+        owed = sum(
+            each.unpaid * each.invoice.sign for each in books.accounts(invoices, row.day, same)
+        )
+        received = -abs(row.amount) if (owed or invoices[0].sign) < 0 else row.amount
+        shares = books.shares(received, invoices, row.day, same, row.line)
+    elif row.amount < 0:
+        (invoice,) = invoices
+        shares[invoice.number] = _negative(row, invoice, books.paid(invoice, same), findings)
+        books.require_refundable(
+            invoice, shares[invoice.number], lambda e: same(e) and e.amount < 0
+        )
+    return (row._replace(invoice=number, amount=amount) for number, amount in shares.items())
+
+
+def _negative(row: Payment, invoice: Invoice, paid: Decimal, findings: Findings) -> Decimal:
+    """A minus is a refund. To refund a credit note, or what the party is owed, is to pay it."""
+    if invoice.sign > 0 or paid >= abs(invoice.amount):
+        return row.amount
+    if paid:
+        debtor, creditor = invoice.debtor_and_creditor
+        message = (
+            f"This is taken as a further payment by {debtor} to {creditor}. If an earlier one came "
+            "back, cancel it by sending it again with an amount of 0."
+        )
+        findings.warn("payment_direction", message, row.line)
+    return -row.amount
+
+
+def _second(
+    payment: Payment, earlier: Filed[Payment], books: Receivables, findings: Findings
+) -> Payment:
+    """A lone payment that is like an earlier one, and that the invoice still needs, is another."""
+    message = (
+        f"Receipt {earlier.receipt} has an equal payment on the same day. This is counted as "
+        "another. If it is the same one, withdraw this file."
+    )
+    findings.warn("payment_repeated", message, payment.line)
+    taken = books.recorded(books.invoice(payment.invoice))
+    return next(each for n in count(2) if (each := payment._replace(nth=n)).key not in taken)
+
+
+def _warn_of_repeats(
+    repeats: Sequence[tuple[Payment, Filed[Payment]]], admission: Admission
+) -> None:
+    """A running list gives all of an earlier file's payments again, which needs no warning."""
+    again = Counter(earlier.receipt for _, earlier in repeats)
+    if repeats:
+        admission.findings.understood["already recorded"] = counted(len(repeats), "payment")
+    for receipt, times in again.items():
+        if times == 1 or times < len(admission.view.brought_by(receipt)):
+            line = next(payment.line for payment, earlier in repeats if earlier.receipt == receipt)
+            message = (
+                f"Receipt {receipt} already has {counted(times, 'payment')} of this file, which "
+                "is not counted twice. To add an equal payment on one day, give it a reference."
+            )
+            admission.findings.warn("payment_repeated", message, line)
+
+
+KIND = Kind(
+    name="payments",
+    recognise=lambda sheet: payments.TABLE.recognise(sheet) or bank.recognise(sheet),
+    columns=payments.TABLE.required,
+    read=format_reader(_read),
+    admit=_admit,
+)

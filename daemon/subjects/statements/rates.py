@@ -12,7 +12,7 @@ from daemon.config.tables import Amount, Location, MonthName, Spanned, Table
 from market.calendar.months import APRIL, Month
 from market.dated import Span
 from market.statements.interest import DefaultRate
-from market.statements.rates import Dispute, Rate, Rates, Schedule
+from market.statements.rates import Dispute, Rate, Rates, Schedule, Supply
 from market.statements.rules import StatementRules
 
 
@@ -51,11 +51,27 @@ class CapacityRateTable(Dated):
     pounds_per_kw: Amount
 
 
-class CapacityEstimateTable(Dated):
-    """`[[capacity_estimates]]`: a party's agreed estimate of one year's charge (ISC 17.4)."""
+class Yearly(Dated):
+    """A table for one party that, with no `to`, ends with the Trading Year that it starts in."""
 
     party: str
     pounds: Amount
+
+    @property
+    def span(self) -> Span:
+        year = Month.of(self.first).trading_year
+        return Span(self.first, self.last or year.last)
+
+
+class CapacityEstimateTable(Yearly):
+    """`[[capacity_estimates]]`: a party's agreed estimate of one year's charge (ISC 17.4)."""
+
+
+class InstalmentsPaidTable(Yearly):
+    """`[[instalments_paid]]`: a year's instalments that were billed before the site began."""
+
+    first: FirstOfApril = Field(alias="from")
+    last: None = Field(None, alias="to")
 
 
 class LoadManagementTable(Dated):
@@ -77,6 +93,7 @@ class VatTable(Dated):
     """`[[vat_rates]]`: a rate of VAT (ISC 19.12)."""
 
     party: str = ""
+    applies_to: Supply | None = None
     percent: Annotated[Decimal, Field(ge=0, le=100)]
 
 
@@ -116,6 +133,7 @@ class RatesFile(Table):
     system_charges: tuple[SystemChargesTable, ...] = ()
     capacity_rates: tuple[CapacityRateTable, ...] = ()
     capacity_estimates: tuple[CapacityEstimateTable, ...] = ()
+    instalments_paid: tuple[InstalmentsPaidTable, ...] = ()
     load_management_reductions: tuple[LoadManagementTable, ...] = ()
     administration_charges: tuple[AdministrationTable, ...] = ()
     shortfall_payments: tuple[ShortfallTable, ...] = ()
@@ -131,7 +149,8 @@ def _faults(file: RatesFile, config: Config) -> Iterator[tuple[Location, str]]:
             party = getattr(table, "party", "")
             if "party" in table.model_fields_set and party not in config.register.parties:
                 yield (section, index, "party"), f"there is no party `{party}`"
-            identity = table.span.first, table.only_for.casefold(), getattr(table, "month", "")
+            matter = getattr(table, "month", None) or getattr(table, "applies_to", None)
+            identity = table.span.first, table.only_for.casefold(), matter
             if identity in seen:
                 yield (section, index), "an earlier table is for the same date and the same payer"
             seen.add(identity)
@@ -139,6 +158,11 @@ def _faults(file: RatesFile, config: Config) -> Iterator[tuple[Location, str]]:
 
 def _values(tables: Sequence[Dated | ShortfallTable], key: str) -> list[Rate]:
     return [Rate(table.span, getattr(table, key), table.only_for) for table in tables]
+
+
+def _vat(tables: Sequence[VatTable], supply: Supply | None) -> Schedule:
+    own = [table for table in tables if table.applies_to == supply]
+    return Schedule("VAT rate", "%", "ISC 19.12", _values(own, "percent"))
 
 
 def _rates(file: RatesFile, config: Config) -> Rates:
@@ -149,6 +173,7 @@ def _rates(file: RatesFile, config: Config) -> Rates:
     reductions = _values(file.load_management_reductions, "kw")
     administration = _values(file.administration_charges, "pounds_per_month")
     shortfalls = _values(file.shortfall_payments, "pounds")
+    paid = _values(file.instalments_paid, "pounds")
     capacity = _values(file.capacity_rates, "pounds_per_kw")
     return Rates(
         system_charges=tuple(
@@ -160,7 +185,11 @@ def _rates(file: RatesFile, config: Config) -> Rates:
         load_management=Schedule("Load Management Reduction", "kW", "ISC 17.3.2", reductions),
         administration=Schedule("Monthly charge", "£", "ISC 18", administration),
         shortfall_payments=Schedule("Amount notified", "£", "ISC 19.11", shortfalls),
-        vat=Schedule("VAT rate", "%", "ISC 19.12", _values(file.vat_rates, "percent")),
+        vat=_vat(file.vat_rates, None),
+        vat_for={s: _vat(file.vat_rates, s) for each in file.vat_rates if (s := each.applies_to)},
+        instalments_paid=Schedule(
+            "Instalments billed before the site began", "£", "ISC 17.4", paid
+        ),
         base_rate=Schedule("Base rate", "%", "ISC 19.6", _values(file.base_rates, "percent")),
         disputes=[Dispute(d.party, Month.named(d.month), d.span) for d in file.disputes],
     )

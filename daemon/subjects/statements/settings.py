@@ -8,11 +8,13 @@ from pydantic import AfterValidator, Field
 
 from daemon.config.config import Config, toml_part
 from daemon.config.tables import Table
-from market.statements.invoices import TERMS, Particulars
+from market.statements.invoices import MOYLE_TERMS, TERMS, Particulars
+from market.statements.journal import NOMINALS
 from market.statements.usage import USAGE_TERMS
 
 FILE = "tieline.toml"
-COUNTERPARTIES = sorted({terms.counterparty for terms in (*TERMS.values(), *USAGE_TERMS.values())})
+_EVERY = (*TERMS.values(), *USAGE_TERMS.values(), MOYLE_TERMS)
+COUNTERPARTIES = list(dict.fromkeys(terms.counterparty for terms in _EVERY))
 
 
 def _on_one_line(text: str) -> str:
@@ -36,6 +38,7 @@ class InvoicingTable(Table):
 
     accounts_from: date | None = None
     particulars: dict[str, ParticularsTable] = Field(default_factory=dict)
+    account_codes: dict[str, str | int] = Field(default_factory=dict)
 
 
 class _File(Table):
@@ -49,6 +52,8 @@ class Invoicing(NamedTuple):
     accounts_from: date | None
     # Of every party and counterparty.
     particulars: Mapping[str, Particulars]
+    # What the site's accounts package calls some of the journal's nominal accounts.
+    account_codes: Mapping[str, str] = {}
 
 
 def _build(file: _File, config: Config) -> Invoicing:
@@ -60,7 +65,10 @@ def _build(file: _File, config: Config) -> Invoicing:
             message = f"this is neither a party nor one of {', '.join(COUNTERPARTIES)}"
             raise config.toml(FILE).error(("invoicing", "particulars", id_), message)
         particulars[id_] = particulars[id_]._replace(**table.model_dump(exclude_defaults=True))
-    return Invoicing(file.invoicing.accounts_from, particulars)
+    codes = {name: str(code) for name, code in file.invoicing.account_codes.items()}
+    for name in codes.keys() - NOMINALS.keys():
+        raise config.toml(FILE).unknown(("invoicing", "account_codes", name), list(NOMINALS))
+    return Invoicing(file.invoicing.accounts_from, particulars, codes)
 
 
 INVOICING = toml_part(FILE, _File, _build)

@@ -12,6 +12,8 @@ from market.working import Figure, total
 
 def working_of(view: View, draft: Draft, line: Line) -> Figure:
     """How one charge of a statement was reached."""
+    if line.key in draft.kept:
+        return line.figure().because("it is too late to amend this line (ISC 19.5)")
     if line.day is None or line.period is None:
         return draft.working[line.charge]
     day = settlement_day(view, line.day)

@@ -128,6 +128,10 @@ class Purchase:
         return PRODUCTS[self.product].term(self.round.starts)
 
     @property
+    def index_month(self) -> str:
+        return self.round.reserve.indexed_to.month
+
+    @property
     def entitlement(self) -> Entitlement:
         route = ROUTES[PRODUCTS[self.product].direction]
         return Entitlement(self.buyer, route, self.mw, self.term, sources=self.sources)

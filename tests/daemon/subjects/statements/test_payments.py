@@ -105,11 +105,11 @@ def test_a_payment_is_corrected_by_sending_it_again(november):
         ("NIE-000001,2005-12-06,-1,", "negative"),
         ("NIE-000001,2005-12-06,1.005,", "bad_number"),
         ("NIE-000001,2005-12-06,€1,", "wrong_currency"),
-        ("NIE-000002,2005-12-06,2,", "repeated"),
+        ("NIE-000002,2005-12-06,2,a", "repeated"),
     ],
 )
 def test_a_bad_payment_is_refused_with_its_line(november, row, code):
-    ack = november.send("paid.csv", payments("NIE-000002,2005-12-06,1,", row), "2005-12-07T09:00")
+    ack = november.send("paid.csv", payments("NIE-000002,2005-12-06,1,A", row), "2005-12-07T09:00")
     assert [(each["code"], each["line"]) for each in ack["reasons"]] == [(code, 3)]
 
 

@@ -126,7 +126,8 @@ def test_vat_follows_each_day_where_a_partys_own_rate_ends(tmp_path):
     # The class's rate applies, whatever its capitals.
     assert ("System Charges", "153.00") in rows
     # 5% of two days' £918, and 17.5% of £459 + £100, is £143.725.
-    assert ("VAT on what is owed to NIE, at 5% and 17.5%", "143.73") in rows
+    shares = "£559.00 at 17.5% is £97.83, and £918.00 at 5% is £45.90"
+    assert (f"VAT on what is owed to NIE: {shares}", "143.73") in rows
 
 
 @pytest.mark.parametrize("extension", ["XLSX", "xlsx"])

@@ -112,7 +112,7 @@ def test_every_monthly_total_is_the_sum_of_its_daily_lines(year, party, charge, 
 
 
 def test_each_series_of_invoices_has_no_gap(year):
-    files = year.names("INVOICE_*") + year.names("SELFBILL_*")
+    files = year.names("INVOICE_*.CSV") + year.names("SELFBILL_*.CSV")
     numbers = Counter(year.rows(each)[0]["invoice"] for each in files)
     expected = [f"NIE-{n:06}" for n in range(1, 15)] + ["SB-NVOL-000001", "SB-NSUP-000001"]
     assert numbers == Counter(expected)

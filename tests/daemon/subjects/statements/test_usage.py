@@ -24,7 +24,7 @@ def test_exports_above_ltcce_are_invoiced_in_euro_for_each_direction(market):
     ]
     south_north = ("TSO-000001", "invoice", "2005-12-15", "TSO", "3", "2500.000", "1.65", "EUR")
     assert columns(market, "USAGE-SN_001_STRD_200511.CSV", *HEADINGS)[0] == south_north
-    assert len(market.names("USAGE*")) == 2
+    assert len(market.names("USAGE*.CSV")) == 2
 
     working = market.command("explain", "USAGE-NS_001_NGEN_200511.CSV", "--period", 1).out
     assert "Interconnector Usage Charge = €19.8  [AP06 9.2]" in working

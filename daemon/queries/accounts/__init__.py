@@ -1,0 +1,1 @@
+"""`tieline accounts`: the invoices, what each party owes, VAT by rate, and the journal."""

@@ -1,0 +1,81 @@
+"""The rows of a bank's export, and which of them an earlier export has already given."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from market.statements.accounts import Payment
+from market.statements.invoices import Currency
+
+
+class BankRow(NamedTuple):
+    """One movement on the operator's bank account."""
+
+    day: date
+    # Positive when it was paid in.
+    amount: Decimal
+    description: str
+    # The account's balance after it, and its currency, if the export shows them.
+    balance: Decimal | None = None
+    currency: Currency | None = None
+    line: int | None = None
+
+    @property
+    def likeness(self) -> str:
+        """What two rows share if they are the same payment, or two equal ones."""
+        words = "".join(filter(str.isalnum, self.description.casefold()))
+        return f"{self.day}/{self.amount}/{hashlib.sha256(words.encode()).hexdigest()[:12]}"
+
+
+@dataclass(frozen=True)
+class Banked:
+    """A row, and what was made of it."""
+
+    row: BankRow
+    payments: tuple[Payment, ...] = ()
+    # Why it is listed for the operator. Empty if it is matched, or is no concern of the market's.
+    unmatched: str = ""
+
+
+def keys_for(rows: Sequence[BankRow], known: Mapping[str, BankRow]) -> list[str]:
+    """The key of each of one day's rows. One that is among the day's `known` rows gets its key.
+
+    Equal rows of one export are so many payments. Equal rows of two exports are one, unless their
+    balances show that the one export carries on from the other.
+    """
+    by_balance, free = _carries_on(rows, [*known.values()]), dict(known)
+    keys: dict[int, str] = {}
+    for is_strict in (True,) if by_balance else (True, False):
+        waiting: dict[tuple[str, Decimal | None], list[str]] = {}
+        for key, old in free.items():
+            waiting.setdefault((old.likeness, old.balance if is_strict else None), []).append(key)
+        for place, row in enumerate(rows):
+            same = waiting.get((row.likeness, row.balance if is_strict else None))
+            if same and place not in keys:
+                keys[place] = same.pop(0)
+                del free[keys[place]]
+    used: Counter[str] = Counter()
+    for place, row in enumerate(rows):
+        while place not in keys:
+            used[row.likeness] += 1
+            if (key := f"{row.likeness}/{used[row.likeness]}") not in known:
+                keys[place] = key
+    return [keys[place] for place in range(len(rows))]
+
+
+def _carries_on(rows: Sequence[BankRow], known: Sequence[BankRow]) -> bool:
+    """Whether the two runs of balances meet, and start from different points of the day."""
+    if any(each.balance is None for each in (*rows, *known)):
+        return False
+    (opens, closes), (old_opens, old_closes) = _balances(rows), _balances(known)
+    meet = (opens | closes) & (old_opens | old_closes)
+    return bool(meet) and opens - closes != old_opens - old_closes
+
+
+def _balances(rows: Sequence[BankRow]) -> tuple[set[Decimal], set[Decimal]]:
+    after = [(each.balance or Decimal(0), each.amount) for each in rows]
+    return {balance - amount for balance, amount in after}, {balance for balance, _ in after}
