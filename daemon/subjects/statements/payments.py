@@ -8,7 +8,7 @@ from itertools import count
 from daemon.core.kinds import Admission, Kind, format_reader
 from daemon.ledger.topics import Record
 from daemon.subjects.statements.bank import admit_export
-from daemon.subjects.statements.receivables import Receivables
+from daemon.subjects.statements.receivables import Receivables, Same
 from formats.statements import bank, payments
 from formats.tables.sheet import Sheet
 from formats.words import counted
@@ -76,18 +76,20 @@ def _payments(row: Payment, books: Receivables, findings: Findings) -> Iterator[
         received = -abs(row.amount) if (owed or invoices[0].sign) < 0 else row.amount
         shares = books.shares(received, invoices, row.day, same, row.line)
     elif row.amount < 0:
-        (invoice,) = invoices
-        shares[invoice.number] = _negative(row, invoice, books.paid(invoice, same), findings)
-        books.require_refundable(
-            invoice, shares[invoice.number], lambda e: same(e) and e.amount < 0
-        )
+        shares = _negative(row, invoices[0], books, same, findings)
     return (row._replace(invoice=number, amount=amount) for number, amount in shares.items())
 
 
-def _negative(row: Payment, invoice: Invoice, paid: Decimal, findings: Findings) -> Decimal:
+def _negative(
+    row: Payment, invoice: Invoice, books: Receivables, same: Same, findings: Findings
+) -> dict[str, Decimal]:
     """A minus is a refund. To refund a credit note, or what the party is owed, is to pay it."""
-    if invoice.sign > 0 or paid >= abs(invoice.amount):
-        return row.amount
+
+    def is_this_refund(other: Payment) -> bool:
+        return same(other) and (other.amount < 0 or other.invoice != invoice.number)
+
+    if invoice.sign > 0 or (paid := books.paid(invoice, same)) >= abs(invoice.amount):
+        return books.refund(invoice, -row.amount, row.day, is_this_refund)
     if paid:
         debtor, creditor = invoice.debtor_and_creditor
         message = (
@@ -95,7 +97,7 @@ def _negative(row: Payment, invoice: Invoice, paid: Decimal, findings: Findings)
             "back, cancel it by sending it again with an amount of 0."
         )
         findings.warn("payment_direction", message, row.line)
-    return -row.amount
+    return {invoice.number: -row.amount}
 
 
 def _second(

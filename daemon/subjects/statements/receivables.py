@@ -81,13 +81,7 @@ class Receivables:
 
     def accounts(self, invoices: Sequence[Invoice], day: date, same: Same) -> list[Account]:
         """How some invoices stood on a day, after any credits."""
-        matters = {each.matter for each in invoices}
-        every = (
-            f.value for p in {e.party for e in invoices} for f in self._invoices_of(p).values()
-        )
-        related = [each for each in every if each.matter in matters]
-        accounts = accounts_for(self._view.config, related, self._paid(related, same), day)
-        return [each for each in accounts if each.invoice in invoices]
+        return [each for each in self._related(invoices, day, same) if each.invoice in invoices]
 
     def shares(
         self,
@@ -100,8 +94,9 @@ class Receivables:
         """What each invoice gets of money that came in or, if negative, went out."""
         if len(invoices) == 1:
             (invoice,), amount = invoices, received * invoices[0].sign
-            self.require_refundable(invoice, amount, same)
-            return {invoice.number: amount}
+            return (
+                self.refund(invoice, -amount, day, same) if amount < 0 else {invoice.number: amount}
+            )
         found = split(received, self.accounts(invoices, day, same))
         names = " and ".join(each.number for each in invoices)
         if not found or (not found.is_exact and len({each.party for each in invoices}) > 1):
@@ -113,14 +108,34 @@ class Receivables:
             self._admission.findings.warn("payment_split", message, line)
         return found.shares
 
-    def require_refundable(self, invoice: Invoice, amount: Decimal, same: Same) -> None:
-        """Refuse a refund of more than was paid."""
-        if amount < 0 and -amount > (paid := self.paid(invoice, same)):
+    def refund(
+        self, invoice: Invoice, amount: Decimal, day: date, same: Same
+    ) -> dict[str, Decimal]:
+        """What each invoice gets of money that goes back, quoting this one.
+
+        It returns any overpayment, then pays the invoice's credit notes, and then undoes payments.
+        """
+        accounts, shares = self._related([invoice], day, same), dict[str, Decimal]()
+        overpaid = max(NOTHING, *(-each.balance for each in accounts if each.invoice == invoice))
+        for each in accounts:
+            left = amount - overpaid - sum(shares.values())
+            if each.invoice.sign != invoice.sign and min(left, each.balance + each.accrued) > 0:
+                shares[each.invoice.number] = min(left, each.balance + each.accrued)
+        if (undone := amount - sum(shares.values())) > (paid := self.paid(invoice, same)):
             message = (
-                f"This would refund {invoice.written(-amount)} on {invoice.number}, of which "
+                f"This would refund {invoice.written(undone)} on {invoice.number}, of which "
                 f"{invoice.written(paid)} has been paid."
             )
             raise FaultError("negative", message)
+        return shares | ({invoice.number: -undone} if undone else {})
+
+    def _related(self, invoices: Sequence[Invoice], day: date, same: Same) -> list[Account]:
+        matters = {each.matter for each in invoices}
+        every = (
+            f.value for p in {e.party for e in invoices} for f in self._invoices_of(p).values()
+        )
+        related = [each for each in every if each.matter in matters]
+        return accounts_for(self._view.config, related, self._paid(related, same), day)
 
     def _paid(self, invoices: Sequence[Invoice], same: Same) -> Paid:
         every = (filed for each in invoices for filed in self.recorded(each).values())

@@ -125,3 +125,15 @@ def test_the_charge_stays_with_the_buyer(tmp_path):
         ("STRD", "10000.00"),
         ("", "10000.00"),
     ]
+
+
+def test_a_withdrawn_consent_takes_the_capacity_back(market):
+    onward = "NSUP,NGEN,import,20,2005-12-29,2006-01-10"
+    for terms in (TWENTY, onward):
+        both_sign(market, terms)
+        answer(market, terms)
+    market.command("withdraw", 3, "--reason", "Moyle never gave it")
+    latest = market.rows(market.names("ASSIGNMENTS_*_NVOL_*")[-1])
+    assert latest[0]["status"] == "awaiting_consent"
+    assert can_nominate(market, "NVOL", "2006-01-05", 60)
+    assert "assignment_uncovered" in market.command("status", "--json").out

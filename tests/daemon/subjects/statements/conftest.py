@@ -1,5 +1,6 @@
 import pytest
 
+from tests.daemon.subjects.statements.one_day import OneDay
 from tests.daemon.subjects.statements.small_market import readings, small_market
 from tests.harness import copy_of
 
@@ -51,3 +52,14 @@ def november_as_issued(tmp_path_factory):
 def november(november_as_issued, tmp_path):
     """A copy, which a test may change."""
     return copy_of(november_as_issued, tmp_path / "site")
+
+
+@pytest.fixture(scope="session")
+def january_as_issued(tmp_path_factory):
+    return OneDay.make(tmp_path_factory.mktemp("january")).stated()
+
+
+@pytest.fixture
+def january(january_as_issued, tmp_path):
+    """The site of `one_day` with NIE-000001 issued, which a test may change."""
+    return january_as_issued.copy(tmp_path / "site")

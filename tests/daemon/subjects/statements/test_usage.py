@@ -43,3 +43,13 @@ def test_exports_above_ltcce_are_invoiced_in_euro_for_each_direction(market):
         "EUR",
     )
     assert columns(market, "USAGE-NS_002_NGEN_200511.CSV", *HEADINGS)[0] == credit
+
+    # VAT for every other charge adds none here, but a rate for this direction does.
+    vat = "[[vat_rates]]\nfrom = 2005-04-01\npercent"
+    market.configure("tariffs.toml", f'{vat} = 17.5\n{vat} = 20\napplies_to = "usage_ns"')
+    market.run("2005-12-02T10:00")
+    assert columns(market, "USAGE-NS_003_NGEN_200511.CSV", "description", "amount") == [
+        ("VAT: €6.60 at 20% is €1.32", "1.32"),
+        ("Total", "1.32"),
+    ]
+    assert market.names("USAGE-SN_002_*") == []
