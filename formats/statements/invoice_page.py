@@ -87,7 +87,7 @@ def invoice_page(
             ),
         ],
         totals=[*totals, (f"{last} ({terms.currency})", _amount(whole))],
-        payment=tuple(_payment(invoice, particulars, is_draft=is_draft)),
+        payment=tuple(_payment(invoice, particulars, corrects, is_draft=is_draft)),
         notes=(*notes, *_notes(invoice, items, particulars[recipient].name, has_vat=bool(vat))),
     )
 
@@ -120,7 +120,7 @@ def _charges(invoice: Invoice, items: Sequence[Item], sign: int) -> Iterator[Row
 
 
 def _payment(
-    invoice: Invoice, particulars: Mapping[str, Particulars], *, is_draft: bool
+    invoice: Invoice, particulars: Mapping[str, Particulars], corrects: Sequence[Invoice], *, is_draft: bool
 ) -> Iterator[str]:
     debtor, creditor = (particulars[id_] for id_ in invoice.debtor_and_creditor)
     amount = money(abs(invoice.amount), invoice.terms.currency)
@@ -131,10 +131,10 @@ def _payment(
     elif not invoice.amount:
         yield "Nothing is payable."
         return
-    elif invoice.is_credit_note:
+    elif against := [each.number for each in corrects if each.sign != invoice.sign]:
         yield (
-            f"This credit of {amount} first cancels anything that is unpaid on the invoices that "
-            f"it corrects. {debtor.name} pays the rest to {creditor.name} {by}."
+            f"This {amount} first cancels anything that is unpaid on {' and '.join(against)}. "
+            f"{debtor.name} pays the rest to {creditor.name} {by}."
         )
     else:
         yield f"{debtor.name} pays {amount} to {creditor.name} {by}."
