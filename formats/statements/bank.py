@@ -66,7 +66,7 @@ def read(sheet: Sheet, findings: Findings) -> list[BankRow]:
     needed = (layout.named["day"], layout.texts[0])
     others = {heading_key(cell): cell for cell in layout.heading.cells if heading_key(cell)}
     table = Table(needed, tuple(cell for cell in others.values() if cell not in needed))
-    rows = [row for row in table.read(sheet, findings, partial(_row, layout)) if row]
+    rows = [row for row in table.read(sheet, findings, partial(_row, layout, findings)) if row]
     totals = {
         way: f"{abs(sum(own)):,} in {counted(len(own), 'row')}"
         for way, sign in (("paid in", 1), ("paid out", -1))
@@ -92,14 +92,14 @@ def _layout(row: Row) -> _Layout | None:
     return None
 
 
-def _row(layout: _Layout, entry: Entry) -> BankRow | None:
+def _row(layout: _Layout, findings: Findings, entry: Entry) -> BankRow | None:
     named = layout.named
     # A description is the payer's own text, and may well start with #.
     words = " ".join(entry.row.cell(entry.columns[each]) for each in layout.texts).split()
     description = " ".join(words).removeprefix("'")
     if is_total(entry.row) and not entry.optional(named["day"])[:1].isdigit():
         return None
-    if _NO_MOVEMENT.fullmatch(description) or not (moved := _moved(named, entry)):
+    if _NO_MOVEMENT.fullmatch(description) or not (moved := _moved(named, entry, findings)):
         return None
     day = read_datetime(entry.text(named["day"]), named["day"]).date()
     stated = entry.optional(named.get("currency", ""))
@@ -110,7 +110,7 @@ def _row(layout: _Layout, entry: Entry) -> BankRow | None:
     return BankRow(day, moved.amount, description, _balance(named, entry), currency, entry.line)
 
 
-def _moved(named: dict[str, str], entry: Entry) -> Money | None:
+def _moved(named: dict[str, str], entry: Entry, findings: Findings) -> Money | None:
     """Money in is positive. A bank may write money out with a minus or without."""
     jobs: list[str] = [job for job in ("paid_in", "paid_out") if job in named] or ["amount"]
     filled = [job for job in jobs if entry.optional(named[job]).strip("-–£€ ")]
@@ -122,8 +122,11 @@ def _moved(named: dict[str, str], entry: Entry) -> Money | None:
         )
         raise FaultError("ambiguous", message)
     if not found:
-        if not filled and jobs == ["amount"]:
-            entry.text(named["amount"])
+        # An export of one direction alone leaves the other's rows blank.
+        has_both = jobs not in (["paid_in"], ["paid_out"])
+        if has_both and not any(entry.optional(named[job]) for job in jobs):
+            message = f"This row has no {' or '.join(named[job] for job in jobs)}."
+            findings.warn("passed_over", f"{message} It is taken as a note.", entry.line)
         return None
     job, (amount, currency) = found.popitem()
     side = heading_key(entry.optional(named.get("side", "")))

@@ -120,7 +120,11 @@ def _charges(invoice: Invoice, items: Sequence[Item], sign: int) -> Iterator[Row
 
 
 def _payment(
-    invoice: Invoice, particulars: Mapping[str, Particulars], corrects: Sequence[Invoice], *, is_draft: bool
+    invoice: Invoice,
+    particulars: Mapping[str, Particulars],
+    corrects: Sequence[Invoice],
+    *,
+    is_draft: bool,
 ) -> Iterator[str]:
     debtor, creditor = (particulars[id_] for id_ in invoice.debtor_and_creditor)
     amount = money(abs(invoice.amount), invoice.terms.currency)

@@ -35,8 +35,6 @@ _PLAIN, _BOLD = "DejaVuSansCondensed", "DejaVuSansCondensed-Bold"
 _INK, _GREY, _RULE, _FILL = map(HexColor, ("#1B2733", "#566370", "#B8C2CC", "#E8EDF3"))
 _MARGIN = 20 * mm
 _WIDTH = A4[0] - 2 * _MARGIN
-# A table's row cannot be split between pages, so no text may be taller than one.
-_LONGEST_TEXT = 1200
 
 _TEXT = ParagraphStyle("text", fontName=_PLAIN, fontSize=9.5, leading=13, textColor=_INK)
 _STRONG = ParagraphStyle("strong", _TEXT, fontName=_BOLD)
@@ -124,7 +122,14 @@ def _table(
         *((f"{side}PADDING", *every, 2) for side in ("TOP", "BOTTOM")),
     ]
     columns = [_WIDTH * share for share in widths]
-    return Table(rows, columns, style=[*usual, *style], repeatRows=int(has_heading), hAlign="LEFT")
+    return Table(
+        rows,
+        columns,
+        style=[*usual, *style],
+        repeatRows=int(has_heading),
+        splitInRow=int(not has_heading),
+        hAlign="LEFT",
+    )
 
 
 def _background(page: Page, canvas: Canvas, _document: object) -> None:
@@ -144,8 +149,7 @@ def _background(page: Page, canvas: Canvas, _document: object) -> None:
 
 def _text(words: str, style: ParagraphStyle = _TEXT) -> Paragraph:
     """A user's text is never read as markup."""
-    shown = words if len(words) <= _LONGEST_TEXT else f"{words[:_LONGEST_TEXT]}…"
-    return Paragraph(escape(_printable(shown)), style)
+    return Paragraph(escape(_printable(words)), style)
 
 
 def _printable(words: str) -> str:

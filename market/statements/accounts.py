@@ -73,8 +73,10 @@ class Account:
 
     invoice: Invoice
     entries: list[Entry] = field(default_factory=list)
-    # Overdue days that bore no interest, because they have no base rate.
+    # Overdue days of past months that bore no interest, because they have no base rate.
     days_left_out: int = 0
+    # Whether there are any such, counting this month's so far.
+    lacks_base_rate: bool = False
     # Interest that has accrued this month, and is not yet payable.
     accrued: Decimal = NOTHING
     # Interest that is not yet payable either, but is entered because some of it has been paid.
@@ -135,10 +137,11 @@ def _charge_interest(
     for end, (pounds, left_out) in default_interest(
         abs(invoice.amount), paid, invoice.due, today, default
     ):
-        account.days_left_out += left_out
+        is_payable = end == month_start(end)
+        account.days_left_out += left_out * is_payable
+        account.lacks_base_rate |= bool(left_out)
         if not (entry := Entry(end, "interest", pounds)).amount:
             continue
-        is_payable = end == month_start(end)
         so_far = [each for each in account.entries if each.day < end or not is_payable]
         if sum(each.amount for each in so_far) < 0:
             account.entries.append(entry._replace(day=max(each.day for each in so_far)))

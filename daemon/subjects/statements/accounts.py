@@ -93,7 +93,7 @@ def _alarms(accounts: list[Account], today: date) -> Iterator[Alarm]:
         if oldest.terms.currency == "EUR" and debtor == oldest.party:
             message += " If not, [[arrears]] excludes it from allocation (AP06 9.3)."
         yield Alarm("invoice_overdue", message, oldest.party)
-    unrated = [each.invoice for each in accounts if each.days_left_out]
+    unrated = [each.invoice for each in accounts if each.lacks_base_rate]
     for message, code in base_rate_gap(len(unrated), some([each.number for each in unrated])):
         yield Alarm(code or "", message, unrated[0].party)
 

@@ -1,5 +1,6 @@
 """The operator's files of payments: its own table, or a bank's export."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -66,7 +67,11 @@ def _payments(row: Payment, books: Receivables, findings: Findings) -> Iterator[
         is_alike = other.bank_row or other.reference.casefold() == row.reference.casefold()
         return other.day == row.day and bool(is_alike)
 
-    invoices = books.payable(books.numbers_in(row.invoice) or [row.invoice], row.day, row.currency)
+    numbers = books.numbers_in(row.invoice)
+    # Any other figure in the cell may be a number that has lost a digit.
+    if not numbers or len(re.findall(r"(?<![A-Z\d])\d+", row.invoice)) > len(numbers):
+        numbers = [row.invoice]
+    invoices = books.payable(numbers, row.day, row.currency)
     books.require_past(row.day, "paid_on")
     shares = dict.fromkeys((each.number for each in invoices), row.amount)
     if len(invoices) > 1 and row.amount:

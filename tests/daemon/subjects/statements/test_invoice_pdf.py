@@ -66,6 +66,7 @@ def test_a_self_bill_keeps_any_name_as_text_and_runs_on_to_more_pages():
     wanted = ("Self-billing invoice", f"Supplier {name} \ufffd Long", "NIE pays £61,200.00")
     assert lacking(invoice_pdf(page), *wanted) == []
     assert invoice_pdf(page) == invoice_pdf(replace(page))
+    particulars["G"] = Particulars(name, "Long Road " * 400)
     long = pages(invoice_pdf(invoice_page(invoice, items, particulars, [])))
     assert sum(each.count("Unit Spill Payment") for each in long) == 60
     assert len(long) > 1

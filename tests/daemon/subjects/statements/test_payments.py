@@ -100,6 +100,7 @@ def test_a_payment_is_corrected_by_sending_it_again(november):
     ("row", "code"),
     [
         ("NIE-000009,2005-12-06,1,", "unknown_invoice"),
+        ("NIE-000001 NIE-00002,2005-12-06,1,", "unknown_invoice"),
         ("NIE-000001,2005-12-04,1,", "bad_date"),
         ("NIE-000001,2005-12-08,1,", "bad_date"),
         ("NIE-000001,2005-12-06,-1,", "negative"),
