@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from daemon.core.lock import AlreadyRunningError
     from daemon.ledger.alarms import Alarm
     from daemon.ledger.receipts import Receipt
+    from daemon.queries.accounts.report import Accounts
     from daemon.queries.explain.lookup import Explanation
     from daemon.queries.replay.verification import Verification
     from daemon.queries.status.overview import Overview
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from tieline._site import IssuedFile, Pass, Site
 
 __all__ = [
+    "Accounts",
     "Alarm",
     "AllocatedTrade",
     "AlreadyRunningError",
@@ -62,6 +64,7 @@ _HOMES = {
     "daemon.core.lock": ("AlreadyRunningError",),
     "daemon.ledger.alarms": ("Alarm",),
     "daemon.ledger.receipts": ("Receipt",),
+    "daemon.queries.accounts.report": ("Accounts",),
     "daemon.queries.explain.lookup": ("Explanation",),
     "daemon.queries.replay.verification": ("Verification",),
     "daemon.queries.status.overview": ("Overview",),

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TextIO, get_args
 
 from daemon.config import site as folders
-from daemon.config.config import config_files, party_or_operator
+from daemon.config.config import config_files, party_id, party_or_operator
 from daemon.config.site import SiteError
 from daemon.core import logs
 from daemon.core.view import View
@@ -24,6 +24,7 @@ from market.controls import Control
 from tieline._arguments import Day, File, as_day, as_time, own_errors
 
 if TYPE_CHECKING:
+    from daemon.queries.accounts.report import Accounts
     from daemon.queries.explain.lookup import Explanation
     from daemon.queries.replay.verification import Verification
     from daemon.queries.status.overview import Overview
@@ -105,7 +106,9 @@ class Site:
 
         with self._view() as view:
             state = overview(view)
-            if not state.running:  # Say now what would stop it from starting.
+            adopted = view.ledger.steps.config_at(view.step)
+            if not adopted or adopted.detail != view.config.digests:
+                # Say now what would stop it from starting.
                 view.config.check(PARTS)
             return state
 
@@ -163,6 +166,16 @@ class Site:
 
         with self._books() as books:
             return explanations(find(books, _name(file)), line, period, words, most)
+
+    def accounts(
+        self, *, party: str | None = None, first: Day | None = None, last: Day | None = None
+    ) -> "Accounts":
+        """The invoices, balances, aged debt, VAT and journal, for a period or up to today."""
+        from daemon.queries.accounts.report import accounts
+
+        with self._view() as view:
+            days = (as_day(day) if day else None for day in (first, last))
+            return accounts(view, party and party_id(party, view.config), *days)
 
     def pending(self) -> "list[Pending]":
         """What waits for approval, with its flags and its effect on each party."""

@@ -58,7 +58,10 @@ def _new_issue(view: View, document: Document) -> NewIssue | None:
     last = view.ledger.issues.latest(series)
     if last and last.figures == digest:
         return None
-    version = 1 + _last_version(view, series, last.version if last else 0)
+    # A PDF is named after the CSV file that it goes with, whose earlier versions may have had none.
+    named_by = series._replace(extension="CSV") if series.extension == "PDF" else series
+    last = last if named_by == series else view.ledger.issues.latest(named_by)
+    version = 1 + _last_version(view, named_by, last.version if last else 0)
     stamp = series.scope.replace("-", "")
     name = f"{series.kind}_{version:03}_{series.party}_{stamp}.{series.extension}"
     return NewIssue(

@@ -105,4 +105,7 @@ def test_it_carries_on_without_reissuing(stored, tmp_path):
     before = sum(name.startswith("DAILY") and "NSUP" in name for name in stored.issued)
     assert market.names("DAILY_*_NSUP_*")[0].startswith(f"DAILY_{before + 1:03}_")
     assert not stored.issued.keys() & set(market.names("*"))
+    invoices = market.names("INVOICE_*") + market.names("SELFBILL_*")
+    assert {n[:-3] for n in invoices if n.endswith("PDF")} == {n[:-3] for n in invoices} != set()
+    assert len(invoices) == 2 * len({n[:-3] for n in invoices})
     assert "duty_failed" not in {alarm["code"] for alarm in market.alarms()}

@@ -5,13 +5,10 @@ from typing import Annotated
 
 import typer
 
-from daemon.cli.options import JsonOption, SiteOption, parse_day, print_json, site_at
+from daemon.cli.options import JsonOption, SiteOption, opened, parse_day, print_json
 from daemon.cli.screens.accounts import show
-from daemon.config.config import party_id
 from daemon.config.site import SiteError
 from daemon.queries.accounts.export import LISTINGS, as_csv, described
-from daemon.queries.accounts.report import accounts
-from daemon.queries.current_view import current_view
 
 
 def _listing(name: str, words: str) -> object:
@@ -52,8 +49,7 @@ def command(
         raise SiteError("Give --csv or --json, and not both.")
     if (csv or journal) and not as_json and chosen[1:]:
         raise SiteError(f"A CSV file holds one listing. Choose among --{', --'.join(chosen)}.")
-    with current_view(site_at(site)) as view:
-        found = accounts(view, party and party_id(party, view.config), first, last)
+    found = opened(site).accounts(party=party, first=first, last=last)
     if as_json:
         print_json(described(found, chosen or tuple(LISTINGS)))
     elif csv or journal:

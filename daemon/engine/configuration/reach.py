@@ -24,6 +24,7 @@ READERS: Mapping[str, tuple[str, ...]] = {
     **dict.fromkeys(("archive", "controls", "intake", "layouts", "limits", "mail", "outbox"), ()),
     **dict.fromkeys(("auctions", "pass_through", "rpi"), _MOYLE),
     "base_rates": (*_BILLS, "account"),
+    "capacity_held": ("moyle_held", "moyle_charges"),
     "disputes": ("statement",),
     "invoicing": ("account",),
     "reports": ("report",),
@@ -89,6 +90,8 @@ def _fact(section: str, owner: str, table: Mapping[str, Any]) -> _Fact:
     first, last = table.get("from") or date.min, table.get("to") or date.max
     if "month" in table and (month := days_of(str(table["month"]))):
         first, last = month.first, month.last
+    if section == "capacity_estimates" and type(first) is date and "to" not in table:
+        last = Month.of(first).trading_year.last
     if section in _UNDATED or type(first) is not date or type(last) is not date:
         return _Fact(section, f"{says} {last}", date.min, date.max)
     return _Fact(section, says, first, last)

@@ -153,7 +153,7 @@ def test_state_on_a_network_share_is_warned_of(site, tmp_path):
         assert "nfs4" in json.loads(site.command("status", "--json").out)["advice"][0]
 
 
-SMTP = '[mail.smtp]\nhost = "127.0.0.1"\nport = 9\nfrom_address = "desk@market.example"\nuser = "desk"\n'
+SMTP = '[mail.smtp]\nhost = "127.0.0.1"\nport = 9\nfrom_address = "a@market.example"\nuser = "a"\n'
 
 
 def test_no_password_reaches_a_backup_or_the_archive(site, tmp_path):

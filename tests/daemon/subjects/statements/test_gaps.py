@@ -7,6 +7,7 @@ import pytest
 from daemon.config.site import Site
 from daemon.config.tables import ConfigError
 from daemon.engine.catalogue import PARTS, config_of
+from daemon.engine.configuration.reach import touches
 from daemon.subjects.statements.rates import RATES
 from tests.daemon.subjects.statements.one_day import PARTICULARS, VAT, OneDay, readings
 from tests.daemon.subjects.statements.small_market import amounts
@@ -124,3 +125,10 @@ def test_an_implausible_number_is_refused_but_can_still_be_loaded(tmp_path, file
     with pytest.raises(ConfigError) as refused:
         config.check(PARTS)
     assert words in str(refused.value)
+
+
+def test_lengthening_an_estimate_reaches_the_days_after_its_year(tmp_path):
+    for name, text in (("one", CAPACITY), ("two", f"{CAPACITY}to = 2007-03-31")):
+        OneDay.make(tmp_path / name, text)
+    ((_, days),) = touches(*(config_of(Site(tmp_path / name)) for name in ("one", "two")))
+    assert (str(days.first), str(days.last)) == ("2006-04-01", "2007-03-31")
