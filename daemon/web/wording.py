@@ -77,6 +77,8 @@ def full_time(moment: datetime) -> str:
 def duration(left: timedelta) -> str:
     """How long there is to go, as "2 h 05 min"."""
     hours, minutes = divmod(left // timedelta(minutes=1), 60)
+    if not hours:
+        return f"{minutes} min"
     return f"{hours // 24} days" if hours >= 48 else f"{hours} h {minutes:02} min"
 
 

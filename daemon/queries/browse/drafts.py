@@ -1,5 +1,6 @@
 """What waits for approval, and the files that a draft would be issued as."""
 
+import re
 from itertools import islice
 
 from daemon.core.duties import Document, Outcome
@@ -50,6 +51,14 @@ def pending_called(view: View, id_: str) -> Pending:
     raise NotFoundError(not_pending(id_))
 
 
+def receipts_behind(item: Pending) -> list[int]:
+    """The receipts that an item's flags point to, and that a draft gives as its causes."""
+    causes = item.details if item.kind == "statement" else ()
+    # The last in each, since the file's own name comes first and may say anything.
+    named = (n for each in causes for n in re.findall(r"receipt ([0-9]{1,15})\)", each)[-1:])
+    return sorted({*map(int, named), *(flag.receipt for flag in item.flags if flag.receipt)})
+
+
 def draft_tables(view: View, id_: str) -> dict[str, Document]:
     """A draft's CSV files, with their working, by kind."""
     item = next((each for each in waiting(view) if each.pending.id == id_), None)
@@ -71,9 +80,14 @@ def draft_lines(tables: dict[str, Document], kind: str) -> list[Line]:
 
 
 def lines_behind(
-    tables: dict[str, Document], currency: str, code: str | None
+    tables: dict[str, Document], currency: str, code: str | None, *, moved: bool
 ) -> tuple[str, Wanted]:
-    """Which of a draft's files gives its amount for a charge, or its total, and on which lines."""
+    """The kind of file and the lines that give a draft's amount, or else how far it has `moved`.
+
+    The amount is that of the charge with this code, or with no code the total.
+    """
+    if currency == "GBP" and moved and "CHANGES" in tables:
+        return "CHANGES", Wanted({"charge": [code]} if code else {})
     if currency == "GBP" and "STATEMENT" in tables:
         totals = Wanted({"level": ["month", "total", "replacement", "note"]})
         return "STATEMENT", Wanted(

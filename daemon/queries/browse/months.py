@@ -147,6 +147,7 @@ def _amounts(lines: list[Line], column: str, *levels: str) -> list[Amount]:
 
 def _charges(versions: list[Version]) -> list[Charge]:
     names = {code: about.name for code, about in CHARGES.items()} | TOTALS
+    totals = {code: place for place, code in enumerate(TOTALS, start=1)}
     keys = {Key(None, None, *key) for version in versions for key in version.amounts}
     return [
         Charge(
@@ -156,7 +157,7 @@ def _charges(versions: list[Version]) -> list[Charge]:
             key.charge in TOTALS,
             [version.amounts.get((key.account, key.charge)) for version in versions],
         )
-        for key in sorted(keys, key=lambda key: (key.charge in TOTALS, key.order))
+        for key in sorted(keys, key=lambda key: (totals.get(key.charge, 0), key.order))
     ]
 
 

@@ -32,7 +32,7 @@ def item(id_: str) -> Answer:
     """One item: each charge before and after, beside its flags, its causes and its form."""
     with looking() as view:
         found = drafts.pending_called(view, id_)
-        flagged = sorted({flag.receipt for flag in found.flags if flag.receipt})
+        behind = filter(view.receipt, drafts.receipts_behind(found))
         months = [
             party_month(view, party, Month.named(month))
             for party, month in (effects(found) if found.kind == "statement" else ())
@@ -47,7 +47,7 @@ def item(id_: str) -> Answer:
             totals=totals(found.changes),
             charges=grouped,
             month=next(iter(months), None),
-            papers=[received_paper(view, number) for number in flagged],
+            papers=[received_paper(view, number) for number in behind],
             codes=drafts.CODES,
         )
 
@@ -58,8 +58,10 @@ def draft(id_: str, kind: str | None = None) -> Answer:
     """One of a draft's files as a table, or else the lines behind one of its amounts."""
     with looking() as view:
         tables, found = drafts.draft_tables(view, id_), drafts.pending_called(view, id_)
-        asked = request.args.get("currency", "GBP"), request.args.get("charge")
-        kind, picked = (kind, None) if kind else drafts.lines_behind(tables, *asked)
+        asked, picked = request.args, None
+        if kind is None:
+            currency, code = asked.get("currency", "GBP"), asked.get("charge")
+            kind, picked = drafts.lines_behind(tables, currency, code, moved="moved" in asked)
         table = paged_table(kind, drafts.draft_lines(tables, kind), picked)
         return page(view, "draft.html", item=found, kind=kind, tables=tables, paged=table)
 
