@@ -20,8 +20,8 @@ from formats.tables.sheet import Row, Sheet
 from market.faults import FaultError, Findings
 
 LINES_BEFORE, LINES_SHOWN = 10, 60
-# A larger file is shown without its hash being checked, which would take seconds.
-MOST_BYTES_CHECKED = 32 * 1024 * 1024
+# A file that takes more of the disk is shown without its hash being checked, which takes too long.
+MOST_BYTES_CHECKED = 8 * 1024 * 1024
 # How a workbook begins, whether it is a ZIP file or an old Office file.
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 

@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+from collections import deque
 from collections.abc import Iterator
 from functools import lru_cache, partial
 from itertools import chain, islice
@@ -11,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+import formats.tables.delimited  # noqa: F401  It registers the handler "windows-1252".
 from daemon.ledger.archive import CHUNK_BYTES, PACKED, chunks_of
 
 LONGEST_LINE = 2000
-FILES_REMEMBERED = 16
+FILES_REMEMBERED, CHUNKS_REMEMBERED = 16, 8
 CR, LF = 13, 10
 
 _UNITS = {
@@ -23,6 +25,8 @@ _UNITS = {
     "utf-32-le": "<u4",
     "utf-32-be": ">u4",
 }
+# Each under its file's hash and its place in that file.
+_last_unpacked: deque[tuple[tuple[str, int], bytes]] = deque(maxlen=CHUNKS_REMEMBERED)
 
 
 class _Mark(NamedTuple):
@@ -66,11 +70,22 @@ def _codec(encoding: str, head: bytes) -> str:
 
 def _chunks_from(path: Path, start: int) -> Iterator[bytes]:
     if path.suffix == PACKED:
-        yield from islice(chunks_of(path), start, None)
+        yield from _unpacked_from(path, start)
         return
     with path.open("rb") as stream:
         stream.seek(start * CHUNK_BYTES)
         yield from iter(partial(stream.read, CHUNK_BYTES), b"")
+
+
+def _unpacked_from(path: Path, start: int) -> Iterator[bytes]:
+    """A compressed file can only be read from its start, so the chunks last read are kept."""
+    kept = dict(_last_unpacked.copy())
+    while (path.stem, start) in kept:
+        yield kept[path.stem, start]
+        start += 1
+    for index, chunk in islice(enumerate(chunks_of(path)), start, None):
+        _last_unpacked.append(((path.stem, index), chunk))
+        yield chunk
 
 
 def _after(mark: _Mark, chunk: bytes, unit: str) -> _Mark:
@@ -86,7 +101,7 @@ def _after(mark: _Mark, chunk: bytes, unit: str) -> _Mark:
 
 
 def _decoded(chunks: Iterator[bytes], codec: str, mark: _Mark) -> Iterator[str]:
-    """Text whose lines all end in LF. The table reader defines the handler for Windows-1252."""
+    """Text whose lines all end in LF. Bytes that are not UTF-8 are Windows-1252, as in a table."""
     errors = "windows-1252" if codec == "utf-8" else "replace"
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(codec)(errors), True)
     feed = "\n".encode(codec) if mark.follows_return else b""

@@ -25,6 +25,7 @@ from market.statements.lines import Key
 # A bill's files that have no invoice number in them, and so depend on no other party's bill.
 UNNUMBERED = ("STATEMENT", "CHANGES")
 CHANGE = "Change in "
+NO_CALCULATION = "It holds no calculation, and only repeats what was filed or decided."
 
 
 class Term(NamedTuple):
@@ -69,7 +70,8 @@ def issued_working(view: View, name: str, number: int) -> WorkedLine:
     try:
         found = _of_own_bill(books, issue) or find(books, name)
     except SiteError as error:
-        return WorkedLine(line, [], lacking=str(error))
+        is_notice = "holds no calculation" in str(error)
+        return WorkedLine(line, [], lacking=NO_CALCULATION if is_notice else str(error))
     statements = [] if issue.kind == "STATEMENT" else _statements_beside(view, issue)
     return _worked(found.view, line, found.workings, [*lines, *statements], found.decisions)
 
@@ -134,7 +136,7 @@ def _worked(
 
     explainer = Explainer(view)
     figures = [term(explainer.node(w.figure())) for w in workings if w.line == line.number]
-    return WorkedLine(line, figures, decisions, "" if figures else "It holds no calculation.")
+    return WorkedLine(line, figures, decisions, "" if figures else NO_CALCULATION)
 
 
 def _name_of(line: Line) -> str | None:
