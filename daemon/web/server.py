@@ -6,7 +6,6 @@ import socket
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
-from threading import Thread
 
 from waitress.server import create_server
 
@@ -26,6 +25,8 @@ SLOW_IMPORTS = ("daemon.subjects.metering.working", "formats.tables.xlsx")
 def serve(site: tieline.Site, port: int, user: str, announce: Callable[[str], None]) -> None:
     """Listen, give `announce` the address with its token, and answer until SIGTERM or SIGINT."""
     console = Console(site, user)
+    for name in SLOW_IMPORTS:
+        import_module(name)
     # Waitress warns whenever a request has to queue. It keeps no log of addresses.
     logging.getLogger("waitress").setLevel(logging.ERROR)
     with _listening(port) as listener, _stopped_by_signals():
@@ -37,7 +38,6 @@ def serve(site: tieline.Site, port: int, user: str, announce: Callable[[str], No
             max_request_body_size=LARGEST_FORM_BYTES,
         )
         announce(f"http://{HOST}:{listener.getsockname()[1]}/?token={console.token}")
-        Thread(target=lambda: [*map(import_module, SLOW_IMPORTS)]).start()
         server.run()
     console.close()
 

@@ -13,6 +13,7 @@ from daemon.queries.status.deadlines import LABELS
 from daemon.web.addresses import link
 from formats.reports.flows import CAUSES, ROUTES
 from formats.reports.money import CHARGES
+from formats.tables.text import MERGED_NUMBER, UNSAVED_FORMULA
 from formats.words import counted, money, mwh, pounds, printable, some
 from market.calendar.months import Month
 from market.calendar.periods import local
@@ -143,5 +144,6 @@ NAMES: dict[str, Any] = {
     "DEADLINES": LABELS,
     "ROUTES": ROUTES,
     "STAGES": STAGES,
+    "STAND_INS": {UNSAVED_FORMULA: "(unsaved formula)", MERGED_NUMBER: "(merged)"},
     "ONE_DAY": timedelta(days=1),
 }

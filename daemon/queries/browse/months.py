@@ -86,10 +86,10 @@ TOTALS = {"OWED_TO_NIE": "Total owed to NIE", "OWED_BY_NIE": "Total owed by NIE"
 
 
 def months_by_party(view: View) -> dict[str, list[Month]]:
-    """For each party, the months for which it has been sent a file or has a draft, in order."""
+    """For each party, the months in which it has been settled or billed, or has a draft."""
     query = (
         "SELECT DISTINCT party, substr(scope, 1, 7) FROM issues"
-        " WHERE scope GLOB '[0-9][0-9][0-9][0-9]-[01][0-9]*' AND kind != 'ACK'"
+        " WHERE kind = 'DAILY' OR scope GLOB '[0-9][0-9][0-9][0-9]-[01][0-9]'"
     )
     found = {*view.ledger.db.execute(query)}
     found |= {(c.party, c.month) for each in waiting(view) for c in each.pending.changes}

@@ -24,7 +24,8 @@ from market.statements.lines import Key
 
 # A bill's files that have no invoice number in them, and so depend on no other party's bill.
 UNNUMBERED = ("STATEMENT", "CHANGES")
-CHANGE = "Change in "
+# A difference is named so, and has the new amount as a term of this name.
+CHANGE, AFTER = "Change in ", "After"
 NO_CALCULATION = "It holds no calculation, and only repeats what was filed or decided."
 
 
@@ -127,12 +128,11 @@ def _worked(
             by_name.setdefault(name, []).append(each)
     shown: set[str] = set()
 
-    def term(node: Node) -> Term:
-        is_repeat = bool(node["terms"]) and (key := repr(node)) in shown
-        if node["terms"]:
-            shown.add(key)
-        terms = [] if is_repeat else [term(each) for each in node["terms"]]
-        return Term(node, terms, is_repeat, _onward(node, by_name))
+    def term(node: Node, within: str = "") -> Term:
+        is_repeat = bool(node["terms"]) and repr(node) in shown
+        shown.add(repr(node))
+        terms = [] if is_repeat else [term(each, node["name"]) for each in node["terms"]]
+        return Term(node, terms, is_repeat, _onward(node, within, by_name))
 
     explainer = Explainer(view)
     figures = [term(explainer.node(w.figure())) for w in workings if w.line == line.number]
@@ -149,11 +149,10 @@ def _name_of(line: Line) -> str | None:
     return Key(*when, cells.get("account", ""), cells["charge"]).words
 
 
-def _onward(node: Node, by_name: dict[str, list[Line]]) -> Line | None:
-    """A change leads to the amount after it. Any other term leads only to its very amount."""
-    if node["name"].startswith(CHANGE):
-        return next(reversed(by_name.get(node["name"].removeprefix(CHANGE), [])), None)
-    for line in () if node["terms"] else by_name.get(node["name"], ()):
+def _onward(node: Node, within: str, by_name: dict[str, list[Line]]) -> Line | None:
+    """The line that has a term's name and its very amount. An invoice may turn the sign."""
+    name = within.removeprefix(CHANGE) if node["name"] == AFTER else node["name"]
+    for line in () if node["terms"] else reversed(by_name.get(name, [])):
         amount = line.cells.get("amount") or line.cells.get("amount_gbp") or 0
         if abs(Decimal(amount)) == abs(Decimal(node["value"])):
             return line

@@ -25,4 +25,6 @@ def month(party: str, month: Month) -> Answer:
     with looking() as view:
         found, months = party_month(view, party, month), months_by_party(view)[party]
         account = party_account(view, party, month)
-        return page(view, "month.html", found=found, months=months, account=account, effects=effects)
+        return page(
+            view, "month.html", found=found, months=months, account=account, effects=effects
+        )

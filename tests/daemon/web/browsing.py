@@ -46,6 +46,8 @@ class Page(HTMLParser):
             self.forms.append(Form(given.get("method", "get"), given["action"], []))
         elif tag in ("input", "select") and "name" in given:
             self.forms[-1].fields.append((given["name"], given.get("value", "")))
+        elif tag == "br":
+            self._words.append(" ")
         elif tag == "tr":
             self.rows.append([])
             self.marked += [self.rows[-1]] * (given.get("class") == "marked")

@@ -1,0 +1,31 @@
+"""Make docs/console.png from the demo's site: `uv run python -m tests.daemon.web.picture`."""
+
+import tempfile
+
+from daemon.cli.demo import files
+from tests.daemon.web.browsing import chromium, serving
+from tests.harness import ROOT, Market, tieline
+
+SIZE = {"width": 1280, "height": 668}
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        assert tieline("demo", folder).status == 0
+        market = Market(folder)
+        if "[controls]" not in (market.root / "config/tieline.toml").read_text():
+            market.configure("tieline.toml", "[controls]")
+        # So that something waits for approval.
+        corrected = files.metering("", {("GLEN-1", 3): 9000})
+        market.send("readings.csv", corrected.content, "2005-12-02T09:10")
+        with serving(folder) as console, chromium() as browser:
+            page = browser.new_page(viewport=SIZE, color_scheme="light")
+            page.goto(console.address)
+            page.get_by_role("link", name="Wed 30 Nov").first.click()
+            page.locator("canvas").first.wait_for()
+            page.mouse.move(700, 330)
+            page.screenshot(path=ROOT / "docs/console.png")
+
+
+if __name__ == "__main__":
+    main()
