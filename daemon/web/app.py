@@ -3,7 +3,7 @@
 import sqlite3
 from typing import Any
 
-from flask import Flask, request
+from flask import Flask, Response, request
 from jinja2 import StrictUndefined
 from werkzeug.exceptions import HTTPException
 
@@ -41,7 +41,9 @@ def create_app(console: Console) -> Flask:
     return app
 
 
-def _failed(error: Exception) -> Answer:
+def _failed(error: Exception) -> Response | Answer:
+    if refused := guard.refusal_unless_admitted():
+        return refused
     if isinstance(error, HTTPException):
         said = "The console has no such page." if error.code == 404 else error.description
         return problem(error.name.capitalize(), str(said), error.code or 400)

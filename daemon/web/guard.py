@@ -7,13 +7,17 @@ port of this host, and with requests that other pages make.
 import re
 import secrets
 
-from flask import Response, request
+from flask import Response, g, request
 
 from daemon.web.console import this_console
 
 # Any port, since an SSH tunnel may begin at another one.
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:[0-9]{1,5})?", re.IGNORECASE)
 
+NO_TOKEN = (
+    "Open the whole address that `tieline web` printed, with its token. "
+    "Each start of the console makes a new one."
+)
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
@@ -34,13 +38,16 @@ def refusal() -> Response | None:
     if not _OWN_HOST.fullmatch(request.headers.get("Host", "")):
         return _forbidden("The console answers only to 127.0.0.1 and localhost.")
     if not _has_token():
-        return _forbidden(
-            "Open the whole address that `tieline web` printed, with its token. "
-            "Each start of the console makes a new one."
-        )
+        return _forbidden(NO_TOKEN)
     if request.method not in ("GET", "HEAD") and _is_from_elsewhere():
         return _forbidden("A decision must be made on one of the console's own pages.")
+    g.is_admitted = True
     return None
+
+
+def refusal_unless_admitted() -> Response | None:
+    """For an error, which may have come before `refusal` ended. Every page has the token on it."""
+    return None if g.get("is_admitted") else _forbidden(NO_TOKEN)
 
 
 def secured(response: Response) -> Response:

@@ -1,5 +1,6 @@
 """The working of one line of an issued file or a draft, and where each of its terms leads."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
@@ -15,15 +16,13 @@ from daemon.ledger.issues import Issue
 from daemon.queries.browse.drafts import draft_lines, draft_tables
 from daemon.queries.browse.issued import issued_lines
 from daemon.queries.browse.looking import NotFoundError, issue_called
-from daemon.queries.browse.tables import Line
+from daemon.queries.browse.tables import Line, lines_of
 from daemon.queries.explain.decisions import decisions_behind
 from daemon.queries.explain.lookup import Found, find
 from daemon.queries.explain.tree import Explainer, Input, Node
 from formats.worked import Working
 from market.statements.lines import Key
 
-# A bill's files that have no invoice number in them, and so depend on no other party's bill.
-UNNUMBERED = ("STATEMENT", "CHANGES")
 # A difference is named so, and has the new amount as a term of this name.
 CHANGE, AFTER = "Change in ", "After"
 NO_CALCULATION = "It holds no calculation, and only repeats what was filed or decided."
@@ -69,7 +68,7 @@ def issued_working(view: View, name: str, number: int) -> WorkedLine:
     lines = issued_lines(view, issue) if issue.extension == "CSV" else []
     line = _numbered(lines, number)
     try:
-        found = _of_own_bill(books, issue) or find(books, name)
+        found = _of_own_bill(books, issue, lines) or find(books, name)
     except SiteError as error:
         is_notice = "holds no calculation" in str(error)
         return WorkedLine(line, [], lacking=NO_CALCULATION if is_notice else str(error))
@@ -93,19 +92,29 @@ def _numbered(lines: list[Line], number: int) -> Line:
     raise NotFoundError(f"The file has no figures on line {number}.")
 
 
-def _of_own_bill(books: Books, issue: Issue) -> Found | None:
-    """What `find` gives, in a third of the time, since no other party's files are written."""
-    if issue.kind not in UNNUMBERED:
+def _of_own_bill(books: Books, issue: Issue, lines: list[Line]) -> Found | None:
+    """What `find` gives for a bill's file, but sooner, since no other party's files are written.
+
+    The file must come out as it was issued, but for its invoice number, which follows the others'.
+    """
+    if not re.fullmatch("[0-9]{4}-[0-9]{2}", issue.scope):
         return None
     view, own = books.view_before(issue.step), Outcome()
     for bill in proposal(Task(**books.ledger.steps.get(issue.step).detail), view).bills:
         if bill.account.party == issue.party:
             bill.issue(own)
+    series = (issue.kind, issue.party, issue.scope, issue.extension)
     for each in own.documents:
-        if each.kind == issue.kind and each.working and each.digest == issue.figures:
-            decisions = tuple(decisions_behind(books, issue, view))
-            return Found(issue, view, [], list(each.working()), decisions)
+        if each.series == series and each.working and isinstance(each.content, bytes):
+            again = lines_of(issue.name, issue.kind, each.content)
+            if list(map(_unnumbered, again)) == list(map(_unnumbered, lines)):
+                decisions = tuple(decisions_behind(books, issue, view))
+                return Found(issue, view, [], list(each.working()), decisions)
     return None
+
+
+def _unnumbered(line: Line) -> dict[str, str]:
+    return line.cells | {"invoice": ""}
 
 
 def _statements_beside(view: View, issue: Issue) -> list[Line]:

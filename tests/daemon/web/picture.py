@@ -6,7 +6,7 @@ from daemon.cli.demo import files
 from tests.daemon.web.browsing import chromium, serving
 from tests.harness import ROOT, Market, tieline
 
-SIZE = {"width": 1280, "height": 668}
+SIZE = {"width": 1280, "height": 803}
 
 
 def main():
@@ -23,7 +23,7 @@ def main():
             page.goto(console.address)
             page.get_by_role("link", name="Wed 30 Nov").first.click()
             page.locator("canvas").first.wait_for()
-            page.mouse.move(700, 330)
+            page.mouse.move(0, 0)
             page.screenshot(path=ROOT / "docs/console.png")
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from daemon.web.pages import issued
 from tests.daemon.web.browsing import Visitor
+from tests.harness import wait_until
 from tests.launching import running
 from tests.two_suppliers import readings
 
@@ -85,7 +86,7 @@ def test_a_running_daemon_takes_the_decision(slipped):
         page = visitor.submit(visitor.open("/received/3").form("/withdraw"), reason="A slip")
         assert "Withdrawn by aoife" in page.text
         assert [form for form in page.forms if form.method == "post"] == []
-    assert slipped.pending() == []
+        wait_until(lambda: slipped.pending() == [])
 
 
 def test_a_page_keeps_no_transaction_open_while_it_works(slipped, monkeypatch):

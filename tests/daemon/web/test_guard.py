@@ -33,6 +33,12 @@ def test_no_route_answers_without_the_token(visitor, query):
             assert "Demo" not in answer.text
 
 
+def test_a_form_that_cannot_be_read_gets_no_page_with_the_token_on_it(visitor):
+    fields = {f"field{number}": "" for number in range(1100)}
+    answer = visitor.client.post("/approve", data=fields, content_type="multipart/form-data")
+    assert (answer.status_code, visitor.token in answer.text) == (403, False)
+
+
 def test_one_consoles_token_is_no_good_at_another_and_no_cookie_is_set(visitor, demo):
     other = Visitor(demo)
     assert other.get(f"/?token={visitor.token}").status == 403
@@ -44,7 +50,7 @@ def test_one_consoles_token_is_no_good_at_another_and_no_cookie_is_set(visitor, 
     [
         *[(each, 200) for each in ("127.0.0.1:8275", "localhost:9000", "LOCALHOST", "[::1]:9000")],
         *[(each, 403) for each in ("evil.example", "127.0.0.1.evil.example:8275", "")],
-        *[(each, 403) for each in ("localhost:80@evil.example", "evil-localhost", "127.0.0.1:x")],
+        *[(each, 403) for each in ("localhost:80@evil.example", "evil-localhost", "a..b")],
     ],
 )
 def test_only_the_loopback_names_are_answered_at_any_port(visitor, host, status):

@@ -3,6 +3,10 @@
 import re
 from collections import deque
 
+import tieline as api
+from daemon.config.site import Site
+from daemon.queries.browse.looking import unhurried_view
+from daemon.queries.browse.workings import issued_working
 from tests import files
 from tests.daemon.web.browsing import Visitor
 from tests.harness import tieline
@@ -145,3 +149,11 @@ def test_a_rejected_line_is_shown_beside_its_reason(drafted):
 def test_a_folder_that_is_no_site_is_refused(tmp_path):
     result = tieline("web", "--site", tmp_path)
     assert (result.status, result.out, "is not a site" in result.err) == (2, "", True)
+
+
+def test_a_bills_working_is_the_one_that_explain_gives(demo):
+    site = api.Site(demo.root)
+    with unhurried_view(Site(demo.root)) as view:
+        for kind in ("INVOICE_002_CITY", "SELFBILL_001_MOOR", "CHANGES_001_CITY"):
+            first = site.explain(name := f"{kind}_200511.CSV")[0]
+            assert issued_working(view, name, first.line).figures[0].node == first.working

@@ -45,7 +45,7 @@ def test_an_operator_approves_and_withdraws_in_chromium(drafted):
     with serving(drafted.root) as console, chromium() as browser:
         page, errors, referers = browser.new_page(viewport={"width": 360, "height": 700}), [], []
         page.on("console", lambda message: errors.append(message.text))
-        page.on("pageerror", errors.append)
+        page.on("pageerror", lambda error: errors.append(error.message))
         page.on("request", lambda request: referers.append(request.headers.get("referer")))
         page.clock.install()
 
