@@ -157,3 +157,9 @@ def test_a_bills_working_is_the_one_that_explain_gives(demo):
         for kind in ("INVOICE_002_CITY", "SELFBILL_001_MOOR", "CHANGES_001_CITY"):
             first = site.explain(name := f"{kind}_200511.CSV")[0]
             assert issued_working(view, name, first.line).figures[0].node == first.working
+
+
+def test_the_manuals_walk_leads_to_the_corrected_reading(visitor):
+    page = visitor.follow(visitor.open("/parties"), "CITY Linen City Supply", "£2,531.94")
+    page = visitor.follow(page, "£2,531.94", "£300.38", "correction.csv")
+    assert page.marked == [["2", "CITY-2,2005-11-30,24,8369"]]
