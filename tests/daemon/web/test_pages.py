@@ -108,7 +108,9 @@ def test_a_month_has_the_partys_account(drafted):
     assert drafted.decide("approve", "--all").status == 0
     paid = files.lines("invoice,paid_on,amount", "NIE-000001,2005-12-02,60000.00")
     assert drafted.send("paid.csv", paid, "2005-12-02T09:00")["status"] == "accepted"
-    assert "1,200.00" in Visitor(drafted).open("/parties/SUPA/2005-11").text
+    page = Visitor(drafted).open("/parties/SUPA/2005-11")
+    assert row(page, "NIE-000001")[2:] == ["open", "£61,200.00", "£60,000.00", "£1,200.00"]
+    assert "With NIE, for all months: £1,200.00" in page.text
 
 
 def test_files_are_searched_and_given_back_as_they_were(visitor, demo):
