@@ -10,7 +10,7 @@ import traceback
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import answering, month_end, queueing, settling
+from benchmarks import answering, console, month_end, queueing, settling
 from benchmarks.bench import Bench
 
 ROWS = {
@@ -19,7 +19,7 @@ ROWS = {
         *(settling.day, settling.others, settling.sizes, settling.missing, settling.shuffled),
         *(settling.files, settling.layouts, settling.faults, answering.running, month_end.month),
         *(answering.allocation, settling.history, answering.check, answering.idle),
-        *(queueing.flood, queueing.changes),
+        *(queueing.flood, queueing.changes, console.console),
     )
 }
 

@@ -74,9 +74,9 @@ class Story:
         self._statements()
         self._correction()
         self._screen.line()
-        self._screen.line(
-            "Look around:  tieline status --site ", shlex.quote(str(self._player.site.root))
-        )
+        site = shlex.quote(str(self._player.site.root))
+        self._screen.line("Look around:  tieline status --site ", site)
+        self._screen.line("The console:  tieline web --site ", site)
         self._screen.line("The report:   ", text(self._player.latest("REPORT"), "bold"))
 
     def _scene(self, at: datetime, title: str, arriving: Iterable[files.File] = ()) -> None:

@@ -8,7 +8,8 @@ from tests.harness import tieline
 
 
 def test_the_story_fits_one_screen_and_ends_with_the_report(demo):
-    *story, _, last = demo.said.splitlines()
+    *story, _, console, last = demo.said.splitlines()
+    assert console == f"The console:  tieline web --site {demo.root}"
     assert len(story) <= 30
     assert max(map(len, story)) <= 80
     assert Path(last.removeprefix("The report:").strip()) == demo.outbox("operator/REPORT_*")[-1]
