@@ -34,6 +34,8 @@ from market.working import given
 
 @dataclass(frozen=True, kw_only=True)
 class Question:
+    """The files to price, and what is to stand in for anything that they do not say."""
+
     stacks: Sequence[Path]
     day: date | None
     period: int | None
@@ -46,6 +48,8 @@ class Question:
 
 
 class Answer(NamedTuple):
+    """One period's prices, with the rules and inputs that gave them."""
+
     day: date
     period: int | None
     rules: BalancingRules
@@ -63,6 +67,7 @@ class Part(NamedTuple):
 
 
 def answer(question: Question) -> Answer:
+    """Price the one period that a question picks."""
     warnings: list[Fault] = []
     parts = [part for path in question.stacks for part in _read(path, question.limits, warnings)]
     if not any(part.rows for part in parts):

@@ -17,6 +17,7 @@ WHEN = ("settlement_date", "settlement_period")
 
 
 def require_p217(day: date) -> date:
+    """The day, unless it is before the rules that Tieline follows."""
     if day < P217_BEGINS:
         raise FaultError(
             "too_early",
@@ -26,11 +27,13 @@ def require_p217(day: date) -> date:
 
 
 def settlement_period(entry: Entry, columns: tuple[str, str] = WHEN) -> tuple[date, int]:
+    """The Settlement Day and Period that a row is for."""
     day = require_p217(entry.day(columns[0]))
     return day, require_period(day, entry.whole(columns[1]))
 
 
 def require_period(day: date, period: int) -> int:
+    """The period, unless the day has no such one."""
     count = period_count(day)
     if not 1 <= period <= count:
         raise FaultError(
@@ -41,6 +44,7 @@ def require_period(day: date, period: int) -> int:
 
 
 def spot_time(entry: Entry, column: str) -> datetime:
+    """A cell's instant, in UTC."""
     return _spot_time(entry.text(column), column)
 
 
@@ -62,18 +66,22 @@ def _spot_time(text: str, column: str) -> datetime:
 
 
 def is_given(entry: Entry, column: str) -> bool:
+    """Whether a cell has a value. Elexon writes NULL for none."""
     return entry.optional(column).casefold() not in ("", "null")
 
 
 def optional_number(entry: Entry, column: str) -> Decimal | None:
+    """A cell's number, or None if it has no value."""
     return entry.number(column) if is_given(entry, column) else None
 
 
 def flag(entry: Entry, column: str) -> bool:
+    """A cell's flag, which is false if it has no value."""
     return is_given(entry, column) and entry.flag(column)
 
 
 def name(entry: Entry, column: str) -> str:
+    """A cell's id of a unit, a party or an action."""
     if not (text := entry.identifier(column)).isprintable():
         raise FaultError("bad_id", f"{column} is {quoted(text)}. Remove the control character.")
     return text

@@ -34,6 +34,8 @@ _NOT_A_NOTIFICATION = ("pair_id", "offer", "bid", "acceptance_number", "acceptan
 
 
 class Level(NamedTuple):
+    """One row's MW levels at two spot times."""
+
     start: datetime
     end: datetime
     from_mw: Decimal
@@ -42,6 +44,8 @@ class Level(NamedTuple):
 
 
 class NotificationRow(NamedTuple):
+    """One row of a BM Unit's Physical Notification."""
+
     day: date
     period: int
     bm_unit: str
@@ -49,6 +53,8 @@ class NotificationRow(NamedTuple):
 
 
 class PairRow(NamedTuple):
+    """One row of a Bid-Offer Pair: a band's width, and its two prices."""
+
     day: date
     period: int
     bm_unit: str
@@ -59,6 +65,8 @@ class PairRow(NamedTuple):
 
 
 class AcceptanceRow(NamedTuple):
+    """One row of an Acceptance, under the day on which the row starts."""
+
     day: date
     bm_unit: str
     level: Level
@@ -84,6 +92,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 def read_notifications(sheet: Sheet, findings: Findings) -> list[NotificationRow]:
+    """Read a table of Physical Notifications."""
     # The other two layouts, short of a column, must not pass for this one.
     for column in _NOT_A_NOTIFICATION:
         if Table((*_LEVELS, column)).recognise(sheet):
@@ -96,6 +105,7 @@ def read_notifications(sheet: Sheet, findings: Findings) -> list[NotificationRow
 
 
 def read_pairs(sheet: Sheet, findings: Findings) -> list[PairRow]:
+    """Read a table of Bid-Offer Data."""
     rows = _read(BID_OFFER_DATA, "BOD", sheet, findings, _pair)
     _check_series(
         rows,
@@ -107,6 +117,7 @@ def read_pairs(sheet: Sheet, findings: Findings) -> list[PairRow]:
 
 
 def read_acceptances(sheet: Sheet, findings: Findings) -> list[AcceptanceRow]:
+    """Read a table of Acceptances."""
     rows = _read(ACCEPTANCES, "BOALF", sheet, findings, _acceptance)
     _check_series(
         rows,

@@ -19,6 +19,8 @@ PRICE_ADJUSTMENTS = Table(
 
 
 class IndexRow(NamedTuple):
+    """One provider's index price and volume for a period."""
+
     day: date
     period: int
     provider: str
@@ -28,6 +30,8 @@ class IndexRow(NamedTuple):
 
 
 class AdjustmentRow(NamedTuple):
+    """One action that the System Operator took outside the Balancing Mechanism."""
+
     day: date
     period: int
     id: str
@@ -39,6 +43,8 @@ class AdjustmentRow(NamedTuple):
 
 
 class PriceAdjustmentRow(NamedTuple):
+    """A period's two price adjusters, and the prices that may be set for it from outside."""
+
     day: date
     period: int
     buy: Decimal
@@ -49,6 +55,8 @@ class PriceAdjustmentRow(NamedTuple):
 
 
 def read_market_index(sheet: Sheet, findings: Findings) -> list[IndexRow]:
+    """Read a table of Market Index Data."""
+
     def row(entry: Entry) -> IndexRow:
         return IndexRow(
             *settlement_period(entry),
@@ -62,6 +70,8 @@ def read_market_index(sheet: Sheet, findings: Findings) -> list[IndexRow]:
 
 
 def read_adjustment_actions(sheet: Sheet, findings: Findings) -> list[AdjustmentRow]:
+    """Read a table of Balancing Services Adjustment Actions."""
+
     def row(entry: Entry) -> AdjustmentRow:
         return AdjustmentRow(
             *settlement_period(entry),
@@ -77,6 +87,8 @@ def read_adjustment_actions(sheet: Sheet, findings: Findings) -> list[Adjustment
 
 
 def read_price_adjustments(sheet: Sheet, findings: Findings) -> list[PriceAdjustmentRow]:
+    """Read a table of price adjusters."""
+
     def row(entry: Entry) -> PriceAdjustmentRow:
         return PriceAdjustmentRow(
             *settlement_period(entry),

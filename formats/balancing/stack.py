@@ -19,6 +19,8 @@ HIGHEST_MULTIPLIER = 2
 
 
 class Layout(NamedTuple):
+    """The columns of one layout of a stack, and its names for those that differ."""
+
     table: Table
     pair: str
     stor_flag: str
@@ -59,6 +61,8 @@ INSIGHTS = Layout(
 
 
 class StackRow(NamedTuple):
+    """One action of a stack."""
+
     # The Settlement Day and Period, where the file gives them.
     when: tuple[date, int] | None
     action: Action
@@ -68,15 +72,17 @@ class StackRow(NamedTuple):
 
 
 def recognise(sheet: Sheet) -> bool:
+    """Whether a sheet is a stack, in either layout."""
     return PLAIN.table.recognise(sheet) or comes_by_side(sheet)
 
 
 def comes_by_side(sheet: Sheet) -> bool:
-    """Insights serves a period's Offers and its Bids apart, so a file may be half of a stack."""
+    """Whether a sheet is from Insights, which serves a period's Offers and its Bids apart."""
     return INSIGHTS.table.recognise(sheet)
 
 
 def read(sheet: Sheet, findings: Findings) -> list[StackRow]:
+    """Read a stack's actions, in the order of its rows."""
     layout = INSIGHTS if comes_by_side(sheet) else PLAIN
     return layout.table.read(sheet, findings, partial(_row, layout), _identity)
 
@@ -87,6 +93,7 @@ def sides_given(rows: Iterable[StackRow], *, by_side: bool) -> set[Side]:
 
 
 def highest_scarcity_price(rows: Iterable[StackRow]) -> Decimal | None:
+    """The Reserve Scarcity Price that a period's rows give, if any does."""
     prices = (row.reserve_scarcity_price for row in rows)
     return max((price for price in prices if price is not None), default=None)
 

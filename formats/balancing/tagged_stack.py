@@ -23,16 +23,19 @@ COLUMNS = (
 
 
 def price_cell(price: Exact) -> Decimal:
+    """A price as it is issued."""
     return rounded(price, PRICE_PLACES)
 
 
 def volume_cell(volume: Exact) -> Decimal:
+    """A volume as it is issued."""
     return Decimal(plain(volume, VOLUME_PLACES))
 
 
 def action_cells(
     tagged: TaggedAction, stack: Stack, inputs: PriceInputs
 ) -> dict[str, str | int | Decimal | None]:
+    """One action's row of GBSTACK, by column."""
     action = tagged.action
     _, *reported = reported_volumes([tagged])
     stages = (tagged.after_de_minimis, tagged.after_arbitrage, tagged.after_niv, tagged.after_par)

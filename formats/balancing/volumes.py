@@ -13,6 +13,8 @@ from market.faults import FaultError, Findings, quoted
 
 
 class VolumeRow(NamedTuple):
+    """One volume in MWh for one period."""
+
     day: date
     period: int
     # The BM Unit, Interconnector or GSP Group.
@@ -22,6 +24,8 @@ class VolumeRow(NamedTuple):
 
 
 class ContractRow(NamedTuple):
+    """An Energy Account's net contracted sale in one period."""
+
     day: date
     period: int
     party: str
@@ -31,6 +35,8 @@ class ContractRow(NamedTuple):
 
 
 class ReallocationRow(NamedTuple):
+    """What a BM Unit reallocates to a Subsidiary Party in one period."""
+
     day: date
     period: int
     bm_unit: str
@@ -68,6 +74,8 @@ REALLOCATIONS = Table((*WHEN, "bm_unit", "subsidiary_party", "fixed_mwh", "perce
 
 
 def read_contracts(sheet: Sheet, findings: Findings) -> list[ContractRow]:
+    """Read a table of contract volumes."""
+
     def row(entry: Entry) -> ContractRow:
         party, mwh = cells.name(entry, "party"), entry.number("contract_mwh")
         return ContractRow(*settlement_period(entry), party, _account(entry), mwh, entry.line)
@@ -84,6 +92,8 @@ def _account(entry: Entry) -> Status:
 
 
 def read_reallocations(sheet: Sheet, findings: Findings) -> list[ReallocationRow]:
+    """Read a table of Metered Volume Reallocations."""
+
     def row(entry: Entry) -> ReallocationRow:
         if (percentage := entry.amount("percentage")) > 100:
             raise FaultError("out_of_range", f"percentage is {percentage:f}, which is over 100.")

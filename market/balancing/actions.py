@@ -17,6 +17,8 @@ class Side(StrEnum):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Action:
+    """One volume that the system bought or sold in a period, with its price and its flags."""
+
     side: Side
     # The BM Unit, or the number of an adjustment action.
     id: str

@@ -15,6 +15,8 @@ P217_BEGINS = date(2009, 11, 5)
 
 @dataclass(frozen=True, kw_only=True)
 class BalancingRules(RuleSet):
+    """The provisions of Section T, as they stand on one Settlement Day."""
+
     since: date = P217_BEGINS
     dmat: Decimal = provision(Decimal(1), "De Minimis Acceptance Threshold", "BSC T1.8.1", "MWh")
     cadl: Decimal = provision(

@@ -10,18 +10,22 @@ USUAL_PERIODS = 48
 
 @lru_cache(maxsize=1024)
 def midnight(day: date) -> datetime:
+    """The instant at which a Settlement Day begins."""
     return instant(day, time(0))
 
 
 def period_count(day: date) -> int:
+    """How many Settlement Periods a day has."""
     return (midnight(day + ONE_DAY) - midnight(day)) // HALF_HOUR
 
 
 def period_numbers(day: date) -> range:
+    """The numbers of a day's Settlement Periods, from 1."""
     return range(1, period_count(day) + 1)
 
 
 def period_start(day: date, period: int) -> datetime:
+    """The instant at which a Settlement Period begins."""
     return midnight(day) + (period - 1) * HALF_HOUR
 
 

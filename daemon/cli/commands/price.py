@@ -1,4 +1,4 @@
-"""`tieline price`."""
+"""`tieline price`: GB imbalance prices from Elexon's files."""
 
 from datetime import date
 from decimal import Decimal

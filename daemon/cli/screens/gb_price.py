@@ -24,6 +24,7 @@ LEGEND = (
 
 
 def answer_json(answer: Answer) -> dict[str, object]:
+    """One period's prices and actions, as `--json` prints them."""
     rules, prices, stack = answer.rules, answer.prices, answer.prices.stack
     tagged, replacement = stack.tagged(), stack.replacement_price
     return {
@@ -58,6 +59,7 @@ def _totals(tagged: list[TaggedAction]) -> Iterator[tuple[Side, ReportedVolumes]
 
 
 def show_answer(answer: Answer) -> None:
+    """Print one period's stack and prices."""
     rules, prices, stack = answer.rules, answer.prices, answer.prices.stack
     period = f", period {answer.period}" if answer.period else ""
     typer.echo(

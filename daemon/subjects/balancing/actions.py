@@ -24,6 +24,8 @@ from market.working import Filed
 
 
 class DayActions:
+    """A day's stacks, notifications, pairs and Acceptances, and the actions that they give."""
+
     def __init__(self, view: View, day: date, rules: BalancingRules) -> None:
         self._view, self._day, self._rules = view, day, rules
         self._stacks = view.records(topics.STACKS, day)

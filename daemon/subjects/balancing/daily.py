@@ -17,6 +17,7 @@ PLAUSIBLE_LOSSES = Fraction(1, 5)
 
 
 def settle_day(view: View, scope: date) -> Outcome:
+    """The files and alarms that should stand for one Settlement Day."""
     day = Day(view, scope)
     outcome = Outcome(alarms=list(gaps.half_stacks(day)), again_at=[day.ends])
     ended = view.now >= day.ends

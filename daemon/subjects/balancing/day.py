@@ -29,11 +29,15 @@ from market.working import Figure, given
 
 
 class Metering(NamedTuple):
+    """A period's Metered Volumes, by BM Unit, and its losses."""
+
     volumes: dict[str, Figure]
     losses: Losses
 
 
 class Priced(NamedTuple):
+    """A period's prices, what they rest on, and what is doubtful about them."""
+
     prices: SystemPrices
     inputs: PriceInputs
     published: bool
@@ -41,7 +45,10 @@ class Priced(NamedTuple):
 
 
 class Day:
-    """Only the latest period's working is kept, since a country's for a day would be large."""
+    """One Settlement Day's prices and charges, worked out as each period is asked for.
+
+    Only the latest period's working is kept, since a country's for a day would be large.
+    """
 
     def __init__(self, view: View, day: date) -> None:
         self.date = day

@@ -14,10 +14,12 @@ MOST_NAMED = 5
 
 
 def alarm(day: Day, code: str, message: str) -> Alarm:
+    """An alarm about one Settlement Day."""
     return Alarm(f"gb_{code}", f"GB, {day_words(day.date)}: {message}", day=day.date)
 
 
 def half_stacks(day: Day) -> Iterator[Alarm]:
+    """Alarms for the periods whose stack has only one side so far."""
     for side in Side:
         lacking = [
             period
@@ -57,7 +59,10 @@ def obstacles(day: Day) -> Iterator[Alarm]:
 
 
 def over_reallocated(day: Day) -> Alarm | None:
-    """Only the sum shows it, since each Subsidiary Party's share may come in its own file."""
+    """The alarm for BM Units that reallocate more than their whole volume.
+
+    Only the sum shows it, since each Subsidiary Party's share may come in its own file.
+    """
     if units := _where({period: day.volumes.over_reallocated(period) for period in day.periods}):
         message = f"statements wait, since over 100% is reallocated from {units}. Correct a share."
         return alarm(day, "over_reallocated", message)
@@ -65,7 +70,7 @@ def over_reallocated(day: Day) -> Alarm | None:
 
 
 def defaults(day: Day) -> Iterator[Alarm]:
-    """Where the Code's default stands in for data that an instructed BM Unit should have."""
+    """Alarms for where the Code's default stands in for an instructed BM Unit's data."""
     actions = day.actions
     instructed = {each: actions.instructed(each) for each in day.periods if not day.has_stack(each)}
     if unpriced := _where(

@@ -111,6 +111,8 @@ def _warn_of_loss(
 
 
 class Stacks(NamedTuple):
+    """What a file of stacks says. Its name may be all that dates it."""
+
     rows: list[StackRow]
     by_side: bool
     file_name: str

@@ -24,6 +24,8 @@ TERMS = {"sbp": "buy", "ssp": "sell", "niv": "niv"}
 
 
 class PriceFiles:
+    """A day's GBPRICES and GBSTACK, filled a period at a time."""
+
     def __init__(self, day: Day) -> None:
         self._day = day
         self._operators, self._parties = WorkedTable(HEADINGS), WorkedTable(HEADINGS)

@@ -1,7 +1,7 @@
-"""Whether a row is about something that is registered for its day.
+"""Checks that a row is about something that is registered for its day.
 
-A file is checked when it arrives, and its rows again at each settlement, since the
-configuration may have changed in between.
+A file is checked when it arrives, and its rows again at each settlement, since the configuration
+may have changed in between.
 """
 
 from datetime import date
@@ -16,7 +16,7 @@ from market.faults import FaultError, quoted
 
 
 class Registered:
-    """Each check raises `FaultError`."""
+    """The BM Units and parties of one day. Each of its checks raises `FaultError`."""
 
     def __init__(self, config: Config, day: date) -> None:
         self.settings = config[GB] or GbSettings()
@@ -77,6 +77,7 @@ class Registered:
 
 
 def is_nothing(row: VolumeRow | ContractRow | ReallocationRow) -> bool:
+    """Whether a row gives only zeros, which is how an earlier one is cancelled."""
     if isinstance(row, ReallocationRow):
         return not (row.fixed_mwh or row.percentage)
     return not row.mwh

@@ -17,6 +17,8 @@ Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_][A-Za-z0-9_.-]{0,
 
 
 class BmUnitTable(Spanned):
+    """One entry of `[[gb.bm_units]]`."""
+
     id: Name
     lead_party: str
     status: Status
@@ -28,11 +30,15 @@ class BmUnitTable(Spanned):
 
 
 class ThresholdTable(Spanned):
+    """The least volume at which a provider's index counts (T1.5)."""
+
     provider: Annotated[str, StringConstraints(to_upper=True)]
     mwh: Amount
 
 
 class GbSettings(Table):
+    """The `[gb]` table."""
+
     system_operator: str = ""
     bm_units: tuple[BmUnitTable, ...] = ()
     liquidity_thresholds: tuple[ThresholdTable, ...] = ()
@@ -49,6 +55,8 @@ class GbSettings(Table):
 
 
 class GbFile(Table):
+    """The part of tieline.toml that this subject reads."""
+
     gb: GbSettings | None = None
 
 
@@ -63,6 +71,7 @@ GB = toml_part("tieline.toml", GbFile, _checked)
 
 
 def has_gb(config: Config) -> bool:
+    """Whether a site takes GB files."""
     return config[GB] is not None
 
 

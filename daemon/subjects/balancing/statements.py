@@ -23,6 +23,8 @@ DETAIL_PLACES = 6
 
 
 class Statements:
+    """A day's statements of Trading Charges, filled a period at a time."""
+
     def __init__(self, day: Day, parties: Iterable[str]) -> None:
         self._day = day
         self._details = {

@@ -1,3 +1,5 @@
+"""The GB subject: its kinds of file, its one duty and its settings."""
+
 from datetime import date
 
 from daemon.core.duties import Duty, Outcome, Stage

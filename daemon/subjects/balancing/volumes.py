@@ -29,6 +29,8 @@ NAMES = {
 
 
 class DayVolumes:
+    """A day's records of volume, and the Metered Volumes that follow from them."""
+
     def __init__(self, view: View, day: date, registered: Registered) -> None:
         self._view, self._day, self._registered = view, day, registered
         self._measured = [u for u in registered.units.values() if not u.error_administrator]

@@ -16,13 +16,15 @@ from market.working import ZERO, Figure, greater, lesser, total
 
 
 class Reallocation(NamedTuple):
+    """The part of a BM Unit's volume that goes to a party other than its Lead Party."""
+
     subsidiary_party: str
     fixed: Figure
     percentage: Figure
 
 
 class Accepted(NamedTuple):
-    """T3.9: all Acceptances' volume from one Bid or Offer."""
+    """The volume that all Acceptances took from one Bid or Offer, and its price (T3.9)."""
 
     side: Side
     volume: Figure
@@ -31,6 +33,8 @@ class Accepted(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class UnitPeriod:
+    """All that a BM Unit's charges for one period rest on."""
+
     unit: BmUnit
     metered: Figure
     loss_multiplier: Figure
@@ -71,20 +75,23 @@ class UnitPeriod:
 
 
 def bm_unit_cashflow(period: UnitPeriod) -> Figure:
-    """T3.10 and T3.11: each Bid and Offer is paid its own price, on loss-adjusted volume."""
+    """What a BM Unit is paid for its Bids and Offers, each at its own price (T3.10, T3.11)."""
     cashflow = total(each.volume * period.loss_multiplier * each.price for each in period.accepted)
     return cashflow.named("Period BM Unit Cashflow", "£", "BSC T3.11.1")
 
 
 def information_imbalance(period: UnitPeriod, rules: BalancingRules) -> tuple[Figure, Figure]:
-    """The volume and the charge."""
+    """How far a BM Unit was from its expected volume, and the charge for that (T4.3)."""
     volume = abs(period.shortfall).named("Information Imbalance Volume", "MWh", "BSC T4.3.4")
     charge = volume * rules.figure("information_imbalance_price")
     return volume, charge.named("Information Imbalance Charge", "£", "BSC T4.3.6")
 
 
 def non_delivery(period: UnitPeriod, buy: Figure, sell: Figure) -> tuple[Figure, Figure]:
-    """T4.8: the volume and the charge, which takes back any gain over the imbalance price."""
+    """The accepted volume that a BM Unit did not deliver, and the charge for that (T4.8).
+
+    The charge takes back any gain over the imbalance price.
+    """
     volumes, charges = [], []
     for accepted, volume in _not_delivered(period):
         if accepted.side is Side.OFFER:
@@ -117,7 +124,10 @@ def _not_delivered(period: UnitPeriod) -> Iterator[tuple[Accepted, Figure]]:
 
 
 def credited_energy(period: UnitPeriod) -> dict[Account, Figure]:
-    """T4.5.1: Subsidiary Parties take their reallocations, and the Lead Party the rest."""
+    """The energy that a BM Unit credits to each account (T4.5.1).
+
+    Subsidiary Parties take their reallocations, and the Lead Party the rest.
+    """
     unit, name = period.unit, f"Credited Energy Volume from {period.unit.id}"
     credited = {}
     for party, fixed, percentage in period.reallocations:

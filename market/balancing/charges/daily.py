@@ -19,6 +19,7 @@ CREDITS = frozenset({Charge.BM_UNIT, Charge.RESIDUAL})
 
 
 def daily_charge(charge: Charge, amounts: Iterable[Figure]) -> Figure:
+    """One of a party's Trading Charges, summed over the day's periods."""
     name, clause = DAILY_TERMS[charge]
     return total(amounts).named(name, "£", clause)
 
@@ -29,7 +30,7 @@ def debit(charge: Charge, amount: Figure) -> Figure:
 
 
 def net_debit(daily: Mapping[Charge, Figure]) -> Figure:
-    """T5.3.3(c), from the charges as the statement gives them, so that it adds up."""
+    """What a party owes for the day (T5.3.3(c)): the sum of its charges as they are stated."""
     stated = (_as_stated(charge, debit(charge, amount)) for charge, amount in daily.items())
     return total(stated).named("Net debit", "£", "BSC T5.3.3(c)")
 

@@ -14,6 +14,8 @@ ONE = as_figure(1)
 
 
 class Losses(NamedTuple):
+    """A period's transmission losses, and the multiplier by which each BM Unit bears them."""
+
     total: Figure
     # The BM Units of delivering Trading Units.
     delivering: frozenset[str]
@@ -23,7 +25,10 @@ class Losses(NamedTuple):
 def allocate_losses(
     units: Sequence[BmUnit], metered: Mapping[str, Figure], rules: BalancingRules
 ) -> Losses:
-    """T2.3.1: delivering units bear the share alpha of the losses, and offtaking units the rest."""
+    """Share a period's transmission losses among the BM Units (T2.3.1).
+
+    Delivering units bear the share alpha, and offtaking units the rest.
+    """
     delivering = _delivering(units, metered)
     losses = market_total(metered.values(), "Transmission losses", "MWh", "BSC T2.3.1")
     bearing = [

@@ -15,7 +15,7 @@ from market.working import ZERO, Figure, total
 
 
 class Charge(StrEnum):
-    """By the Code's acronyms, in the order of T5.3.3."""
+    """The Trading Charges, by the Code's acronyms and in the order of T5.3.3."""
 
     BM_UNIT = "CBM"
     NON_DELIVERY = "CND"
@@ -26,6 +26,8 @@ class Charge(StrEnum):
 
 
 class ChargeLine(NamedTuple):
+    """One charge on one BM Unit or Energy Account, in one period."""
+
     party: str
     # A BM Unit, or an Energy Account's status.
     item: str
@@ -36,6 +38,8 @@ class ChargeLine(NamedTuple):
 
 
 class PeriodCharges(NamedTuple):
+    """Every party's charges for one period, and the market's totals."""
+
     lines: list[ChargeLine]
     # The market's totals, by acronym.
     totals: dict[str, Figure]
@@ -53,6 +57,7 @@ def period_charges(
     system_operator: str,
     rules: BalancingRules,
 ) -> PeriodCharges:
+    """Work out every charge of one period, each with its working."""
     buy, sell = brought_forward(prices.buy), brought_forward(prices.sell)
     lines = [line for unit in units for line in _unit_lines(unit, buy, sell, rules)]
     credited = [bm_unit.credited_energy(unit) for unit in units]

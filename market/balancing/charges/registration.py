@@ -14,6 +14,8 @@ class Status(StrEnum):
 
 
 class Account(NamedTuple):
+    """One of a party's two Energy Accounts."""
+
     party: str
     status: Status
 
@@ -23,6 +25,8 @@ class Account(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class BmUnit:
+    """A Balancing Mechanism Unit: plant or demand that is metered and settled as one."""
+
     id: str
     lead_party: str
     status: Status

@@ -8,7 +8,7 @@ from market.working import Figure
 
 
 def brought_forward(figure: Figure) -> Figure:
-    """A named figure's value alone."""
+    """A named figure's value, without its working."""
     return Figure(
         figure.value,
         estimated=figure.estimated,

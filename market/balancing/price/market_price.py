@@ -16,7 +16,7 @@ class IndexData(NamedTuple):
 
 
 def market_price(indices: Iterable[IndexData]) -> Figure | None:
-    """The average by volume of the providers that reach their thresholds, if any does."""
+    """The Market Price: the average by volume of the providers that reach their thresholds."""
     liquid = [each for each in indices if each.volume >= each.liquidity_threshold]
     volume = total(each.volume for each in liquid)
     if not volume:

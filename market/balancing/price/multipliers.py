@@ -1,4 +1,4 @@
-"""A published stack may lack a loss multiplier that the price needs: say when it does."""
+"""The warning that a price rests on a loss multiplier which was not given."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -12,7 +12,10 @@ from market.faults import Fault
 def multiplier_warnings(
     stack: Stack, inputs: PriceInputs, rules: BalancingRules, day: date
 ) -> Iterator[Fault]:
-    """Elexon's stacks give 1 for any action that did not set the price under the Code's rules."""
+    """Warn if an action that sets the price has no multiplier, or may have a placeholder.
+
+    Elexon's stacks give 1 for any action that did not set the price under the Code's rules.
+    """
     code = BalancingRules().in_force(day)
     is_what_if = (rules.dmat, rules.par, rules.rpar) != (code.dmat, code.par, code.rpar)
     setting = (each.action for each in stack.final_ranked_set() if not each.action.is_adjustment)

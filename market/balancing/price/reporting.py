@@ -1,4 +1,4 @@
-"""Annex T-1 Part 3: how much volume was tagged, repriced or left at its own price."""
+"""The terms for reporting: volume tagged, repriced or left at its price (Annex T-1 17)."""
 
 from collections.abc import Iterable
 from fractions import Fraction
@@ -8,6 +8,8 @@ from market.balancing.price.stack import TaggedAction
 
 
 class ReportedVolumes(NamedTuple):
+    """A volume in MWh, and the three parts into which the tagging divided it."""
+
     total: Fraction
     tagged: Fraction
     repriced: Fraction
@@ -15,7 +17,7 @@ class ReportedVolumes(NamedTuple):
 
 
 def reported_volumes(actions: Iterable[TaggedAction]) -> ReportedVolumes:
-    """17: the four terms, for one action, one pair or a whole side."""
+    """The terms for reporting of one action, one pair or a whole side."""
     volume = repriced = originally_priced = Fraction()
     for each in actions:
         volume += each.action.volume

@@ -29,6 +29,8 @@ class TaggedAction(NamedTuple):
 
 @dataclass(frozen=True)
 class Stack:
+    """A period's actions after every stage of tagging."""
+
     actions: Sequence[Action]
     tranches: list[Tranche]
     niv: Figure
@@ -71,6 +73,7 @@ class Stack:
 def build_stack(
     actions: Sequence[Action], rules: BalancingRules, market_price: Figure | None
 ) -> Stack:
+    """Rank a period's actions and tag them, down to those that set the price."""
     buys = tagging.rank_above_de_minimis(actions, Side.OFFER, Fraction(rules.dmat))
     sells = tagging.rank_above_de_minimis(actions, Side.BID, Fraction(rules.dmat))
     tagging.tag_arbitrage(buys, sells)
@@ -122,7 +125,7 @@ def _replacement_price(
 
 
 def part_of(action: Action, share: Fraction, what: str) -> Figure:
-    """1.5: a fraction of an action, as an action of its own."""
+    """The volume of a fraction of an action, which counts as an action of its own (1.5)."""
     if share == 1:
         return action.volume_figure()
     return action.volume_figure() * Figure(share, name=f"{what} share", clause="BSC Annex T-1 1.5")

@@ -32,6 +32,8 @@ class PriceInputs:
 
 
 class SystemPrices(NamedTuple):
+    """A period's two prices and Net Imbalance Volume, and the stack that gave them."""
+
     buy: Figure
     sell: Figure
     niv: Figure
@@ -41,6 +43,7 @@ class SystemPrices(NamedTuple):
 def system_prices(
     actions: Sequence[Action], inputs: PriceInputs, rules: BalancingRules
 ) -> SystemPrices:
+    """Work out a period's imbalance prices from its actions."""
     stack = build_stack(actions, rules, inputs.market_price)
     niv = stack.niv
     if inputs.contingency_price is not None:
@@ -62,7 +65,7 @@ def system_prices(
 
 
 def needs_market_price(stack: Stack, rules: BalancingRules) -> bool:
-    """With one price, it counts only when no action sets that price with its own."""
+    """Whether the Market Price counts. With one price, it does only if no action sets that."""
     return not rules.single_price or all(each.repriced for each in stack.final_ranked_set())
 
 

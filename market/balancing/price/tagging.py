@@ -1,8 +1,8 @@
-"""Annex T-1: from a period's System Actions to the Final Ranked Set.
+"""The stages that take a period's System Actions to the Final Ranked Set (Annex T-1).
 
-Actions at one price are tagged pro rata (13.5, 14.2(f), 16.1(e)), so the stages work on
-tranches of like actions and the order of the actions cannot matter. Volumes here are sizes,
-positive on both sides, and every Ranked Set runs from the cheapest to the most expensive.
+Actions at one price are tagged pro rata (13.5, 14.2(f), 16.1(e)), so the stages work on tranches of
+like actions and the order of the actions cannot matter. Volumes here are sizes, positive on both
+sides, and every Ranked Set runs from the cheapest to the most expensive.
 """
 
 from collections import defaultdict
@@ -46,7 +46,10 @@ after_niv: Volume = attrgetter("after_niv")
 
 
 def rank_above_de_minimis(actions: Sequence[Action], side: Side, dmat: Fraction) -> RankedSet:
-    """2 and 6: a BM Unit's pair is tested on its total, and an adjustment action alone."""
+    """Rank one side's actions, leaving out those that are too small to count (2 and 6).
+
+    A BM Unit's pair is tested on its total, and an adjustment action alone.
+    """
     tested: dict[object, list[int]] = defaultdict(list)
     for place, action in enumerate(actions):
         if action.side is side and action.volume:
@@ -74,7 +77,7 @@ def _standing(action: Action) -> tuple[Decimal, bool]:
 
 
 def tag_arbitrage(buys: RankedSet, sells: RankedSet) -> None:
-    """7 and 13: Bids cancel Offers whose price is the same or lower, cheapest first."""
+    """Let Bids cancel Offers whose price is the same or lower, cheapest first (7 and 13)."""
     matched = _arbitrage_volume(buys, sells)
     for ranked in (buys, sells):
         for tranche, tagged in _take(matched, _levels(ranked), after_de_minimis):
@@ -96,7 +99,7 @@ def _arbitrage_volume(buys: RankedSet, sells: RankedSet) -> Fraction:
 
 
 def classify(ranked: RankedSet) -> None:
-    """8: a flag stays only on what is more expensive than every unflagged action left."""
+    """Leave a flag only on what is more expensive than every unflagged action left (8)."""
     unflagged = [each.expense for each in ranked if each.after_arbitrage and not each.flagged]
     if unflagged:
         for tranche in ranked:
@@ -104,7 +107,7 @@ def classify(ranked: RankedSet) -> None:
 
 
 def tag_niv(buys: RankedSet, sells: RankedSet) -> tuple[Fraction, Fraction]:
-    """9 and 14: the smaller set cancels the expensive end of the larger. Gives their totals."""
+    """Let the smaller set cancel the dear end of the larger, and give their totals (9, 14)."""
     bought, sold = (_sum(map(after_arbitrage, ranked)) for ranked in (buys, sells))
     larger = buys if bought > sold else sells
     # Elexon tags all second-stage flagged actions as one group, whatever their prices.
@@ -116,13 +119,13 @@ def tag_niv(buys: RankedSet, sells: RankedSet) -> tuple[Fraction, Fraction]:
 
 
 def qualifying(ranked: RankedSet, rpar: Fraction) -> list[tuple[Tranche, Fraction]]:
-    """15.3 and 15.5: the most expensive RPAR of the unflagged volume that NIV tagging left."""
+    """The volume that sets the Replacement Price: the dearest unflagged RPAR left (15)."""
     left = [each for each in reversed(ranked) if each.after_niv and not each.flagged]
     return [(each, part) for each, part in _take(rpar, _levels(left), after_niv) if part]
 
 
 def tag_par(ranked: RankedSet, par: Fraction, replacement_expense: Fraction) -> None:
-    """10, 11 and 16: rank again with flagged actions repriced, and keep the dearest PAR."""
+    """Rank again with flagged actions repriced, and keep the dearest PAR (10, 11 and 16)."""
 
     def expense(tranche: Tranche) -> Exact:
         return replacement_expense if tranche.flagged else tranche.expense

@@ -23,7 +23,10 @@ def accepted_actions(
     acceptances: Sequence[Acceptance],
     rules: BalancingRules,
 ) -> Iterator[Action]:
-    """`acceptances` are all of the unit's, since those of other periods bear on the CADL flag."""
+    """The Offers and Bids that a BM Unit's Acceptances took in one period.
+
+    `acceptances` are all of the unit's, since those of other periods bear on the CADL flag.
+    """
     issued = sorted(in_period(acceptances, period_start), key=lambda each: (each.time, each.number))
     submitted = {pair.number: pair for pair in pairs}
     volumes = _period_volumes(period_start, fpn.profile, pairs, issued)
@@ -50,6 +53,7 @@ def accepted_actions(
 
 
 def in_period(acceptances: Sequence[Acceptance], period_start: datetime) -> list[Acceptance]:
+    """Those of the Acceptances that cover some of a period."""
     period_end = period_start + HALF_HOUR
     return [each for each in acceptances if each.start < period_end and each.end > period_start]
 

@@ -13,7 +13,7 @@ from market.calendar.periods import HALF_HOUR
 def continuous_duration(
     acceptance: Acceptance, of_unit: Sequence[Acceptance], rules: BalancingRules = P217
 ) -> Fraction:
-    """In minutes, from the first to the last point of the related Acceptances that join up."""
+    """The minutes for which an Acceptance runs, with the related ones that join up with it."""
     issued = period_start(*period_at(acceptance.time))
     earliest = issued - rules.related_periods * HALF_HOUR
     latest = issued + (rules.related_periods + 1) * HALF_HOUR

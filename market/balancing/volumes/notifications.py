@@ -8,6 +8,8 @@ from market.working import Source
 
 
 class Ramp(NamedTuple):
+    """A level in MW that runs straight from one spot time to another."""
+
     start: datetime
     end: datetime
     from_mw: Decimal
@@ -26,6 +28,8 @@ class BidOfferPair(NamedTuple):
 
 
 class Acceptance(NamedTuple):
+    """An instruction to a BM Unit to follow other levels than it notified."""
+
     number: int
     time: datetime
     # In order of time.

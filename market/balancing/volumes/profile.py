@@ -47,7 +47,10 @@ ZERO_MW = Line(Fraction(0), Fraction(0))
 
 
 class Profile:
-    """Point values, timed in seconds from a period's start. The last one holds afterwards."""
+    """A level through a period, from point values that are timed in seconds from its start.
+
+    The last value holds afterwards.
+    """
 
     def __init__(self, ramps: Iterable[Ramp], origin: datetime, before: Line = ZERO_MW) -> None:
         self.before = before
@@ -83,6 +86,7 @@ def stretches(profiles: Iterable[Profile]) -> Iterable[tuple[int, int]]:
 
 
 def within(ramps: Iterable[Ramp], period_start: datetime) -> list[Ramp]:
+    """Those of the ramps that cover some of a period."""
     period_end = period_start + HALF_HOUR
     return [ramp for ramp in ramps if ramp.start < period_end and ramp.end > period_start]
 
@@ -95,7 +99,10 @@ class Notified(NamedTuple):
 
 
 def final_physical_notification(ramps: Sequence[Ramp], period_start: datetime) -> Notified:
-    """T3.2: the day's latest level holds until there is another. Before any, it is zero."""
+    """A BM Unit's notified level through one period (T3.2).
+
+    The day's latest level holds until there is another. Before any, it is zero.
+    """
     own = within(ramps, period_start)
     earlier = [ramp for ramp in ramps if ramp.end <= period_start][-1:]
     if not earlier or (own and own[0].start <= period_start):
@@ -105,7 +112,7 @@ def final_physical_notification(ramps: Sequence[Ramp], period_start: datetime) -
 
 
 def period_fpn(notified: Notified, unit: str) -> Figure:
-    """T4.3.1: the integral of FPN(t)."""
+    """The energy that a BM Unit notified for a period: the integral of FPN(t) (T4.3.1)."""
     profile = notified.profile
     parts = (profile.line(start, end).mwh(end - start) for start, end in stretches([profile]))
     return Figure(

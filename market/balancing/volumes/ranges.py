@@ -23,7 +23,7 @@ class Ranges(NamedTuple):
 
 
 def bid_offer_ranges(fpn: Line, widths: Mapping[int, Line]) -> Ranges:
-    """T3.4A.1 and T3.4A.3: the pairs are stacked outwards from the FPN."""
+    """Stack a BM Unit's pairs outwards from its FPN (T3.4A.1 and T3.4A.3)."""
     ranges = Ranges(fpn, [], [])
     for number in sorted(widths, key=abs):
         edges = ranges.upper if number > 0 else ranges.lower
@@ -32,7 +32,7 @@ def bid_offer_ranges(fpn: Line, widths: Mapping[int, Line]) -> Ranges:
 
 
 def accepted_mw(before: Line, after: Line, ranges: Ranges) -> dict[tuple[int, Side], Fraction]:
-    """T3.6 to T3.8: each pair's Accepted Offer and Bid Volumes, averaged over a stretch.
+    """Each pair's Accepted Offer and Bid Volumes, averaged over a stretch (T3.6 to T3.8).
 
     Between two crossings every volume is a straight line, so its middle value is its mean.
     """
