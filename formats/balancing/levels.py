@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -11,6 +12,7 @@ from formats.balancing import cells
 from formats.balancing.cells import WHEN, spot_time
 from formats.tables.sheet import Sheet
 from formats.tables.table import Entry, Table
+from market.balancing.actions import Service
 from market.balancing.settlement_day import period_at, period_start
 from market.calendar.periods import HALF_HOUR
 from market.faults import FaultError, Findings, quoted
@@ -22,10 +24,16 @@ _LEVELS = ("bm_unit", "time_from", "time_to", "level_from", "level_to")
 _ELEXONS = ("dataset", "national_grid_bm_unit")
 NOTIFICATIONS = Table(_LEVELS, (*WHEN, *_ELEXONS))
 BID_OFFER_DATA = Table((*_LEVELS, "pair_id", "offer", "bid"), (*WHEN, *_ELEXONS))
+# Of those that are set, the first counts.
+_SERVICES = {
+    "rr_schedule_flag": Service.RESERVE_SCHEDULE,
+    "rr_flag": Service.RESERVE_INSTRUCTION,
+    "gas_emergency_flag": Service.GAS_EMERGENCY,
+}
 ACCEPTANCES = Table(
     (*_LEVELS, "acceptance_number", "acceptance_time"),
     (
-        *("so_flag", "emergency_flag", "stor_flag", "withdrawn", "rr_flag", *_ELEXONS),
+        *("so_flag", "emergency_flag", "stor_flag", "withdrawn", *_SERVICES, *_ELEXONS),
         *("settlement_date", "settlement_period_from", "settlement_period_to"),
         *("deemed_bo_flag", "amendment_flag"),
     ),
@@ -76,10 +84,21 @@ class AcceptanceRow(NamedTuple):
     emergency_flag: bool
     stor_flag: bool
     withdrawn: bool
+    service: Service | None = None
 
     @property
     def line(self) -> int:
         return self.level.line
+
+    @property
+    def terms(self) -> tuple[object, ...]:
+        """What all the rows of one Acceptance share: its time and its flags."""
+        return self[self._fields.index("time") :]
+
+    @property
+    def said(self) -> "AcceptanceRow":
+        """What the row says, whichever line it is on."""
+        return self._replace(level=self.level._replace(line=0))
 
 
 class _HasLevel(Protocol):
@@ -99,14 +118,24 @@ def read_notifications(sheet: Sheet, findings: Findings) -> list[NotificationRow
             whole = BID_OFFER_DATA if column in BID_OFFER_DATA.required else ACCEPTANCES
             message = f"A file with {column} needs all of {', '.join(whole.required)}."
             raise FaultError("bad_heading", message)
-    rows = _read(NOTIFICATIONS, "PN", sheet, findings, _notification)
+    return checked_notifications(
+        _read(NOTIFICATIONS, "PN", sheet, findings, notification), findings
+    )
+
+
+def checked_notifications(rows: list[NotificationRow], findings: Findings) -> list[NotificationRow]:
+    """The rows, with a fault for any that overlap."""
     _check_series(rows, findings, lambda row: row.bm_unit)
     return rows
 
 
 def read_pairs(sheet: Sheet, findings: Findings) -> list[PairRow]:
     """Read a table of Bid-Offer Data."""
-    rows = _read(BID_OFFER_DATA, "BOD", sheet, findings, _pair)
+    return checked_pairs(_read(BID_OFFER_DATA, "BOD", sheet, findings, pair), findings)
+
+
+def checked_pairs(rows: list[PairRow], findings: Findings) -> list[PairRow]:
+    """The rows, with a fault for any of one pair that overlap or differ in price."""
     _check_series(
         rows,
         findings,
@@ -118,15 +147,23 @@ def read_pairs(sheet: Sheet, findings: Findings) -> list[PairRow]:
 
 def read_acceptances(sheet: Sheet, findings: Findings) -> list[AcceptanceRow]:
     """Read a table of Acceptances."""
-    rows = _read(ACCEPTANCES, "BOALF", sheet, findings, _acceptance)
+    return checked_acceptances(_read(ACCEPTANCES, "BOALF", sheet, findings, acceptance), findings)
+
+
+def checked_acceptances(rows: list[AcceptanceRow], findings: Findings) -> list[AcceptanceRow]:
+    """The rows, with a fault for any of one Acceptance that overlap or differ in their flags.
+
+    A row that spans two periods is in the download of each, so an exact repeat counts once.
+    """
+    first: dict[AcceptanceRow, AcceptanceRow] = {}
+    for row in rows:
+        first.setdefault(row.said, row)
+    rows = list(first.values())
     _check_series(
         rows,
         findings,
         lambda row: (row.bm_unit, row.number),
-        (
-            "acceptance_time and flags",
-            lambda row: (row.time, row.so_flag, row.emergency_flag, row.stor_flag, row.withdrawn),
-        ),
+        ("acceptance_time and flags", lambda row: row.terms),
     )
     return rows
 
@@ -149,8 +186,6 @@ def _read(
         if entry.optional("national_grid_bm_unit") and not entry.optional("bm_unit"):
             findings.warn("passed_over", "Rows of units that have no BM Unit id are not used.")
             return None
-        if cells.flag(entry, "rr_flag"):
-            findings.warn("replacement_reserve", "Replacement Reserve is taken as any Acceptance.")
         return make(entry)
 
     return [made for made in table.read(sheet, findings, row) if made is not None]
@@ -179,13 +214,22 @@ def _level(entry: Entry) -> Level:
     return Level(start, end, entry.number("level_from"), entry.number("level_to"), entry.line)
 
 
+_period_at = lru_cache(cells.CELLS_KEPT)(period_at)
+
+
+@lru_cache(cells.CELLS_KEPT)
+def _bounds(day: date, period: int) -> tuple[datetime, datetime]:
+    start = period_start(day, period)
+    return start, start + HALF_HOUR
+
+
 def _period_of(entry: Entry, level: Level) -> tuple[date, int]:
-    day, period = period_at(level.start)
+    day, period = _period_at(level.start)
     cells.require_p217(day)
     if entry.optional("settlement_date") and entry.optional("settlement_period"):
         day, period = cells.settlement_period(entry)
-    start = period_start(day, period)
-    if level.start < start or level.end > start + HALF_HOUR:
+    start, end = _bounds(day, period)
+    if level.start < start or level.end > end:
         raise FaultError(
             "bad_time",
             f"The times are not within period {period}, which starts at {start:%Y-%m-%dT%H:%MZ}. "
@@ -194,27 +238,30 @@ def _period_of(entry: Entry, level: Level) -> tuple[date, int]:
     return day, period
 
 
-def _notification(entry: Entry) -> NotificationRow:
+def notification(entry: Entry) -> NotificationRow:
+    """Read one row of a Physical Notification."""
     level = _level(entry)
     return NotificationRow(*_period_of(entry, level), cells.name(entry, "bm_unit"), level)
 
 
-def _pair(entry: Entry) -> PairRow:
-    day, period, unit, level = _notification(entry)
-    pair = entry.whole("pair_id")
-    if not pair or pair * level.from_mw < 0 or pair * level.to_mw < 0:
-        message = f"pair_id is {pair}. It cannot be 0, and its levels must have its sign."
+def pair(entry: Entry) -> PairRow:
+    """Read one row of Bid-Offer Data."""
+    day, period, unit, level = notification(entry)
+    number = entry.whole("pair_id")
+    if not number or number * level.from_mw < 0 or number * level.to_mw < 0:
+        message = f"pair_id is {number}. It cannot be 0, and its levels must have its sign."
         raise FaultError("wrong_sign", message)
-    return PairRow(day, period, unit, level, pair, entry.number("offer"), entry.number("bid"))
+    return PairRow(day, period, unit, level, number, entry.number("offer"), entry.number("bid"))
 
 
-def _acceptance(entry: Entry) -> AcceptanceRow:
+def acceptance(entry: Entry) -> AcceptanceRow:
+    """Read one row of an Acceptance."""
     level, time = _level(entry), spot_time(entry, "acceptance_time")
     if max(time - level.start, level.end - time) > timedelta(hours=FURTHEST_REACH_HOURS):
         message = f"The times are more than {FURTHEST_REACH_HOURS} hours from acceptance_time."
         raise FaultError("bad_time", message)
     return AcceptanceRow(
-        cells.require_p217(period_at(level.start)[0]),
+        cells.require_p217(_period_at(level.start)[0]),
         cells.name(entry, "bm_unit"),
         level,
         entry.whole("acceptance_number"),
@@ -223,4 +270,5 @@ def _acceptance(entry: Entry) -> AcceptanceRow:
         cells.flag(entry, "emergency_flag"),
         cells.flag(entry, "stor_flag"),
         cells.flag(entry, "withdrawn"),
+        next((service for flag, service in _SERVICES.items() if cells.flag(entry, flag)), None),
     )

@@ -11,7 +11,8 @@ from formats.balancing import cells
 from formats.balancing.cells import WHEN, is_given, optional_number
 from formats.tables.sheet import Sheet
 from formats.tables.table import Entry, Table
-from market.balancing.actions import Action, Side
+from market.balancing.actions import Action, Service, Side
+from market.balancing.price.comparison import PublishedTagging
 from market.faults import FaultError, Findings, quoted
 
 # Far wider than any real multiplier; it catches a percentage or a slipped column.
@@ -25,19 +26,23 @@ class Layout(NamedTuple):
     pair: str
     stor_flag: str
     loss_multiplier: str
+    # Of Elexon's results: the end of each stage's heading, and the mark of a repriced action.
+    stage_volume: str = "volume"
+    repriced: str = "repriced"
 
 
 _COMMON = ("id", "acceptance_id", "cadl_flag", "so_flag", "original_price", "volume")
 _EITHER = (*WHEN, "emergency_flag", "reserve_scarcity_price", "sequence_number", "final_price")
 _STAGES = ("dmat", "arbitrage", "niv", "par")
+_NAMED = (Service.DEMAND_CONTROL, Service.RESERVE_NEED, Service.RESERVE_AGGREGATE)
 
-# Elexon's results, and those in Tieline's GBSTACK, are listed so as to be passed over in silence.
+# Elexon's results, and those in Tieline's GBSTACK, are listed so that they draw no warning.
 PLAIN = Layout(
     Table(
         ("side", "pair_id", *_COMMON),
         (
             *("stor_flag", "tlm", "date", "period", "repriced", *_EITHER),
-            *("second_stage_flagged", "sets_price"),
+            *("gas_emergency_flag", "second_stage_flagged", "sets_price"),
             *(f"{each}_volume" for each in (*_STAGES, "tagged", "repriced", "originally_priced")),
         ),
     ),
@@ -57,6 +62,8 @@ INSIGHTS = Layout(
     "bid_offer_pair_id",
     "stor_provider_flag",
     "transmission_loss_multiplier",
+    "adjusted_volume",
+    "repriced_indicator",
 )
 
 
@@ -85,6 +92,28 @@ def read(sheet: Sheet, findings: Findings) -> list[StackRow]:
     """Read a stack's actions, in the order of its rows."""
     layout = INSIGHTS if comes_by_side(sheet) else PLAIN
     return layout.table.read(sheet, findings, partial(_row, layout), _identity)
+
+
+def read_tagging(sheet: Sheet) -> dict[int, PublishedTagging]:
+    """What Elexon's own stages left to each action, by line, where the stack shows it.
+
+    These columns take no part in a price, so a fault in one only leaves that row out.
+    """
+    layout = INSIGHTS if comes_by_side(sheet) else PLAIN
+    columns = [f"{stage}_{layout.stage_volume}" for stage in _STAGES]
+
+    def row(entry: Entry) -> tuple[int, PublishedTagging] | None:
+        if not any(is_given(entry, each) for each in columns):
+            return None
+        # Insights gives no value for the stages after that which removed an action.
+        de_minimis, arbitrage, niv, par = (
+            optional_number(entry, each) or Decimal(0) if each in entry.columns else None
+            for each in columns
+        )
+        repriced = cells.flag(entry, layout.repriced) if is_given(entry, layout.repriced) else None
+        return entry.line, PublishedTagging(de_minimis, arbitrage, niv, par, repriced)
+
+    return dict(filter(None, layout.table.read(sheet, Findings(), row)))
 
 
 def sides_given(rows: Iterable[StackRow], *, by_side: bool) -> set[Side]:
@@ -120,9 +149,10 @@ def _action(layout: Layout, entry: Entry) -> Action:
     if accepted and price is None:
         message = "original_price is empty. Only an adjustment action may have no price."
         raise FaultError("missing_value", message)
+    name = cells.name(entry, "id") if accepted or entry.optional("id") else ""
     return Action(
         side=_side(entry, volume),
-        id=cells.name(entry, "id") if accepted or entry.optional("id") else "",
+        id=name,
         volume=Fraction(volume),
         price=price,
         acceptance=entry.whole("acceptance_id") if accepted else None,
@@ -132,7 +162,15 @@ def _action(layout: Layout, entry: Entry) -> Action:
         emergency_flag=cells.flag(entry, "emergency_flag"),
         stor_flag=cells.flag(entry, layout.stor_flag),
         loss_multiplier=_loss_multiplier(entry, layout.loss_multiplier) if accepted else None,
+        service=_service(entry, name, accepted=accepted),
     )
+
+
+def _service(entry: Entry, name: str, *, accepted: bool) -> Service | None:
+    """Tieline's own GBSTACK shows by its id what an action with no Acceptance is."""
+    if accepted:
+        return Service.GAS_EMERGENCY if cells.flag(entry, "gas_emergency_flag") else None
+    return next((each for each in _NAMED if name.startswith(f"{each} ")), None)
 
 
 def _side(entry: Entry, volume: Decimal) -> Side:
@@ -150,7 +188,8 @@ def _side(entry: Entry, volume: Decimal) -> Side:
 
 
 def _loss_multiplier(entry: Entry, column: str) -> Decimal | None:
-    multiplier = optional_number(entry, column)
+    """Elexon writes 0.0000000 where it has given none."""
+    multiplier = optional_number(entry, column) or None
     if multiplier is not None and not 0 < multiplier < HIGHEST_MULTIPLIER:
         message = f"{column} is {multiplier:f}. A loss multiplier is near 1, such as 0.99068."
         raise FaultError("out_of_range", message)

@@ -39,7 +39,7 @@ def action_cells(
     action = tagged.action
     _, *reported = reported_volumes([tagged])
     stages = (tagged.after_de_minimis, tagged.after_arbitrage, tagged.after_niv, tagged.after_par)
-    final_price = None if tagged.second_stage_flagged else action.price
+    final_price = None if tagged.second_stage_flagged else tagged.price
     if tagged.repriced and stack.replacement_price is not None:
         final_price = price_cell(stack.replacement_price.value)
     multiplier = inputs.loss_multiplier(action)

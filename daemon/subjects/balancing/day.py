@@ -1,53 +1,40 @@
 """One Settlement Day's records, put through the rules a period at a time."""
 
 from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
-from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
 from daemon.core.view import View
-from daemon.subjects.balancing import topics
-from daemon.subjects.balancing.actions import DayActions
+from daemon.subjects.balancing.pricing import SCARCITY_PRICE, DayPrices, Priced
 from daemon.subjects.balancing.registered import Registered
-from daemon.subjects.balancing.topics import key
 from daemon.subjects.balancing.volumes import DayVolumes
 from market.balancing.actions import Action, Side
-from market.balancing.charges.bm_unit import UnitPeriod
+from market.balancing.charges.bm_unit import Reallocation, UnitPeriod
 from market.balancing.charges.losses import Losses, allocate_losses
 from market.balancing.charges.period import PeriodCharges, period_charges
-from market.balancing.price.market_price import IndexData, market_price
-from market.balancing.price.multipliers import multiplier_warnings
-from market.balancing.price.scarcity import scarcity_warnings
-from market.balancing.price.system_prices import PriceInputs, SystemPrices, system_prices
+from market.balancing.charges.tally import IdleUnit, Tally, tally
 from market.balancing.rules import BalancingRules
 from market.balancing.settlement_day import midnight, period_numbers
 from market.balancing.volumes.profile import period_fpn
 from market.calendar.periods import ONE_DAY
-from market.faults import Fault
-from market.working import Figure, given
+from market.working import ZERO, Figure, given
 
 
 class Metering(NamedTuple):
-    """A period's Metered Volumes, by BM Unit, and its losses."""
+    """A period's Metered Volumes by BM Unit, most without their working, and its losses."""
 
     volumes: dict[str, Figure]
     losses: Losses
 
 
-class Priced(NamedTuple):
-    """A period's prices, what they rest on, and what is doubtful about them."""
-
-    prices: SystemPrices
-    inputs: PriceInputs
-    published: bool
-    warnings: list[Fault]
-
-
 class Day:
     """One Settlement Day's prices and charges, worked out as each period is asked for.
 
-    Only the latest period's working is kept, since a country's for a day would be large.
+    The files take `tallied`, and `explain` takes `charged`, which has every working. Only the
+    latest period is kept, since a country's whole day would be large.
     """
 
     def __init__(self, view: View, day: date) -> None:
@@ -56,17 +43,9 @@ class Day:
         self.ends = midnight(day + ONE_DAY)
         self.rules = view.config.rules(BalancingRules(), day)
         self.registered = Registered(view.config, day)
-        self.actions = DayActions(view, day, self.rules)
+        self.prices = DayPrices(view, day, self.rules, self.registered.settings.thresholds_on(day))
+        self.actions, self.indices = self.prices.actions, self.prices.indices
         self.volumes = DayVolumes(view, day, self.registered)
-        self._adjustments = view.records(topics.PRICE_ADJUSTMENTS, day)
-        self.indices: dict[int, list[IndexData]] = defaultdict(list)
-        thresholds = self.registered.settings.thresholds_on(day)
-        for filed in view.records(topics.MARKET_INDEX, day).values():
-            row, source = filed.value, filed.source(filed.value.line)
-            price = given(f"Market Index Price of {row.provider}", row.price, "£/MWh", source)
-            volume = given(f"Market Index Volume of {row.provider}", row.volume, "MWh", source)
-            threshold = thresholds.get(row.provider, Decimal(0))
-            self.indices[row.period].append(IndexData(price, volume, threshold))
         self.metering = lru_cache(1)(self._metering)
         self.priced = lru_cache(1)(self._priced)
         self.charged = lru_cache(1)(self._charged)
@@ -74,31 +53,85 @@ class Day:
     def has_stack(self, period: int) -> bool:
         return len(self.actions.stack_sides(period)) == len(Side)
 
+    def tallied(self, period: int) -> Tally:
+        """A period's charges, without their working."""
+        metered, losses = self.metering(period)
+        accepted, reallocations = self._accepted(period), self.volumes.reallocations(period)
+        busy = {*accepted, *reallocations, *self.volumes.serving(period)}
+        notified, multipliers = self.actions.notified_mwh(period), losses.multipliers
+        units: list[UnitPeriod | IdleUnit] = [
+            self._unit(period, name, metered[name], accepted, reallocations)
+            if name in busy
+            else (unit, metered[name], multipliers[name], notified.get(name, ZERO.value))
+            for name, unit in self.registered.units.items()
+        ]
+        contracts, prices = self.volumes.contracts(period), self.priced(period).prices
+        operator = self.registered.settings.system_operator
+        return tally(units, losses.delivering, contracts, prices, operator, self.rules)
+
+    def _charged(self, period: int) -> PeriodCharges:
+        metered, delivering = self.volumes.metered(period), self.metering(period).losses.delivering
+        accepted, reallocations = self._accepted(period), self.volumes.reallocations(period)
+        units = [
+            self._unit(period, name, metered[name], accepted, reallocations)
+            for name in self.registered.units
+        ]
+        contracts, prices = self.volumes.contracts(period), self.priced(period).prices
+        operator = self.registered.settings.system_operator
+        return period_charges(units, delivering, contracts, prices, operator, self.rules)
+
+    def _unit(
+        self,
+        period: int,
+        name: str,
+        metered: Figure,
+        accepted: Mapping[str, list[Action]],
+        reallocations: Mapping[str, list[Reallocation]],
+    ) -> UnitPeriod:
+        return UnitPeriod(
+            unit=self.registered.units[name],
+            metered=metered,
+            loss_multiplier=self.metering(period).losses.multipliers[name],
+            fpn=period_fpn(self.actions.fpn(period, name), name),
+            applicable_services=self.volumes.applicable_services(period, name),
+            actions=accepted.get(name, ()),
+            reallocations=reallocations.get(name, ()),
+        )
+
+    def _accepted(self, period: int) -> dict[str, list[Action]]:
+        accepted = defaultdict(list)
+        for action in self.priced(period).actions:
+            if action.volume and not action.is_adjustment:
+                accepted[action.id].append(action)
+        return accepted
+
     def _metering(self, period: int) -> Metering:
-        volumes = self.volumes.metered(period)
+        volumes = self.volumes.metered(period, worked=False)
         units = list(self.registered.units.values())
         return Metering(volumes, allocate_losses(units, volumes, self.rules))
 
     def _priced(self, period: int) -> Priced:
         published = self.has_stack(period)
         actions = self.actions.published(period) if published else self.actions.derived(period)
-        inputs = PriceInputs(
-            market_price=market_price(self.indices[period]),
-            buy_price_adjustment=self._adjuster(period, "buy"),
-            sell_price_adjustment=self._adjuster(period, "sell"),
-            contingency_price=self._adjustment(period, "contingency_price", "The Panel's price"),
+        inputs = replace(
+            self.prices.inputs(period, self._stacks_scarcity_price(period)),
             loss_multipliers=self._multipliers(period, actions),
         )
-        filed = self._adjustments.get(key(period))
-        scarcity_price = filed.value.reserve_scarcity_price if filed else None
-        if scarcity_price is None:
-            scarcity_price = self.actions.published_scarcity_price(period)
-        prices = system_prices(actions, inputs, self.rules)
-        warnings = [
-            *scarcity_warnings(actions, scarcity_price, self.rules),
-            *multiplier_warnings(prices.stack, inputs, self.rules, self.date),
-        ]
-        return Priced(prices, inputs, published, warnings)
+        priced = self.prices.priced(period, actions, inputs, published=published)
+        if not (published or self.registered.units):
+            priced.warnings.extend(self.prices.lacks(period))
+        return priced
+
+    def _stacks_scarcity_price(self, period: int) -> Figure | None:
+        if (price := self.actions.published_scarcity_price(period)) is None:
+            return None
+        source = next(
+            filed.source(row.line)
+            for filed in self.actions.sides(period)
+            for row in filed.value
+            if row.reserve_scarcity_price == price
+        )
+        return given(SCARCITY_PRICE, price, "£/MWh", source)
 
     def _multipliers(self, period: int, actions: list[Action]) -> dict[str, Figure]:
         """T2's, once the period is metered, unless a published stack has brought its own."""
@@ -106,39 +139,3 @@ class Day:
         if brought or self.volumes.unmetered(period):
             return {}
         return self.metering(period).losses.multipliers
-
-    def _adjuster(self, period: int, side: str) -> Figure:
-        name = f"{side.title()} Price Price Adjustment"
-        sent = self._adjustment(period, side, name)
-        return given(name, 0, "£/MWh") if sent is None else sent
-
-    def _adjustment(self, period: int, field: str, name: str) -> Figure | None:
-        filed = self._adjustments.get(key(period))
-        if filed is None or (price := getattr(filed.value, field)) is None:
-            return None
-        return given(name, price, "£/MWh", filed.source(filed.value.line))
-
-    def _charged(self, period: int) -> PeriodCharges:
-        prices, (metered, losses) = self.priced(period).prices, self.metering(period)
-        accepted = defaultdict(list)
-        for action in prices.stack.actions:
-            if action.volume and not action.is_adjustment:
-                accepted[action.id].append(action)
-        reallocations = self.volumes.reallocations(period)
-        units = [
-            UnitPeriod(
-                unit=unit,
-                metered=metered[name],
-                loss_multiplier=losses.multipliers[name],
-                fpn=period_fpn(self.actions.fpn(period, name), name),
-                applicable_services=self.volumes.applicable_services(period, name),
-                actions=accepted.get(name, ()),
-                reallocations=reallocations.get(name, ()),
-            )
-            for name, unit in self.registered.units.items()
-        ]
-        contracts, operator = (
-            self.volumes.contracts(period),
-            self.registered.settings.system_operator,
-        )
-        return period_charges(units, losses.delivering, contracts, prices, operator, self.rules)

@@ -1,16 +1,15 @@
 """What a Settlement Day lacks (T1.4, T1.6.5), as alarms."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from daemon.ledger.alarms import Alarm
 from daemon.subjects.balancing.day import Day
+from daemon.subjects.balancing.pricing import MOST_NAMED
 from formats.words import some
 from market.balancing.actions import Side
 from market.balancing.charges.registration import Status
 from market.calendar.words import day_words, period_words
-
-MOST_NAMED = 5
 
 
 def alarm(day: Day, code: str, message: str) -> Alarm:
@@ -34,7 +33,8 @@ def half_stacks(day: Day) -> Iterator[Alarm]:
 def obstacles(day: Day) -> Iterator[Alarm]:
     """What keeps a day that has ended from being priced in full and settled."""
     if not day.registered.units:
-        if lacking := [each for each in day.periods if not day.actions.stack_sides(each)]:
+        given = {*day.actions.derivable(), *filter(day.actions.stack_sides, day.periods)}
+        if lacking := [each for each in day.periods if each not in given]:
             yield alarm(day, "no_stack", f"there is no stack for {period_words(lacking)}.")
         return
     if unmetered := _where({period: day.volumes.unmetered(period) for period in day.periods}):
@@ -69,16 +69,16 @@ def over_reallocated(day: Day) -> Alarm | None:
     return None
 
 
-def defaults(day: Day) -> Iterator[Alarm]:
+def defaults(day: Day, periods: Sequence[int] | None = None) -> Iterator[Alarm]:
     """Alarms for where the Code's default stands in for an instructed BM Unit's data."""
-    actions = day.actions
-    instructed = {each: actions.instructed(each) for each in day.periods if not day.has_stack(each)}
+    actions, periods = day.actions, day.periods if periods is None else periods
+    instructed = {each: actions.instructed(each) for each in periods if not day.has_stack(each)}
     if unpriced := _where(
         {p: [u for u in units if not actions.pairs(p, u)] for p, units in instructed.items()}
     ):
         message = f"Acceptances are priced at zero for want of Bid-Offer Data: {unpriced}."
         yield alarm(day, "no_bid_offer_data", message)
-    acting = {period: _acting(day, period) for period in day.periods}
+    acting = {period: _acting(day, period) for period in periods}
     if unnotified := _where(
         {p: [u for u in units if not actions.is_notified(p, u)] for p, units in acting.items()}
     ):

@@ -33,9 +33,13 @@ class PriceFiles:
         self._without_index: list[int] = []
         self.warnings: list[Alarm] = []
 
+    def __len__(self) -> int:
+        """How many periods have been priced."""
+        return len(self._operators.rows)
+
     def add(self, period: int) -> None:
         day = self._day
-        prices, inputs, published, warnings = day.priced(period)
+        prices, inputs, published, warnings, _ = day.priced(period)
         stack = prices.stack
         optional = (inputs.market_price, stack.replacement_price)
         cells = (

@@ -35,7 +35,9 @@ class Registered:
         self.unit(row.name)
 
     def accepted_unit(self, row: AcceptanceRow) -> None:
-        self.unit(row.bm_unit)
+        """A site with no BM Units only works out prices, and takes any unit's Acceptances."""
+        if self.units:
+            self.unit(row.bm_unit)
 
     def metered_unit(self, row: VolumeRow) -> None:
         unit = self.unit(row.name)

@@ -7,10 +7,10 @@ from decimal import Decimal
 from itertools import combinations
 from typing import Annotated
 
-from pydantic import Field, StringConstraints
+from pydantic import StringConstraints
 
 from daemon.config.config import Config, toml_part
-from daemon.config.tables import Amount, Location, Spanned, Table
+from daemon.config.tables import Location, Spanned, Table, within
 from market.balancing.charges.registration import BmUnit, Status
 
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_][A-Za-z0-9_.-]{0,31}$")]
@@ -26,14 +26,16 @@ class BmUnitTable(Spanned):
     gsp_group: Name = ""
     interconnector: Name = ""
     error_administrator: bool = False
-    loss_factor: Annotated[Decimal, Field(gt=-1, lt=1)] = Decimal(0)
+    loss_factor: Annotated[Decimal, within("-0.2", "0.2", "as a fraction, where 1% is 0.01")] = (
+        Decimal(0)
+    )
 
 
 class ThresholdTable(Spanned):
     """The least volume at which a provider's index counts (T1.5)."""
 
     provider: Annotated[str, StringConstraints(to_upper=True)]
-    mwh: Amount
+    mwh: Annotated[Decimal, within(0, 10_000, "MWh")]
 
 
 class GbSettings(Table):

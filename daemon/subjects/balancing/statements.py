@@ -2,24 +2,36 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from datetime import date
 from decimal import Decimal
 from functools import partial
 
 from daemon.config.site import OPERATOR
 from daemon.core.duties import Document
+from daemon.core.view import View
 from daemon.subjects.balancing.day import Day
 from formats.balancing.cells import WHEN, when
-from formats.balancing.tagged_stack import volume_cell
+from formats.balancing.detail import (
+    DETAIL_HEADINGS,
+    DETAIL_PLACES,
+    detail_bytes,
+    detail_line,
+    opening,
+)
 from formats.output import Cell
-from formats.worked import WorkedTable
+from formats.worked import WorkedTable, Working
 from market.balancing.charges.daily import DAILY_TERMS, daily_charge, debit, net_debit
 from market.balancing.charges.period import Charge
-from market.balancing.charges.totals import brought_forward
+from market.balancing.charges.tally import added
 from market.exact import pennies, rounded
-from market.working import Figure, as_figure, total
+from market.working import Figure, as_figure
 
-# A period's amounts are never rounded in the calculation, and are shown finer than a penny.
-DETAIL_PLACES = 6
+HEADINGS = {
+    "GBCHARGES": ("settlement_date", "party", "charge", "name", "debit_gbp", "estimated"),
+    "GBDETAIL": DETAIL_HEADINGS,
+    "GBSUMMARY": ("settlement_date", "party", "debit_gbp", "estimated"),
+    "GBSYSTEM": (*WHEN, "term", "name", "value", "unit", "estimated"),
+}
 
 
 class Statements:
@@ -27,44 +39,50 @@ class Statements:
 
     def __init__(self, day: Day, parties: Iterable[str]) -> None:
         self._day = day
-        self._details = {
-            party: WorkedTable((*WHEN, "item", "charge", "mwh", "debit_gbp", "estimated"))
-            for party in parties
-        }
+        self._details: dict[str, list[str]] = {party: [] for party in parties}
         self._amounts: dict[tuple[str, Charge], list[Figure]] = defaultdict(list)
-        self._system = WorkedTable((*WHEN, "term", "name", "value", "unit", "estimated"))
+        self._system = WorkedTable(HEADINGS["GBSYSTEM"])
 
     def add(self, period: int) -> None:
         day = self._day
-        lines, totals = day.charged(period)
-        amounts = defaultdict(list)
-        for place, (party, item, charge, volume, amount) in enumerate(lines):
-            owed = rounded(debit(charge, amount).value, DETAIL_PLACES)
-            mwh = None if charge is Charge.SYSTEM_OPERATOR else volume_cell(volume.value)
-            cells = when(day.date, period) | {"item": str(item), "charge": charge.value, "mwh": mwh}
-            cells |= {"debit_gbp": owed, "estimated": amount.estimated}
-            self._details[party].add(cells, partial(self._line, period, place), charge.value, item)
-            if amount or amount.estimated:
+        lines, totals = day.tallied(period)
+        opened, amounts, estimates = opening(day.date, period), defaultdict(list), set()
+        for line in lines:
+            party, _, charge, _, amount, estimated = line
+            self._details[party].append(detail_line(opened, line))
+            if amount[0] or estimated:
                 amounts[party, charge].append(amount)
-        for (party, charge), parts in amounts.items():
-            named = total(parts).named(f"Period {period}", "£", "see GBDETAIL")
-            self._amounts[party, charge].append(brought_forward(named))
+            if estimated:
+                estimates.add((party, charge))
+        name = f"Period {period}"
+        for own, parts in amounts.items():
+            self._amounts[own].append(
+                Figure(
+                    added(parts),
+                    estimated=own in estimates,
+                    name=name,
+                    unit="£",
+                    clause="see GBDETAIL",
+                )
+            )
         for term, figure in {"LOSSES": day.metering(period).losses.total, **totals}.items():
             value = rounded(figure.value, DETAIL_PLACES)
-            cells = when(day.date, period) | {"term": term, "name": figure.name, "value": value}
+            cells = when(day.date, period)
+            cells |= {"term": term, "name": figure.name, "value": value}
             self._system.add(
                 cells | {"unit": figure.unit, "estimated": figure.estimated}, figure, term
             )
 
     def documents(self) -> Iterator[Document]:
         day = self._day.date
-        summary = WorkedTable(("settlement_date", "party", "debit_gbp", "estimated"))
+        summary = WorkedTable(HEADINGS["GBSUMMARY"])
         balance = Decimal(0)
         for party, detail in self._details.items():
             daily = self._daily(party)
             net = net_debit(daily)
             yield Document.of("GBCHARGES", party, day, self._charges(party, daily, net))
-            yield Document.of("GBDETAIL", party, day, detail)
+            working = partial(self._workings, party)
+            yield Document("GBDETAIL", party, day, detail_bytes(detail), working=working)
             summary.add(self._debit(party, net), net, party)
             balance += pennies(net.value)
         summary.add(self._debit("(rounding)", as_figure(-balance)), None)
@@ -80,9 +98,7 @@ class Statements:
         }
 
     def _charges(self, party: str, daily: dict[Charge, Figure], net: Figure) -> WorkedTable:
-        table = WorkedTable(
-            ("settlement_date", "party", "charge", "name", "debit_gbp", "estimated")
-        )
+        table = WorkedTable(HEADINGS["GBCHARGES"])
         lines = [(c.value, DAILY_TERMS[c][0], _owed(c, amount)) for c, amount in daily.items()]
         for code, name, owed in [*lines, ("NET", net.name, net)]:
             table.add(self._debit(party, owed) | {"charge": code, "name": name}, owed, code)
@@ -92,9 +108,23 @@ class Statements:
         cells: dict[str, Cell] = {"settlement_date": self._day.date, "party": party}
         return cells | {"debit_gbp": pennies(owed.value), "estimated": owed.estimated}
 
-    def _line(self, period: int, place: int) -> Figure:
-        line = self._day.charged(period).lines[place]
+    def _workings(self, party: str) -> Iterator[Working]:
+        """A line's period is worked out again in full, if the line is ever asked about."""
+        for number, line in enumerate(self._details[party], start=2):
+            _, period, item, charge, *_ = line.split(",")
+            figure = partial(self._line, int(period), (party, item, charge))
+            yield Working(number, figure, int(period), (charge, item) if item else (charge,))
+
+    def _line(self, period: int, named: tuple[str, str, str]) -> Figure:
+        line = next(each for each in self._day.charged(period).lines if each[:3] == named)
         return _owed(line.charge, line.amount)
+
+
+def voided(view: View, day: date) -> Iterator[Document]:
+    """A heading and no rows, in the place of each statement of a day that has been issued."""
+    for kind, headings in HEADINGS.items():
+        for party in sorted(view.issued_to(kind, day)):
+            yield Document.of(kind, party, day, WorkedTable(headings))
 
 
 def _owed(charge: Charge, amount: Figure) -> Figure:

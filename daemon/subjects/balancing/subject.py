@@ -2,14 +2,16 @@
 
 from datetime import date
 
+from daemon.core.corrections import Correction
 from daemon.core.duties import Duty, Outcome, Stage
 from daemon.core.subject import Subject
 from daemon.core.view import View
-from daemon.ledger.topics import Topic
 from daemon.subjects.balancing import topics
-from daemon.subjects.balancing.kinds import KINDS
+from daemon.subjects.balancing.kinds import BMRS, KINDS
 from daemon.subjects.balancing.settings import GB, has_gb
 from market.balancing.rules import BalancingRules
+
+DUTY = "gb_settlement"
 
 
 def _settle(view: View, scope: str) -> Outcome:
@@ -23,13 +25,25 @@ SUBJECT = Subject(
     kinds=KINDS,
     duties=[
         Duty(
-            name="gb_settlement",
+            name=DUTY,
             stage=Stage.SETTLEMENT,
             run=_settle,
             runs_apart=True,
-            started_by=[each for each in vars(topics).values() if isinstance(each, Topic)],
+            started_by=topics.STARTING,
         )
     ],
     parts=[GB],
     rule_sets=[BalancingRules],
+    corrections=[
+        Correction(name="gb_stor_price", duties=[DUTY]),
+        Correction(name="gb_acceptances_joined", duties=[DUTY], kinds=[topics.ACCEPTANCES.name]),
+        Correction(name="gb_replacement_reserve", duties=[DUTY], topics=[topics.ACCEPTANCES.name]),
+        Correction(
+            name="gb_elexons_files",
+            kinds=[
+                *(topics.STACKS.name, topics.ACCEPTANCES.name, topics.ADJUSTMENT_ACTIONS.name),
+                *(BMRS, topics.LOSS_OF_LOAD.name, topics.DEMAND_CONTROL.name),
+            ],
+        ),
+    ],
 )

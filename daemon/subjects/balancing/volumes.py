@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from fractions import Fraction
+from functools import cache
+from typing import Any, TypeAlias
 
 from daemon.core.view import View
 from daemon.ledger.topics import Topic
@@ -16,8 +18,10 @@ from market.balancing.charges import metered
 from market.balancing.charges.bm_unit import Reallocation
 from market.balancing.charges.registration import Account, BmUnit
 from market.balancing.rules import BalancingRules
-from market.faults import Findings
+from market.faults import FaultError, Findings
 from market.working import ZERO, Figure, Filed, given
+
+Named: TypeAlias = dict[str, Filed[VolumeRow]]
 
 NAMES = {
     topics.METERED_VOLUMES: "Metered Volume",
@@ -35,7 +39,8 @@ class DayVolumes:
         self._view, self._day, self._registered = view, day, registered
         self._measured = [u for u in registered.units.values() if not u.error_administrator]
         self._errors = [u for u in registered.units.values() if u.error_administrator]
-        self._volumes = {topic: view.records(topic, day) for topic in NAMES}
+        self._volumes = {topic: _by_name(view.records(topic, day)) for topic in NAMES}
+        self.unmetered = cache(self._unmetered)
         self._contracts = _by_period(view.records(topics.CONTRACTS, day))
         self._reallocations = _by_period(view.records(topics.REALLOCATIONS, day))
 
@@ -46,10 +51,9 @@ class DayVolumes:
     def unregistered(self) -> Iterator[str]:
         """Why volumes that were accepted no longer fit the configuration."""
         findings, registered = Findings(), self._registered
+        of_units = (topics.METERED_VOLUMES, topics.ALLOCATED_DEMAND, topics.BALANCING_SERVICES)
         checked: list[tuple[Any, Any]] = [
-            *((registered.any_unit, row) for row in self._rows(topics.METERED_VOLUMES)),
-            *((registered.any_unit, row) for row in self._rows(topics.ALLOCATED_DEMAND)),
-            *((registered.any_unit, row) for row in self._rows(topics.BALANCING_SERVICES)),
+            *((registered.any_unit, row) for topic in of_units for row in self._strays(topic)),
             *((registered.contract, f.value) for fs in self._contracts.values() for f in fs),
             *(
                 (registered.reallocation, f.value)
@@ -59,22 +63,32 @@ class DayVolumes:
         ]
         for check, row in checked:
             if not is_nothing(row):
-                with findings.at(None):
+                try:
                     check(row)
+                except FaultError as error:
+                    findings.fault(*error.fault)
         return (fault.message for fault in findings.faults)
 
-    def unmetered(self, period: int) -> set[str]:
+    def _unmetered(self, period: int) -> set[str]:
         """The BM Units and Interconnectors that lack a volume."""
-        flows = self._volumes[topics.INTERCONNECTOR_VOLUMES]
+        flows = self._volumes[topics.INTERCONNECTOR_VOLUMES][period]
+        read, allocated = self._measurements(period)
+        unread = (u for u in self._measured if u.id not in (allocated if u.gsp_group else read))
         return {
-            *(each.id for each in self._measured if not self._is_metered(period, each)),
-            *(u.interconnector for u in self._errors if key(period, u.interconnector) not in flows),
+            *(each.id for each in unread if self._own(period, each) is None),
+            *(each.interconnector for each in self._errors if each.interconnector not in flows),
         }
 
-    def metered(self, period: int) -> dict[str, Figure]:
-        """The Metered Volume of each BM Unit that has one."""
-        own = ((each.id, self._own(period, each)) for each in self._measured)
-        found = {name: volume for name, volume in own if volume is not None}
+    def metered(self, period: int, *, worked: bool = True) -> dict[str, Figure]:
+        """The Metered Volume of each BM Unit that has one. Its working is most of the cost."""
+        found = {}
+        read, allocated = ({}, {}) if worked else self._measurements(period)
+        for unit in self._measured:
+            if filed := (allocated if unit.gsp_group else read).get(unit.id):
+                over, under = filed.value.mwh.as_integer_ratio()
+                found[unit.id] = Figure(Fraction(-over if unit.gsp_group else over, under))
+            elif (volume := self._own(period, unit)) is not None:
+                found[unit.id] = volume
         for unit in self._errors:
             flow = self._volume(topics.INTERCONNECTOR_VOLUMES, period, unit.interconnector)
             if flow is not None:
@@ -85,6 +99,10 @@ class DayVolumes:
                 )
                 found[unit.id] = metered.error_volume(unit, flow, users)
         return found
+
+    def serving(self, period: int) -> set[str]:
+        """The BM Units that have an Applicable Balancing Services Volume."""
+        return set(self._volumes[topics.BALANCING_SERVICES][period])
 
     def applicable_services(self, period: int, unit: str) -> Figure:
         return self._volume(topics.BALANCING_SERVICES, period, unit) or ZERO
@@ -122,9 +140,9 @@ class DayVolumes:
             f.value.subsidiary_party for fs in self._reallocations.values() for f in fs
         }
 
-    def _is_metered(self, period: int, unit: BmUnit) -> bool:
-        topic = topics.ALLOCATED_DEMAND if unit.gsp_group else topics.METERED_VOLUMES
-        return key(period, unit.id) in self._volumes[topic] or self._own(period, unit) is not None
+    def _measurements(self, period: int) -> tuple[Named, Named]:
+        volumes = self._volumes
+        return volumes[topics.METERED_VOLUMES][period], volumes[topics.ALLOCATED_DEMAND][period]
 
     def _own(self, period: int, unit: BmUnit) -> Figure | None:
         if not unit.gsp_group:
@@ -153,10 +171,12 @@ class DayVolumes:
         return None
 
     def _volume(self, topic: Topic[VolumeRow], period: int, name: str) -> Figure | None:
-        return _figure(topic, self._volumes[topic].get(key(period, name)))
+        return _figure(topic, self._volumes[topic][period].get(name))
 
-    def _rows(self, topic: Topic[VolumeRow]) -> Iterator[VolumeRow]:
-        return (filed.value for filed in self._volumes[topic].values())
+    def _strays(self, topic: Topic[VolumeRow]) -> Iterator[VolumeRow]:
+        for named in self._volumes[topic].values():
+            for name in sorted(named.keys() - self._registered.units.keys()):
+                yield named[name].value
 
 
 def _figure(
@@ -166,6 +186,13 @@ def _figure(
         return None
     row = filed.value
     return given(f"{NAMES[topic]} of {row.name}{when}", row.mwh, "MWh", filed.source(row.line))
+
+
+def _by_name(records: dict[str, Filed[VolumeRow]]) -> dict[int, Named]:
+    found: dict[int, Named] = defaultdict(dict)
+    for filed in records.values():
+        found[filed.value.period][filed.value.name] = filed
+    return found
 
 
 def _by_period(records: dict[str, Filed[Any]]) -> dict[int, list[Filed[Any]]]:

@@ -7,7 +7,7 @@ from functools import cached_property
 from math import trunc
 from typing import NamedTuple
 
-from market.balancing.actions import Action, Side
+from market.balancing.actions import Action, Service, Side
 from market.balancing.charges.registration import Account, BmUnit
 from market.balancing.charges.totals import brought_forward
 from market.balancing.rules import BalancingRules
@@ -47,7 +47,8 @@ class UnitPeriod:
     def accepted(self) -> list[Accepted]:
         alike: dict[object, list[Action]] = {}
         for action in self.actions:
-            alike.setdefault((action.side, action.pair, action.price), []).append(action)
+            if action.service is not Service.RESERVE_SCHEDULE:
+                alike.setdefault((action.side, action.pair, action.price), []).append(action)
         return [
             Accepted(
                 actions[0].side,
@@ -65,7 +66,9 @@ class UnitPeriod:
     def balancing_services(self) -> Figure:
         if not self.actions and not self.applicable_services:
             return ZERO
-        volume = self.accepted_volume + self.applicable_services
+        reserve = (each for each in self.actions if each.service is Service.RESERVE_SCHEDULE)
+        accepted = total([self.accepted_volume, *(each.volume_figure() for each in reserve)])
+        volume = accepted + self.applicable_services
         return volume.named(f"Balancing Services Volume of {self.unit.id}", "MWh", "BSC T4.3.2")
 
     @cached_property

@@ -61,7 +61,8 @@ def _delivering(units: Sequence[BmUnit], metered: Mapping[str, Figure]) -> froze
     return frozenset(
         unit.id
         for unit in units
-        if (volumes[unit.trading_unit] if unit.trading_unit else metered[unit.id].value) > 0
+        if (volumes[unit.trading_unit] if unit.trading_unit else metered[unit.id].value).numerator
+        > 0
     )
 
 
@@ -70,8 +71,12 @@ def _adjustment(
 ) -> Figure:
     """TLMO: spreads the group's losses, less what its loss factors have already taken."""
     clause = "BSC T2.3.1"
-    volume = market_total((metered[each.id] for each in group), f"{name} volume", "MWh", clause)
-    factored = (metered[each.id] * each.loss_factor for each in group if each.loss_factor)
+    alike = defaultdict(list)
+    for unit in group:
+        alike[unit.loss_factor].append(metered[unit.id])
+    volumes = {factor: market_total(each, "", "", "") for factor, each in alike.items()}
+    volume = market_total(volumes.values(), f"{name} volume", "MWh", clause)
+    factored = (each * factor for factor, each in volumes.items() if factor)
     zonal = market_total(factored, f"{name} volume × loss factors", "MWh", clause)
     spread = -(losses + zonal) / volume if volume else ZERO.because("there is no such volume")
     return spread.named(f"{name} Transmission Losses Adjustment", "", clause)

@@ -59,7 +59,7 @@ def period_charges(
 ) -> PeriodCharges:
     """Work out every charge of one period, each with its working."""
     buy, sell = brought_forward(prices.buy), brought_forward(prices.sell)
-    lines = [line for unit in units for line in _unit_lines(unit, buy, sell, rules)]
+    lines = [line for unit in units for line in unit_lines(unit, buy, sell, rules)]
     credited = [bm_unit.credited_energy(unit) for unit in units]
     imbalances = _energy_imbalances(units, credited, contracts)
     lines += [
@@ -67,7 +67,7 @@ def period_charges(
         for account, volume in imbalances.items()
         if account.party != system_operator and volume
     ]
-    totals = _totals(lines, units)
+    totals = market_totals(lines, units)
     weights = _residual_weights(units, credited, delivering, rules)
     lines += _residual_lines(
         {account: each for account, each in weights.items() if account.party != system_operator},
@@ -78,11 +78,12 @@ def period_charges(
     return PeriodCharges(lines, totals)
 
 
-def _unit_lines(
+def unit_lines(
     period: UnitPeriod, buy: Figure, sell: Figure, rules: BalancingRules
 ) -> Iterator[ChargeLine]:
+    """The charges that fall on one BM Unit."""
     party, unit = period.unit.lead_party, period.unit.id
-    if period.actions:
+    if period.accepted:
         cashflow = bm_unit.bm_unit_cashflow(period)
         yield ChargeLine(party, unit, Charge.BM_UNIT, period.accepted_volume, cashflow)
         volume, charge = bm_unit.non_delivery(period, buy, sell)
@@ -123,7 +124,9 @@ def _imbalance_line(account: Account, volume: Figure, buy: Figure, sell: Figure)
     return ChargeLine(account.party, account.status, Charge.ENERGY_IMBALANCE, volume, amount)
 
 
-def _totals(lines: Sequence[ChargeLine], units: Sequence[UnitPeriod]) -> dict[str, Figure]:
+def market_totals(lines: Sequence[ChargeLine], units: Sequence[UnitPeriod]) -> dict[str, Figure]:
+    """The totals of all charges but the residual, and the residual that they leave."""
+
     def amount(charge: Charge, name: str, clause: str) -> Figure:
         amounts = (line.amount for line in lines if line.charge is charge)
         return market_total(amounts, f"Total System {name}", "£", clause)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
+from functools import cached_property
 from typing import NamedTuple
 
 
@@ -39,6 +40,6 @@ class BmUnit:
     error_administrator: bool = False
     loss_factor: Decimal = Decimal(0)
 
-    @property
+    @cached_property
     def account(self) -> Account:
         return Account(self.lead_party, self.status)

@@ -24,7 +24,8 @@ def market_total(figures: Iterable[Figure], name: str, unit: str, clause: str) -
     # Thousands of terms share a few denominators, and whole numbers add far faster.
     numerators: dict[int, int] = defaultdict(int)
     for term in terms:
-        numerators[term.value.denominator] += term.value.numerator
+        over, under = term.value.as_integer_ratio()
+        numerators[under] += over
     value = sum((Fraction(over, under) for under, over in numerators.items()), Fraction())
     estimated = any(term.estimated for term in terms)
     return Figure(value, estimated=estimated, name=name, unit=unit, clause=clause)

@@ -18,7 +18,7 @@ def multiplier_warnings(
     """
     code = BalancingRules().in_force(day)
     is_what_if = (rules.dmat, rules.par, rules.rpar) != (code.dmat, code.par, code.rpar)
-    setting = (each.action for each in stack.final_ranked_set() if not each.action.is_adjustment)
+    setting = (each.action for each in stack.final_ranked_set() if each.bears_losses)
     units = {
         action.id
         for action in setting
@@ -28,5 +28,5 @@ def multiplier_warnings(
         yield Fault(
             "loss_multiplier",
             f"The loss multiplier is taken as 1 for {len(units)} of the BM Units that set the "
-            f"price, such as {min(units)}. The stack gives none, or may give 1 as a placeholder.",
+            f"price, such as {min(units)}. None is given, or a stack's 1 may be a placeholder.",
         )

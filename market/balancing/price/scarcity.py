@@ -1,43 +1,36 @@
-"""P305's reserve scarcity pricing and demand control are not built: say when they may matter."""
+"""Warnings that a period's files may not say all that P305's scarcity pricing needs."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from market.balancing.actions import Action, Side
+from market.balancing.actions import Action
+from market.balancing.price.system_actions import is_stor_action, looks_like_demand_control
 from market.balancing.rules import BalancingRules
 from market.faults import Fault
+from market.working import Figure
 
 
 def scarcity_warnings(
-    actions: Sequence[Action], reserve_scarcity_price: Decimal | None, rules: BalancingRules
+    actions: Sequence[Action],
+    reserve_scarcity_price: Decimal | Figure | None,
+    rules: BalancingRules,
+    *,
+    in_window: bool = True,
 ) -> Iterator[Fault]:
-    """A STOR Offer below the Reserve Scarcity Price would be raised to it (T3.14 under P305).
-
-    Demand control enters a stack as a buy action with no acceptance, at the Value of Lost Load.
-    """
-    if rules.value_of_lost_load is None:
-        return
-    buys = [each for each in actions if each.side is Side.OFFER and each.volume]
-    if stor := [each for each in buys if _may_be_raised(each, reserve_scarcity_price)]:
-        price = "not given" if reserve_scarcity_price is None else f"£{reserve_scarcity_price:f}"
+    """Warn of STOR with no Reserve Scarcity Price, and of what seems to be demand control."""
+    stor = [a for a in actions if is_stor_action(a, rules, in_window=in_window) and a.volume]
+    if stor and reserve_scarcity_price is None:
         yield Fault(
             "reserve_scarcity",
-            f"The Reserve Scarcity Price ({price}) may apply to STOR {_named(stor)}. Tieline does "
-            "not apply it, so Elexon's price may be higher.",
+            f"No Reserve Scarcity Price is given for STOR {_named(stor)}, so it is taken as zero "
+            "(BSC T3.13.3). Give Elexon's system prices, or the Loss of Load Probability.",
         )
-    lost_load = rules.value_of_lost_load
-    if shed := [each for each in buys if each.is_adjustment and each.price == lost_load]:
+    if shed := [each for each in actions if looks_like_demand_control(each, rules)]:
         yield Fault(
             "demand_control",
             f"The Value of Lost Load is the price of {_named(shed)}, which suggests demand "
-            "control. Tieline prices it as any adjustment action, and corrects no party's volumes.",
+            "control. It counts in the price, but no party's volumes are corrected for it.",
         )
-
-
-def _may_be_raised(action: Action, scarcity_price: Decimal | None) -> bool:
-    if not action.stor_flag or scarcity_price is None:
-        return action.stor_flag
-    return action.price is None or action.price < scarcity_price
 
 
 def _named(actions: list[Action]) -> str:

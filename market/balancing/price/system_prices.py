@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from market.balancing.actions import Action
-from market.balancing.price.stack import Stack, build_stack, part_of
+from market.balancing.price.stack import Stack, build_stack, part_of, ranked_price
+from market.balancing.price.system_actions import deemed_prices, system_actions
 from market.balancing.rules import BalancingRules
 from market.working import ZERO, Figure, given, total
 
@@ -21,6 +22,8 @@ class PriceInputs:
     contingency_price: Figure | None = None
     # By BM Unit, for the actions that bring none of their own.
     loss_multipliers: Mapping[str, Figure] = field(default_factory=dict)
+    reserve_scarcity_price: Figure | None = None
+    in_stor_window: bool = True
 
     def loss_multiplier(self, action: Action) -> Figure | None:
         if action.is_adjustment:
@@ -44,7 +47,9 @@ def system_prices(
     actions: Sequence[Action], inputs: PriceInputs, rules: BalancingRules
 ) -> SystemPrices:
     """Work out a period's imbalance prices from its actions."""
-    stack = build_stack(actions, rules, inputs.market_price)
+    ranked, scarcity_price = system_actions(actions, rules), inputs.reserve_scarcity_price
+    deemed = deemed_prices(ranked, scarcity_price, rules, in_window=inputs.in_stor_window)
+    stack = build_stack(ranked, rules, inputs.market_price, deemed)
     niv = stack.niv
     if inputs.contingency_price is not None:
         buy = sell = inputs.contingency_price.because("the Panel set one price (BSC T1.7.1)")
@@ -75,11 +80,11 @@ def _average_price(stack: Stack, inputs: PriceInputs, rules: BalancingRules) -> 
     for tagged in stack.final_ranked_set():
         action = tagged.action
         volume = part_of(action, tagged.after_par / action.volume, "Untagged")
-        if not action.is_adjustment:
+        if tagged.bears_losses:
             volume *= _loss_multiplier(action, inputs)
         price = stack.replacement_price if tagged.repriced else None
         volumes.append(volume)
-        costs.append(volume * (action.price_figure() if price is None else price))
+        costs.append(volume * (ranked_price(action, tagged.deemed) if price is None else price))
     if not (volume := total(volumes)):
         return None
     cost = total(costs).named("Cost of the Final Ranked Set", "£")

@@ -48,7 +48,8 @@ after_niv: Volume = attrgetter("after_niv")
 def rank_above_de_minimis(actions: Sequence[Action], side: Side, dmat: Fraction) -> RankedSet:
     """Rank one side's actions, leaving out those that are too small to count (2 and 6).
 
-    A BM Unit's pair is tested on its total, and an adjustment action alone.
+    A BM Unit's pair is tested on its total, and an adjustment action alone. Demand control and
+    Replacement Reserve have no such test.
     """
     tested: dict[object, list[int]] = defaultdict(list)
     for place, action in enumerate(actions):
@@ -56,7 +57,8 @@ def rank_above_de_minimis(actions: Sequence[Action], side: Side, dmat: Fraction)
             tested[place if action.is_adjustment else (action.id, action.pair)].append(place)
     alike: dict[tuple[Decimal, bool], list[int]] = defaultdict(list)
     for places in tested.values():
-        if _size(actions, places) >= dmat:
+        first = actions[places[0]]
+        if (first.is_adjustment and first.service) or _size(actions, places) >= dmat:
             for place in places:
                 alike[_standing(actions[place])].append(place)
     return [

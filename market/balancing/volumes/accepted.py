@@ -12,6 +12,7 @@ from market.balancing.volumes.duration import continuous_duration
 from market.balancing.volumes.notifications import Acceptance, BidOfferPair
 from market.balancing.volumes.profile import HOUR_SECONDS, Notified, Profile, stretches, within
 from market.balancing.volumes.ranges import accepted_mw, bid_offer_ranges
+from market.balancing.volumes.replacement_reserve import in_order_of_issue
 from market.calendar.periods import HALF_HOUR
 
 
@@ -27,9 +28,10 @@ def accepted_actions(
 
     `acceptances` are all of the unit's, since those of other periods bear on the CADL flag.
     """
-    issued = sorted(in_period(acceptances, period_start), key=lambda each: (each.time, each.number))
+    issued = in_order_of_issue(in_period(acceptances, period_start), rules)
     submitted = {pair.number: pair for pair in pairs}
     volumes = _period_volumes(period_start, fpn.profile, pairs, issued)
+    short = [continuous_duration(each, acceptances, rules) < rules.cadl for each in issued]
     for (place, number, side), volume in sorted(volumes.items()):
         acceptance = issued[place]
         # T3.4B.3: an Unsubmitted Pair has no price.
@@ -43,12 +45,13 @@ def accepted_actions(
             price=pair.offer_price if side is Side.OFFER else pair.bid_price,
             acceptance=acceptance.number,
             pair=number,
-            cadl_flag=continuous_duration(acceptance, acceptances, rules) < rules.cadl,
+            cadl_flag=short[place],
             so_flag=acceptance.so_flag,
             emergency_flag=acceptance.emergency_flag,
             stor_flag=acceptance.stor_flag,
             sources=tuple(ramp.source for ramp in ramps),
             price_sources=tuple(ramp.source for ramp in pair.ramps[:1]),
+            service=acceptance.service,
         )
 
 

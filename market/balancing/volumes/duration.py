@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from market.balancing.rules import P217, BalancingRules
 from market.balancing.settlement_day import period_at, period_start
-from market.balancing.volumes.notifications import Acceptance
+from market.balancing.volumes.notifications import Acceptance, Ramp
 from market.calendar.periods import HALF_HOUR
 
 
@@ -18,10 +18,16 @@ def continuous_duration(
     earliest = issued - rules.related_periods * HALF_HOUR
     latest = issued + (rules.related_periods + 1) * HALF_HOUR
     related = [other for other in of_unit if earliest <= other.time <= latest]
-    start, end = acceptance.start, acceptance.end
+    return joined_minutes(acceptance, related)
+
+
+def joined_minutes(first: Acceptance | Ramp, related: Sequence[Acceptance | Ramp]) -> Fraction:
+    """The minutes that one of several spans covers, with all that touch it directly or in turn."""
+    spans = [(each.start, each.end) for each in related]
+    start, end = first.start, first.end
     while True:
-        joined = [other for other in related if other.start <= end and other.end >= start]
-        reach = min(other.start for other in joined), max(other.end for other in joined)
+        joined = [span for span in spans if span[0] <= end and span[1] >= start]
+        reach = min(span[0] for span in joined), max(span[1] for span in joined)
         if reach == (start, end):
             return Fraction((end - start) // timedelta(seconds=1), 60)
         start, end = reach

@@ -4,6 +4,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from market.balancing.actions import Service
 from market.working import Source
 
 
@@ -37,6 +38,7 @@ class Acceptance(NamedTuple):
     so_flag: bool = False
     emergency_flag: bool = False
     stor_flag: bool = False
+    service: Service | None = None
 
     @property
     def start(self) -> datetime:

@@ -3,11 +3,12 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
 from itertools import pairwise
 from operator import add
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from market.balancing.volumes.notifications import Ramp
 from market.calendar.periods import HALF_HOUR
@@ -17,20 +18,23 @@ SECOND = timedelta(seconds=1)
 PERIOD_SECONDS = HALF_HOUR // SECOND
 HOUR_SECONDS = 3600
 
+# Nearly every level is a whole number of MW, and whole numbers are far quicker to work with.
+Mw: TypeAlias = int | Fraction
+
 
 class Line(NamedTuple):
     """A level in MW at the two ends of a stretch of time over which it is straight."""
 
-    first: Fraction
-    last: Fraction
+    first: Mw
+    last: Mw
 
-    def at(self, progress: Fraction) -> Fraction:
+    def at(self, progress: Mw) -> Mw:
         if self.first == self.last:
             return self.first
         return self.first + (self.last - self.first) * progress
 
     def mwh(self, seconds: int) -> Fraction:
-        return (self.first + self.last) * Fraction(seconds, 2 * HOUR_SECONDS)
+        return Fraction((self.first + self.last) * seconds, 2 * HOUR_SECONDS)
 
     def plus(self, other: "Line") -> "Line":
         return Line(self.first + other.first, self.last + other.last)
@@ -40,10 +44,15 @@ class Line(NamedTuple):
         if (self.first < other.first) == (self.last < other.last):
             return None
         gap = self.first - other.first
-        return gap / (gap - (self.last - other.last))
+        return Fraction(gap, gap - (self.last - other.last))
 
 
-ZERO_MW = Line(Fraction(0), Fraction(0))
+ZERO_MW = Line(0, 0)
+
+
+def _exact(mw: Decimal) -> Mw:
+    numerator, denominator = mw.as_integer_ratio()
+    return numerator if denominator == 1 else Fraction(numerator, denominator)
 
 
 class Profile:
@@ -55,10 +64,10 @@ class Profile:
     def __init__(self, ramps: Iterable[Ramp], origin: datetime, before: Line = ZERO_MW) -> None:
         self.before = before
         self.times: list[int] = []
-        self.levels: list[Fraction] = []
+        self.levels: list[Mw] = []
         for ramp in ramps:
             self.times += [(ramp.start - origin) // SECOND, (ramp.end - origin) // SECOND]
-            self.levels += [Fraction(ramp.from_mw), Fraction(ramp.to_mw)]
+            self.levels += [_exact(ramp.from_mw), _exact(ramp.to_mw)]
 
     def covers(self, start: int, end: int) -> bool:
         return self.times[0] <= start and end <= self.times[-1]
@@ -107,8 +116,13 @@ def final_physical_notification(ramps: Sequence[Ramp], period_start: datetime) -
     earlier = [ramp for ramp in ramps if ramp.end <= period_start][-1:]
     if not earlier or (own and own[0].start <= period_start):
         return Notified(Profile(own, period_start), own)
-    held = Fraction(earlier[0].to_mw)
+    held = _exact(earlier[0].to_mw)
     return Notified(Profile(own, period_start, Line(held, held)), earlier + own)
+
+
+def straight_mwh(from_mw: Decimal, to_mw: Decimal) -> Fraction:
+    """The energy of a level that runs straight through a whole period."""
+    return Line(_exact(from_mw), _exact(to_mw)).mwh(PERIOD_SECONDS)
 
 
 def period_fpn(notified: Notified, unit: str) -> Figure:

@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from market.balancing.actions import Side
-from market.balancing.volumes.profile import ZERO_MW, Line
+from market.balancing.volumes.profile import ZERO_MW, Line, Mw
 
 
 class Ranges(NamedTuple):
@@ -31,42 +31,50 @@ def bid_offer_ranges(fpn: Line, widths: Mapping[int, Line]) -> Ranges:
     return ranges
 
 
-def accepted_mw(before: Line, after: Line, ranges: Ranges) -> dict[tuple[int, Side], Fraction]:
-    """Each pair's Accepted Offer and Bid Volumes, averaged over a stretch (T3.6 to T3.8).
-
-    Between two crossings every volume is a straight line, so its middle value is its mean.
-    """
-    edges = [ranges.fpn, *(edge for _, edge in ranges.upper + ranges.lower)]
-    crossings = {level.crossing(edge) for level in (before, after) for edge in edges}
-    crossings |= {before.crossing(after), ranges.fpn.crossing(ZERO_MW), Fraction(0), Fraction(1)}
-    means: dict[tuple[int, Side], Fraction] = defaultdict(Fraction)
-    for start, end in pairwise(sorted(each for each in crossings if each is not None)):
-        middle = (start + end) / 2
-        was, now = before.at(middle), after.at(middle)
-        for number, low, high in _bands(ranges, middle, min(was, now), max(was, now)):
-            if volume := min(max(now, low), high) - min(max(was, low), high):
-                means[number, Side.OFFER if volume > 0 else Side.BID] += volume * (end - start)
+def accepted_mw(before: Line, after: Line, ranges: Ranges) -> dict[tuple[int, Side], Mw]:
+    """Each pair's Accepted Offer and Bid Volumes, averaged over a stretch (T3.6 to T3.8)."""
+    means: dict[tuple[int, Side], Mw] = defaultdict(int)
+    # Where the levels cross, Offers turn to Bids. Where the FPN is zero, the outer pairs change.
+    cuts = {before.crossing(after), ranges.fpn.crossing(ZERO_MW)}
+    ends: list[Mw] = [0, *sorted(cut for cut in cuts if cut and cut != 1), 1]
+    for start, end in pairwise(ends):
+        for number, twice in _taken(before, after, ranges, start, end):
+            if twice:
+                side = Side.OFFER if twice > 0 else Side.BID
+                means[number, side] += Fraction(twice * (end - start), 2)
     return means
 
 
-def _bands(
-    ranges: Ranges, progress: Fraction, lowest: Fraction, highest: Fraction
-) -> Iterator[tuple[int, Fraction, Fraction]]:
-    """Each pair's number and its lower and upper level at one spot time."""
-    fpn = ranges.fpn.at(progress)
-    if highest > fpn:
-        inner, number = fpn, 0
-        for number, edge in ranges.upper:
-            outer = edge.at(progress)
-            yield number, inner, outer
+def _taken(
+    before: Line, after: Line, ranges: Ranges, start: Mw, end: Mw
+) -> Iterator[tuple[int, Mw]]:
+    """Each pair's number, and twice the mean MW that it gives over a part of the stretch.
+
+    That is the change of level beyond its inner edge, less the change beyond its outer edge.
+    """
+    was, now, fpn = (_part(each, start, end) for each in (before, after, ranges.fpn))
+    for sign, edges in ((1, ranges.upper), (-1, ranges.lower)):
+        number, inner = 0, _beyond(now, fpn, sign) - _beyond(was, fpn, sign)
+        for number, whole in edges:
+            edge = _part(whole, start, end)
+            outer = _beyond(now, edge, sign) - _beyond(was, edge, sign)
+            yield number, sign * (inner - outer)
             inner = outer
-        # T3.4A.2(a) stretches the last Submitted Pair; T3.4B.1(b) and (d) create another.
-        yield number if number and fpn >= 0 else number + 1, inner, max(inner, highest)
-    if lowest < fpn:
-        inner, number = fpn, 0
-        for number, edge in ranges.lower:
-            outer = edge.at(progress)
-            yield number, outer, inner
-            inner = outer
-        # T3.4A.4(a), and T3.4B.1(a) and (c).
-        yield number if number and fpn <= 0 else number - 1, min(inner, lowest), inner
+        # T3.4A.2(a) and T3.4A.4(a) stretch the last Submitted Pair. T3.4B.1 creates another.
+        is_stretched = number and sign * (fpn.first + fpn.last) >= 0
+        yield number if is_stretched else number + sign, sign * inner
+
+
+def _part(line: Line, start: Mw, end: Mw) -> Line:
+    return line if start == 0 and end == 1 else Line(line.at(start), line.at(end))
+
+
+def _beyond(level: Line, edge: Line, sign: int) -> Mw:
+    """Twice the mean of how far a level is above an edge or, with a sign of -1, below it."""
+    first, last = sign * (level.first - edge.first), sign * (level.last - edge.last)
+    if first <= 0 and last <= 0:
+        return 0
+    if first >= 0 and last >= 0:
+        return first + last
+    high, low = max(first, last), min(first, last)
+    return Fraction(high * high, high - low)
