@@ -29,7 +29,7 @@ def price_cell(price: Exact) -> Decimal:
 
 def volume_cell(volume: Exact) -> Decimal:
     """A volume as it is issued."""
-    return Decimal(plain(volume, VOLUME_PLACES))
+    return Decimal(plain(volume, VOLUME_PLACES) if volume else 0)
 
 
 def action_cells(

@@ -33,3 +33,9 @@ def period_at(moment: datetime) -> tuple[date, int]:
     """The Settlement Day and Period in which a spot time falls."""
     day = local(moment).date()
     return day, (moment - midnight(day)) // HALF_HOUR + 1
+
+
+def periods_between(day: date, start: datetime, end: datetime) -> range:
+    """Those of a day's periods that begin before `end` and end after `start`."""
+    first, last = (start - midnight(day)) // HALF_HOUR + 1, -((midnight(day) - end) // HALF_HOUR)
+    return range(max(first, 1), min(last, period_count(day)) + 1)

@@ -7,13 +7,13 @@ that any one file can be withdrawn.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from daemon.subjects.balancing import topics
 from daemon.subjects.balancing.topics import Filings
-from formats.balancing.levels import AcceptanceRow, series
+from formats.balancing.levels import AcceptanceRow, Level, series
 from market.balancing.settlement_day import period_at, period_start
 from market.balancing.volumes.notifications import Acceptance, Ramp
 from market.calendar.periods import HALF_HOUR, ONE_DAY
@@ -54,10 +54,21 @@ def acceptances_by_unit(view: Filings, day: date) -> dict[str, list[Acceptance]]
             issued[each.row.time].append(each)
         for time, held in issued.items():
             last = max(held, key=lambda each: each.receipt).row
-            ramps = tuple(Ramp(*row.level[:4], Source(receipt, row.line)) for row, receipt in held)
+            ramps = tuple(ramp(row.level, receipt) for row, receipt in held)
             flags = last.so_flag, last.emergency_flag, last.stor_flag
-            found[unit].append(Acceptance(number, time, ramps, *flags, last.service))
+            found[unit].append(Acceptance(number, _in_utc(time), ramps, *flags, last.service))
     return found
+
+
+def ramp(level: Level, receipt: int) -> Ramp:
+    """A row's levels, with where they came from."""
+    start, end, from_mw, to_mw, line = level
+    return Ramp(_in_utc(start), _in_utc(end), from_mw, to_mw, Source(receipt, line))
+
+
+def _in_utc(moment: datetime) -> datetime:
+    """Stored times each have a zone of their own, and times that share one compare far quicker."""
+    return moment.astimezone(UTC)
 
 
 def changes_any(rows: list[AcceptanceRow], view: Filings) -> bool:

@@ -10,15 +10,15 @@ from functools import cache, cached_property
 from typing import Any
 
 from daemon.subjects.balancing import topics
-from daemon.subjects.balancing.acceptances import acceptances_by_unit
+from daemon.subjects.balancing.acceptances import acceptances_by_unit, ramp
 from daemon.subjects.balancing.scarcity import DayScarcity
 from daemon.subjects.balancing.topics import Filings, key
 from formats.balancing.levels import NotificationRow, series
 from formats.balancing.stack import StackRow, highest_scarcity_price
 from market.balancing.actions import Action, Side
 from market.balancing.rules import BalancingRules
-from market.balancing.settlement_day import period_numbers, period_start
-from market.balancing.volumes.accepted import accepted_actions, in_period
+from market.balancing.settlement_day import period_numbers, period_start, periods_between
+from market.balancing.volumes.accepted import accepted_actions
 from market.balancing.volumes.demand_control import demand_control_actions
 from market.balancing.volumes.notifications import BidOfferPair, Ramp
 from market.balancing.volumes.profile import (
@@ -41,7 +41,11 @@ class DayActions:
         self._adjustments = view.records(topics.ADJUSTMENT_ACTIONS, day)
         self._acceptances = acceptances_by_unit(view, day)
         self.scarcity = DayScarcity(view, day, rules)
-        self.instructed = cache(self._instructed)
+        self._instructed: dict[int, dict[str, None]] = defaultdict(dict)
+        for unit, issued in self._acceptances.items():
+            for acceptance in issued:
+                for period in periods_between(day, acceptance.start, acceptance.end):
+                    self._instructed[period][unit] = None
         self.pairs = cache(self._pairs)
 
     @cached_property
@@ -105,7 +109,7 @@ class DayActions:
         own = self._notifications.get(unit, {})
         last = next((each for each in range(period - 1, 0, -1) if each in own), 0)
         found = (own.get(each) for each in (last, period))
-        ramps = [ramp for filed in found if filed for ramp in _ramps(filed, filed.value)]
+        ramps = [each for filed in found if filed for each in _ramps(filed, filed.value)]
         return final_physical_notification(ramps, period_start(self._day, period))
 
     def notified_mwh(self, period: int) -> dict[str, Fraction]:
@@ -122,10 +126,9 @@ class DayActions:
     def sides(self, period: int) -> list[Filed[list[StackRow]]]:
         return [self._stacks[key(period, side)] for side in self.stack_sides(period)]
 
-    def _instructed(self, period: int) -> list[str]:
+    def instructed(self, period: int) -> list[str]:
         """The BM Units that have an Acceptance in the period."""
-        start = period_start(self._day, period)
-        return [unit for unit, issued in self._acceptances.items() if in_period(issued, start)]
+        return list(self._instructed[period])
 
     def _pairs(self, period: int, unit: str) -> list[BidOfferPair]:
         if (filed := self._view.record(topics.PAIRS, self._day, key(period, unit))) is None:
@@ -158,7 +161,4 @@ def _in_order(actions: Iterable[Action]) -> list[Action]:
 
 
 def _ramps(filed: Filed[Any], rows: list[Any]) -> tuple[Ramp, ...]:
-    return tuple(
-        Ramp(start, end, from_mw, to_mw, filed.source(line))
-        for start, end, from_mw, to_mw, line in sorted(row.level for row in rows)
-    )
+    return tuple(ramp(level, filed.receipt) for level in sorted(row.level for row in rows))

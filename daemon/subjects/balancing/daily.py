@@ -62,8 +62,9 @@ def _has_withdrawal(view: View, day: date) -> bool:
 
     A withdrawal runs the readers of its records again, so the duty need not watch for others.
     """
-    for topic in (topics.NOTIFICATIONS, topics.PAIRS):
-        view.keys(topic, day)  # A day that waits has not read these.
+    # A day that waits has not read these two.
+    view.keys(topics.NOTIFICATIONS, day)
+    view.keys(topics.PAIRS, day)
     own = view.untracked()
     return any(
         place[:2] in view.reads

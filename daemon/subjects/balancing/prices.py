@@ -1,6 +1,7 @@
 """GBPRICES and GBSTACK: each period's prices, and what became of each action."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 
 from daemon.config.site import OPERATOR
@@ -66,7 +67,8 @@ class PriceFiles:
         day = self._day.date
         yield Document.of("GBPRICES", OPERATOR, day, self._operators)
         yield Document.of("GBSTACK", OPERATOR, day, self._stack)
-        yield from (Document.of("GBPRICES", party, day, self._parties) for party in parties)
+        alike = Document.of("GBPRICES", "", day, self._parties)
+        yield from (replace(alike, party=party) for party in parties)
 
     def alarms(self) -> Iterator[Alarm]:
         if self._without_index:

@@ -22,7 +22,7 @@ from formats.output import Cell
 from formats.worked import WorkedTable, Working
 from market.balancing.charges.daily import DAILY_TERMS, daily_charge, debit, net_debit
 from market.balancing.charges.period import Charge
-from market.balancing.charges.tally import added
+from market.balancing.ratios import added
 from market.exact import pennies, rounded
 from market.working import Figure, as_figure
 

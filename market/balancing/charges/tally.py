@@ -9,7 +9,6 @@ denominator.
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from math import lcm
 from typing import NamedTuple, TypeAlias
 
 from market.balancing.charges.bm_unit import UnitPeriod, credited_energy
@@ -22,11 +21,10 @@ from market.balancing.charges.period import (
 )
 from market.balancing.charges.registration import Account, BmUnit
 from market.balancing.price.system_prices import SystemPrices
+from market.balancing.ratios import Ratio, added, over_one
 from market.balancing.rules import BalancingRules
 from market.working import ZERO, Figure
 
-# A numerator and a positive denominator, which may have a common factor.
-Ratio: TypeAlias = tuple[int, int]
 # The party, the item, the charge, its volume and amount, and whether the amount is an estimate.
 BareLine: TypeAlias = tuple[str, str, Charge, Ratio, Ratio, bool]
 # A BM Unit with nothing to settle but its volume: it, that volume, its multiplier and its FPN.
@@ -61,20 +59,6 @@ def tally(
     return Tally(lines, totals)
 
 
-def added(ratios: Sequence[Ratio]) -> Fraction:
-    """The sum of ratios, of which most share a denominator."""
-    numerators, under = _over_one([ratios])
-    return Fraction(numerators[0], under)
-
-
-def _over_one(groups: Sequence[Sequence[Ratio]]) -> tuple[list[int], int]:
-    """The numerator of each group's sum, and the denominator that they all share."""
-    denominators = {under for group in groups for _, under in group}
-    common = lcm(*denominators)
-    scale = {under: common // under for under in denominators}
-    return [sum([over * scale[under] for over, under in group]) for group in groups], common
-
-
 class _Accounts:
     """A volume for each Energy Account, as the terms that add up to it."""
 
@@ -92,7 +76,7 @@ class _Accounts:
         self.estimated &= self.terms.keys()
 
     def sums(self) -> tuple[dict[Account, int], int]:
-        numerators, under = _over_one(list(self.terms.values()))
+        numerators, under = over_one(list(self.terms.values()))
         return dict(zip(self.terms, numerators, strict=True)), under
 
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from market.balancing.price.stack import TaggedAction
+from market.balancing.price.tagging import NOTHING
 
 
 class ReportedVolumes(NamedTuple):
@@ -18,12 +19,12 @@ class ReportedVolumes(NamedTuple):
 
 def reported_volumes(actions: Iterable[TaggedAction]) -> ReportedVolumes:
     """The terms for reporting of one action, one pair or a whole side."""
-    volume = repriced = originally_priced = Fraction()
+    volume = repriced = originally_priced = NOTHING
     for each in actions:
-        volume += each.action.volume
+        volume = volume + each.action.volume if volume else each.action.volume
         if each.repriced:
             repriced += each.after_par
         elif each.after_par:
             originally_priced += each.after_par
-    tagged = volume - repriced - originally_priced
+    tagged = volume - repriced - originally_priced if repriced or originally_priced else volume
     return ReportedVolumes(volume, tagged, repriced, originally_priced)

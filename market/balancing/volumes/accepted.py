@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain
 
 from market.balancing.actions import Action, Side
+from market.balancing.ratios import Ratio, added
 from market.balancing.rules import BalancingRules
 from market.balancing.volumes.duration import continuous_duration
 from market.balancing.volumes.notifications import Acceptance, BidOfferPair
@@ -32,12 +34,12 @@ def accepted_actions(
     submitted = {pair.number: pair for pair in pairs}
     volumes = _period_volumes(period_start, fpn.profile, pairs, issued)
     short = [continuous_duration(each, acceptances, rules) < rules.cadl for each in issued]
+    instructed = [within(each.ramps, period_start) for each in issued]
     for (place, number, side), volume in sorted(volumes.items()):
         acceptance = issued[place]
         # T3.4B.3: an Unsubmitted Pair has no price.
         pair = submitted.get(number, BidOfferPair(number, Decimal(0), Decimal(0), ()))
-        instructed = (ramp for each in issued[place::-1] for ramp in each.ramps)
-        ramps = [*within(instructed, period_start), *pair.ramps, *fpn.ramps]
+        ramps = [*chain(*instructed[place::-1]), *pair.ramps, *fpn.ramps]
         yield Action(
             side=side,
             id=unit,
@@ -58,7 +60,9 @@ def accepted_actions(
 def in_period(acceptances: Sequence[Acceptance], period_start: datetime) -> list[Acceptance]:
     """Those of the Acceptances that cover some of a period."""
     period_end = period_start + HALF_HOUR
-    return [each for each in acceptances if each.start < period_end and each.end > period_start]
+    return [
+        a for a in acceptances if a.ramps[-1].end > period_start and a.ramps[0].start < period_end
+    ]
 
 
 def _period_volumes(
@@ -70,7 +74,7 @@ def _period_volumes(
     """T3.8: MWh by the Acceptance's place in the order of issue, the pair and the side."""
     widths = {pair.number: Profile(pair.ramps, period_start) for pair in pairs}
     instructions = [Profile(each.ramps, period_start) for each in issued]
-    volumes: dict[tuple[int, int, Side], Fraction] = defaultdict(Fraction)
+    volumes: dict[tuple[int, int, Side], list[Ratio]] = defaultdict(list)
     for start, end in stretches([fpn, *widths.values(), *instructions]):
         level = fpn.line(start, end)
         ranges = bid_offer_ranges(level, {n: each.line(start, end) for n, each in widths.items()})
@@ -79,5 +83,8 @@ def _period_volumes(
             if instruction.covers(start, end):
                 before, level = level, instruction.line(start, end)
                 for (number, side), mean in accepted_mw(before, level, ranges).items():
-                    volumes[place, number, side] += mean * Fraction(end - start, HOUR_SECONDS)
-    return volumes
+                    over, under = mean.as_integer_ratio()
+                    volumes[place, number, side].append(
+                        (over * (end - start), under * HOUR_SECONDS)
+                    )
+    return {each: added(parts) for each, parts in volumes.items()}

@@ -83,9 +83,8 @@ class Profile:
         since, length = self.times[after - 1], self.times[after] - self.times[after - 1]
         if end - start == length or between.first == between.last:
             return between
-        return Line(
-            between.at(Fraction(start - since, length)), between.at(Fraction(end - since, length))
-        )
+        first, rise = between.first * length, between.last - between.first
+        return Line(*(Fraction(first + rise * (time - since), length) for time in (start, end)))
 
 
 def stretches(profiles: Iterable[Profile]) -> Iterable[tuple[int, int]]:

@@ -4,10 +4,10 @@ The outermost range always stretches as far as any Acceptance goes (T3.4A.2, T3.
 which comes to the same as its having no end.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from itertools import pairwise
+from itertools import islice, pairwise
+from math import lcm
 from typing import NamedTuple
 
 from market.balancing.actions import Side
@@ -31,50 +31,56 @@ def bid_offer_ranges(fpn: Line, widths: Mapping[int, Line]) -> Ranges:
     return ranges
 
 
-def accepted_mw(before: Line, after: Line, ranges: Ranges) -> dict[tuple[int, Side], Mw]:
+def accepted_mw(before: Line, after: Line, ranges: Ranges) -> dict[tuple[int, Side], Fraction]:
     """Each pair's Accepted Offer and Bid Volumes, averaged over a stretch (T3.6 to T3.8)."""
-    means: dict[tuple[int, Side], Mw] = defaultdict(int)
+    means: dict[tuple[int, Side], Fraction] = {}
     # Where the levels cross, Offers turn to Bids. Where the FPN is zero, the outer pairs change.
     cuts = {before.crossing(after), ranges.fpn.crossing(ZERO_MW)}
     ends: list[Mw] = [0, *sorted(cut for cut in cuts if cut and cut != 1), 1]
     for start, end in pairwise(ends):
-        for number, twice in _taken(before, after, ranges, start, end):
-            if twice:
-                side = Side.OFFER if twice > 0 else Side.BID
-                means[number, side] += Fraction(twice * (end - start), 2)
+        for number, mean in _taken(before, after, ranges, start, end):
+            side = Side.OFFER if mean.numerator > 0 else Side.BID
+            means[number, side] = means[number, side] + mean if (number, side) in means else mean
     return means
 
 
 def _taken(
     before: Line, after: Line, ranges: Ranges, start: Mw, end: Mw
-) -> Iterator[tuple[int, Mw]]:
-    """Each pair's number, and twice the mean MW that it gives over a part of the stretch.
+) -> Iterator[tuple[int, Fraction]]:
+    """Each pair that gives volume over a part of the stretch, and what that adds to its mean.
 
-    That is the change of level beyond its inner edge, less the change beyond its outer edge.
+    Its volume is the change of level beyond its inner edge, less the change beyond its outer edge.
     """
-    was, now, fpn = (_part(each, start, end) for each in (before, after, ranges.fpn))
-    for sign, edges in ((1, ranges.upper), (-1, ranges.lower)):
-        number, inner = 0, _beyond(now, fpn, sign) - _beyond(was, fpn, sign)
-        for number, whole in edges:
-            edge = _part(whole, start, end)
-            outer = _beyond(now, edge, sign) - _beyond(was, edge, sign)
-            yield number, sign * (inner - outer)
-            inner = outer
+    lines = [before, after, ranges.fpn, *(edge for _, edge in ranges.upper + ranges.lower)]
+    if (start, end) != (0, 1):
+        lines = [Line(each.at(start), each.at(end)) for each in lines]
+    (was, now, fpn, *edges), scale = _in_whole_numbers(lines)
+    outwards, divisor = iter(edges), 2 * scale
+    for sign, pairs in ((1, ranges.upper), (-1, ranges.lower)):
+        numbers = [number for number, _ in pairs]
+        own = [fpn, *islice(outwards, len(pairs))]
+        beyond = [_beyond(now, edge, sign) - _beyond(was, edge, sign) for edge in own]
         # T3.4A.2(a) and T3.4A.4(a) stretch the last Submitted Pair. T3.4B.1 creates another.
-        is_stretched = number and sign * (fpn.first + fpn.last) >= 0
-        yield number if is_stretched else number + sign, sign * inner
+        last = numbers[-1] if numbers else 0
+        numbers.append(last if last and sign * sum(fpn) >= 0 else last + sign)
+        for number, (inner, outer) in zip(numbers, pairwise([*beyond, 0]), strict=True):
+            if inner != outer:
+                yield number, Fraction((inner - outer) * (sign * (end - start)), divisor)
 
 
-def _part(line: Line, start: Mw, end: Mw) -> Line:
-    return line if start == 0 and end == 1 else Line(line.at(start), line.at(end))
+def _in_whole_numbers(lines: list[Line]) -> tuple[list[tuple[int, int]], int]:
+    """The lines, all multiplied by the least number that makes them whole, and that number."""
+    ratios = [level.as_integer_ratio() for line in lines for level in line]
+    scale = lcm(*[under for _, under in ratios])
+    levels = [over * (scale // under) for over, under in ratios]
+    return list(zip(levels[::2], levels[1::2], strict=True)), scale
 
 
-def _beyond(level: Line, edge: Line, sign: int) -> Mw:
+def _beyond(level: tuple[int, int], edge: tuple[int, int], sign: int) -> Mw:
     """Twice the mean of how far a level is above an edge or, with a sign of -1, below it."""
-    first, last = sign * (level.first - edge.first), sign * (level.last - edge.last)
+    first, last = sign * (level[0] - edge[0]), sign * (level[1] - edge[1])
     if first <= 0 and last <= 0:
         return 0
     if first >= 0 and last >= 0:
         return first + last
-    high, low = max(first, last), min(first, last)
-    return Fraction(high * high, high - low)
+    return Fraction(max(first, last) ** 2, abs(first - last))
