@@ -1,6 +1,7 @@
 """A stack as Tieline writes it: Elexon's columns, and the reporting terms of Annex T-1 17."""
 
 from decimal import Decimal
+from fractions import Fraction
 
 from market.balancing.price.reporting import reported_volumes
 from market.balancing.price.stack import Stack, TaggedAction
@@ -38,6 +39,11 @@ def action_cells(
     """One action's row of GBSTACK, by column."""
     action = tagged.action
     _, *reported = reported_volumes([tagged])
+    whole = volume_cell(action.volume)
+
+    def cell(volume: Fraction) -> Decimal:
+        return whole if volume is action.volume else volume_cell(volume)
+
     stages = (tagged.after_de_minimis, tagged.after_arbitrage, tagged.after_niv, tagged.after_par)
     final_price = None if tagged.second_stage_flagged else tagged.price
     if tagged.repriced and stack.replacement_price is not None:
@@ -46,10 +52,10 @@ def action_cells(
     cells = (
         *(action.side.value, action.id, action.acceptance, action.pair),
         *(action.cadl_flag, action.so_flag, action.emergency_flag, action.stor_flag, action.price),
-        volume_cell(action.volume),
+        whole,
         None if multiplier is None else Decimal(plain(multiplier.value, MULTIPLIER_PLACES)),
-        *map(volume_cell, stages),
+        *map(cell, stages),
         *(tagged.second_stage_flagged, tagged.repriced, final_price, bool(tagged.after_par)),
-        *map(volume_cell, reported),
+        *map(cell, reported),
     )
     return dict(zip(COLUMNS, cells, strict=True))

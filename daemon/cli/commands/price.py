@@ -7,7 +7,6 @@ from typing import Annotated, Any
 
 import typer
 
-import tieline
 from daemon.cli.options import (
     JsonOption,
     SiteOption,
@@ -15,10 +14,12 @@ from daemon.cli.options import (
     parse_day,
     print_json,
 )
-from daemon.cli.screens.gb_price import answer_json, show_answer
+from daemon.cli.screens.gb_price import answers_json, show_answers
+from formats.balancing.report import warnings_in_words
 from formats.tables.cells import read_number
 from formats.words import printable
 from market.faults import FaultError
+from tieline._prices import priced
 
 
 def _number(text: str) -> Decimal:
@@ -40,8 +41,8 @@ def _not_negative(text: str) -> Decimal:
     return value
 
 
-def _price(help_: str) -> Any:
-    return typer.Option(parser=_number, metavar="£/MWh", help=help_)
+def _price(help_: str, parser: Any = _number) -> Any:
+    return typer.Option(parser=parser, metavar="£/MWh", help=help_)
 
 
 def _volume(help_: str, parser: Any = _above_zero) -> Any:
@@ -54,15 +55,16 @@ def command(
         typer.Argument(
             exists=True,
             dir_okay=False,
-            metavar="STACK",
-            help="The period's actions: CSV, XLSX, or Insights JSON for offers and for bids.",
+            metavar="FILE...",
+            help="Stacks, or Acceptances with their notifications and Bid-Offer Data; and any "
+            "adjustment actions, index data or published prices. In any order.",
         ),
     ],
     day: Annotated[
         date | None,
         typer.Option("--date", parser=parse_day, metavar="DAY", help="The Settlement Day."),
     ] = None,
-    period: Annotated[int | None, typer.Option(help="Which, if the file has several.")] = None,
+    period: Annotated[int | None, typer.Option(help="Which, if the files have several.")] = None,
     market_price: Annotated[Decimal | None, _price("The Market Price.")] = None,
     bpa: Annotated[Decimal | None, _price("The Buy Price Price Adjustment.")] = None,
     spa: Annotated[Decimal | None, _price("The Sell Price Price Adjustment.")] = None,
@@ -79,24 +81,48 @@ def command(
     ] = None,
     site: SiteOption = None,
     as_json: JsonOption = False,
+    scarcity_price: Annotated[
+        Decimal | None, _price("The Reserve Scarcity Price.", _not_negative)
+    ] = None,
+    html: Annotated[
+        Path | None,
+        typer.Option(
+            "--html",
+            "--output",
+            "-o",
+            dir_okay=False,
+            metavar="PAGE",
+            help="Also write an HTML page.",
+        ),
+    ] = None,
 ) -> None:
-    """Work out a GB period's imbalance prices, and show each action's part. Needs no site."""
-    found = tieline.price(
-        *stacks,
+    """Work out GB imbalance prices from Elexon's files, and compare them. Needs no site."""
+    if html and html.suffix.lower() in (".csv", ".json", ".xlsx", ".txt"):
+        raise typer.BadParameter(
+            "The page is HTML, so end its name with .html.", param_hint="--html"
+        )
+    prices = priced(
+        stacks,
+        lambda is_compared: is_compared or html is not None,
         day=day,
         period=period,
         market_price=market_price,
-        bpa=bpa or 0,
-        spa=spa or 0,
+        bpa=bpa,
+        spa=spa,
         par=par,
         rpar=rpar,
         dmat=dmat,
         single_price=single_price,
         site=opened_if_any(site),
-    ).working
-    for warning in found.warnings:
-        typer.echo(f"warning: {printable(warning.message)}", err=True)
+        scarcity_price=scarcity_price,
+        html=html,
+    )
+    found = [each.working for each in prices]
+    for warning in warnings_in_words(found):
+        typer.echo(f"warning: {printable(warning)}", err=True)
     if as_json:
-        print_json(answer_json(found))
+        print_json(answers_json(found))
     else:
-        show_answer(found)
+        show_answers(found)
+        if html:
+            typer.echo(f"\nWrote {printable(str(html))}.")

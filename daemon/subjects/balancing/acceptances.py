@@ -9,8 +9,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
+from daemon.ledger.topics import Record
 from daemon.subjects.balancing import topics
 from daemon.subjects.balancing.topics import Filings
 from formats.balancing.levels import AcceptanceRow, Level, series
@@ -69,6 +70,28 @@ def ramp(level: Level, receipt: int) -> Ramp:
 def _in_utc(moment: datetime) -> datetime:
     """Stored times each have a zone of their own, and times that share one compare far quicker."""
     return moment.astimezone(UTC)
+
+
+def rows_in(records: Iterable[Record]) -> list[AcceptanceRow]:
+    """The rows of Acceptances among a file's records."""
+    parts: list[Any] = [each.value for each in records if each.topic is topics.ACCEPTANCES]
+    return [row for part in parts for row in part]
+
+
+def first_clash(rows: list[AcceptanceRow], view: Filings) -> tuple[int, int] | None:
+    """Where the order of two files would matter: the other's receipt, and this one's line."""
+    standing = standing_rows(view, {row.day for row in rows})
+    for name, own in _by_acceptance(rows).items():
+        held = standing[name]
+        if held and own[0].withdrawn:
+            return held[0].receipt, own[0].line
+        joined = _said(_joined(held, own, 0))
+        for each in held:
+            if each.row.said not in joined or (
+                each.row.time == own[0].time and each.row.terms != own[0].terms
+            ):
+                return each.receipt, own[0].line
+    return None
 
 
 def changes_any(rows: list[AcceptanceRow], view: Filings) -> bool:

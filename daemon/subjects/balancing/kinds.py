@@ -1,6 +1,6 @@
 """The GB files in the inbox: each is checked against what is registered, and what it replaces."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -12,7 +12,6 @@ from daemon.subjects.balancing.files import BMRS, FILES, FileKind, Stacks
 from daemon.subjects.balancing.registered import Registered, is_nothing
 from daemon.subjects.balancing.settings import has_gb
 from daemon.subjects.balancing.unusual import warn_of_unusual
-from formats.balancing.levels import AcceptanceRow
 from market.faults import FaultError
 
 __all__ = ["BMRS", "KINDS", "Stacks"]
@@ -31,7 +30,7 @@ _CHECKS: dict[Topic[Any], Callable[[Registered, Any], None]] = {
 def _admit(file: FileKind, value: Any, admission: Admission) -> list[Record]:
     view, findings = admission.view, admission.findings
     records, registered = list(file.records(value)), cache(partial(Registered, view.config))
-    accepted = _acceptance_rows(records)
+    accepted = acceptances.rows_in(records)
     for record in records:
         if check := _CHECKS.get(record.topic):
             row: Any = record.value
@@ -54,11 +53,6 @@ def _admit(file: FileKind, value: Any, admission: Admission) -> list[Record]:
     return records
 
 
-def _acceptance_rows(records: Iterable[Record]) -> list[AcceptanceRow]:
-    parts: list[Any] = [each.value for each in records if each.topic is topics.ACCEPTANCES]
-    return [row for part in parts for row in part]
-
-
 def _is_replaced(
     file: FileKind, value: Any, view: View, receipt: int, _: Sequence[tuple[str, str]]
 ) -> bool:
@@ -67,7 +61,7 @@ def _is_replaced(
         return False
     standing = {place[:3] for place, _ in view.standing_lines(receipt)}
     records = list(file.records(value))
-    return acceptances.changes_any(_acceptance_rows(records), view) or any(
+    return acceptances.changes_any(acceptances.rows_in(records), view) or any(
         (each.topic.name, each.scope, each.key) not in standing
         for each in records
         if each.topic is not topics.ACCEPTANCES

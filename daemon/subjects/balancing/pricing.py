@@ -76,10 +76,10 @@ class DayPrices:
         rules, scarcity = self._rules, self.actions.scarcity
         prices = system_prices(actions, inputs, rules)
         scarcity_price, in_window = inputs.reserve_scarcity_price, inputs.in_stor_window
-        warnings = [
-            *scarcity_warnings(actions, scarcity_price, rules, in_window=in_window),
-            *multiplier_warnings(prices.stack, inputs, rules, self._day),
-        ]
+        warnings = list(scarcity_warnings(actions, scarcity_price, rules, in_window=in_window))
+        # Acceptances never bring multipliers, and none is needed to average a single price.
+        if published or len({each.price for each in prices.stack.final_ranked_set()}) > 1:
+            warnings += multiplier_warnings(prices.stack, inputs, rules, self._day)
         if not published:
             warnings += reserve_warnings(actions, scarcity.auction(period))
             warnings += scarcity.warnings(period)

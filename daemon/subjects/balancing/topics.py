@@ -52,9 +52,6 @@ class Filings(Protocol):
     def history(self, topic: Topic[T], scope: Scope) -> list[Filed[T]]:
         """Every record, replaced ones too, oldest first."""
 
-    def keys(self, topic: Topic[T], scope: Scope) -> list[str]:
-        """The keys that have a record."""
-
 
 def key(*parts: object) -> str:
     """A record's key: the period, if it has one, and then what it is about."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import pairwise
 from operator import add
 from typing import NamedTuple, TypeAlias
@@ -119,6 +119,7 @@ def final_physical_notification(ramps: Sequence[Ramp], period_start: datetime) -
     return Notified(Profile(own, period_start, Line(held, held)), earlier + own)
 
 
+@lru_cache(maxsize=4096)
 def straight_mwh(from_mw: Decimal, to_mw: Decimal) -> Fraction:
     """The energy of a level that runs straight through a whole period."""
     return Line(_exact(from_mw), _exact(to_mw)).mwh(PERIOD_SECONDS)

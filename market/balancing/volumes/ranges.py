@@ -57,13 +57,18 @@ def _taken(
     (was, now, fpn, *edges), scale = _in_whole_numbers(lines)
     outwards, divisor = iter(edges), 2 * scale
     for sign, pairs in ((1, ranges.upper), (-1, ranges.lower)):
-        numbers = [number for number, _ in pairs]
         own = [fpn, *islice(outwards, len(pairs))]
-        beyond = [_beyond(now, edge, sign) - _beyond(was, edge, sign) for edge in own]
+        beyond = []
+        for edge in own:
+            reached = _beyond(now, edge, sign), _beyond(was, edge, sign)
+            if not any(reached):
+                break  # Nor does either level reach any edge further out.
+            beyond.append(reached[0] - reached[1])
+        numbers = [number for number, _ in pairs]
         # T3.4A.2(a) and T3.4A.4(a) stretch the last Submitted Pair. T3.4B.1 creates another.
         last = numbers[-1] if numbers else 0
         numbers.append(last if last and sign * sum(fpn) >= 0 else last + sign)
-        for number, (inner, outer) in zip(numbers, pairwise([*beyond, 0]), strict=True):
+        for number, (inner, outer) in zip(numbers, pairwise([*beyond, 0]), strict=False):
             if inner != outer:
                 yield number, Fraction((inner - outer) * (sign * (end - start)), divisor)
 
