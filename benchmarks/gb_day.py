@@ -5,12 +5,9 @@ and 2,400 Acceptances. Its files are taken in before the day ends, and then the 
 Give a folder to keep the site.
 """
 
-import os
 import random
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterable
 from datetime import date, timedelta
 from itertools import pairwise
@@ -18,6 +15,10 @@ from pathlib import Path
 
 from market.balancing.settlement_day import period_numbers, period_start
 from market.calendar.periods import HALF_HOUR
+
+# Run as a script, it has its own folder on the path, and not the one above.
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from benchmarks.sites import TIELINE, Cost, measured
 
 DAY = date(2021, 4, 1)
 PARTIES = [f"P{number:03}" for number in range(200)]
@@ -28,6 +29,7 @@ LEVELS = "bm_unit,time_from,time_to,level_from,level_to"
 
 
 def configuration() -> dict[str, str]:
+    """The site's configuration, by file."""
     units = (
         f'[[gb.bm_units]]\nid = "{unit}"\nlead_party = "{PARTIES[place % len(PARTIES)]}"\n'
         f"loss_factor = {(place % 14 - 7) * 3011}e-6\n"
@@ -45,6 +47,7 @@ def configuration() -> dict[str, str]:
 
 
 def inputs() -> dict[str, str]:
+    """The day's files, by name."""
     chance, periods = random.Random(1), period_numbers(DAY)
 
     def volumes(columns: str, names: Iterable[str], low: int, high: int) -> str:
@@ -88,22 +91,19 @@ def inputs() -> dict[str, str]:
     }
 
 
-def timed(what: str, site: Path, now: str) -> None:
-    tieline = Path(sys.executable).with_name("tieline")
-    started, before = time.perf_counter(), os.times().children_user
-    command = [str(tieline), "run", "--site", str(site), "--once", "--now", now]
-    subprocess.run(command, check=True, capture_output=True)
-    seconds, used = time.perf_counter() - started, os.times().children_user - before
-    print(f"{what}: {seconds:.1f} s ({used:.1f} s of processor time)")
+def run(site: Path, now: str) -> Cost:
+    """One pass of the daemon."""
+    return measured(TIELINE, "run", "--site", site, "--once", "--now", now, out=site / "run.out")
 
 
 def main(site: Path) -> None:
+    """Take in the day's files, settle the day, and print what each cost."""
     for folder, files in (("config", configuration()), ("inbox", inputs())):
         (site / folder).mkdir(parents=True)
         for name, text in files.items():
             (site / folder / name).write_text(text)
-    timed("Taking in", site, f"{DAY}T23:00")
-    timed("Settling", site, f"{DAY + timedelta(days=1)}T09:00")
+    print("Taking in:", run(site, f"{DAY}T23:00"))
+    print("Settling:", run(site, f"{DAY + timedelta(days=1)}T09:00"))
     print(f"{len(list(site.glob('outbox/*/GBCHARGES_*')))} parties have their charges")
 
 

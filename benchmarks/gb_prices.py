@@ -21,6 +21,7 @@ YEARS = {2014: "two prices, PAR 500", 2021: "one price, PAR 1"}
 
 
 def invented_stack(chance: random.Random) -> list[Action]:
+    """One period's actions."""
     actions = []
     for number in range(chance.randint(30, 140)):
         side, unit, pair = chance.choice(list(Side)), chance.randrange(25), chance.randint(1, 2)
@@ -45,6 +46,7 @@ def invented_stack(chance: random.Random) -> list[Action]:
 
 
 def price_year(year: int) -> str:
+    """Price every period of a year, and say what that cost."""
     chance = random.Random(year)
     inputs = PriceInputs(market_price=given("Market Price", 45, "£/MWh"))
     periods = actions = 0

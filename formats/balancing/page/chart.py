@@ -6,7 +6,7 @@ are given in per cent of the plot, so that it fits any width while its labels ke
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import count
+from itertools import count, groupby
 from math import ceil, floor
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ FATES = {
     "niv": "NIV tagged",
     "de_minimis": "De minimis tagged",
 }
-MOST_TICKS = 6
+MOST_TICKS = 7
 # The scale shows the prices of this share of the volume, and up to so many times as far.
 USUAL_SHARE, STRETCH = Fraction(4, 5), 3
 # So that a bar at £0 can be seen, in per cent of the height.
@@ -131,11 +131,15 @@ def pounds(price: Exact) -> str:
 
 
 def _pieces(ranked: Sequence[TaggedAction]) -> Iterator[_Piece]:
+    """Actions at one price are tagged pro rata, so their like parts are drawn together."""
     start = Fraction(0)
-    for each in ranked:
-        for fate, volume in fates(each).items():
-            yield _Piece(each, fate, start, volume)
-            start += volume
+    for _, level in groupby(ranked, lambda each: each.price):
+        met = [(each, fates(each)) for each in level]
+        for fate in FATES:
+            for each, own in met:
+                if fate in own:
+                    yield _Piece(each, fate, start, own[fate])
+                    start += own[fate]
 
 
 def _padded(low: Fraction, high: Fraction, share: Fraction = Fraction(1, 50)) -> _Scale:

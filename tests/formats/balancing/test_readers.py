@@ -14,6 +14,15 @@ WINTER = "2010-01-15T12:00Z,2010-01-15T12:30Z"
 STACK = "side,id,acceptance_id,pair_id,cadl_flag,so_flag,original_price,volume,tlm"
 
 
+CONTROL = "demand_control_id,time_from,time_to,volume,system_management_action_flag"
+PN = "PN,A,27,20210701120000,1,20210701123000,2"
+BOALF = "BOALF,A,7,20210701115500,F,T,F,F,F,20210701120000,1,20210701123000,2"
+
+
+def bmrs(*lines):
+    return "\n".join(["HDR,PHYSICAL BM DATA,20210701,27", *lines, f"FTR,{len(lines)}"])
+
+
 def one(columns, *rows):
     return by_period(columns, *rows, periods=[1])
 
@@ -33,6 +42,11 @@ SAMPLES = {
     "gb_group_take": one("gsp_group,take_mwh", "_A,1.5"),
     "gb_contracts": one("party,account,contract_mwh", "A,P,1.5"),
     "gb_reallocations": one("bm_unit,subsidiary_party,fixed_mwh,percentage", "A,B,1.5,10"),
+    "gb_loss_of_load": one("loss_of_load_probability,publish_time", "0.01,2010-01-14T23:00Z"),
+    "gb_stor_windows": one("stor_window", "Y"),
+    "gb_demand_control": f"{CONTROL}\n7,{WINTER},100,F\n",
+    "gb_replacement_reserve": one("quarter_hour,gb_need_met_mw,activation_price", "2,-40,30"),
+    "gb_bmrs_data": bmrs(PN, BOALF),
 }
 
 
@@ -52,10 +66,41 @@ def as_json(text):
 
 
 @pytest.mark.parametrize("kind", [kind.name for kind in KINDS])
-@pytest.mark.parametrize("written", [str, as_json])
-def test_each_kind_is_known_by_its_columns(path, kind, written):
-    content = read(path, written(SAMPLES[kind]))
-    assert (content.kind.name, content.findings.faults, content.findings.warnings) == (kind, [], [])
+def test_each_kind_is_known_by_its_content(path, kind):
+    for written in [str] if kind == "gb_bmrs_data" else [str, as_json]:
+        content = read(path, written(SAMPLES[kind]))
+        findings = content.findings
+        assert (content.kind.name, findings.faults, findings.warnings) == (kind, [], [])
+        assert findings.understood.keys() == {"settlement_days", "read"}
+
+
+def test_what_was_understood_names_the_weekday_and_the_total(path):
+    text = by_period("bm_unit,metered_mwh", "A,1000.5", "B,-1", periods=[1, 2, 7])
+    assert read(path, text).findings.understood == {
+        "settlement_days": "Friday 15 Jan 2010 (periods 1-2, 7)",
+        "read": "6 volumes: 2,998.500 MWh net",
+    }
+
+
+@pytest.mark.parametrize("flags", ["F,T,F,F,F", "F,T,F", "F,T"])
+def test_bmrs_is_in_gmt_and_has_had_three_layouts_of_flags(path, flags):
+    text = bmrs(PN, "MEL,A,27,unread", BOALF.replace("F,T,F,F,F", flags))
+    [notified], _, [accepted] = read(path, f"{text}\n{bmrs(BOALF)}").submissions[0].value
+    assert (notified.period, accepted.so_flag, accepted.stor_flag) == (27, True, False)
+
+
+def test_a_stack_may_have_elexons_flags_and_its_multiplier_of_zero(path):
+    [row] = read(path, one(STACK, "offer,A,1,1,T,F,50,10,0.0000000")).submissions[0].value.rows
+    action = row.action
+    assert (action.cadl_flag, action.so_flag, action.loss_multiplier) == (True, False, None)
+
+
+def test_an_adjustment_actions_price_is_its_cost_over_its_volume(path):
+    text = one("id,cost,volume,so_flag", "1,-4000,-100,F", "2,,5,T", "3,0,0,T", "4,,,F", "5,9,,F")
+    content = read(path, text)
+    rows = [(row.price, row.volume) for row in content.submissions[0].value]
+    assert rows == [(40, -100), (None, 5), *[(None, 0)] * 3]
+    assert [(each.code, each.line) for each in content.findings.warnings] == [("passed_over", 6)]
 
 
 def test_elexons_own_download_is_taken_as_it_is(path):
@@ -98,6 +143,17 @@ def test_elexons_own_download_is_taken_as_it_is(path):
         (one("party,account,contract_mwh", "A,both,1"), "bad_account"),
         (one("bm_unit,subsidiary_party,fixed_mwh,percentage", "A,B,0,101"), "out_of_range"),
         (one("data_provider,price,volume", "APX,40,-1"), "negative"),
+        (one("loss_of_load_probability", "2.5"), "out_of_range"),
+        (one("quarter_hour,gb_need_met_mw,activation_price", "3,1,1"), "out_of_range"),
+        (f"{CONTROL}\n7,2010-01-15T12:00Z,2010-01-17T12:00Z,100,F\n", "bad_time"),
+        (bmrs(PN).removesuffix("FTR,1"), "damaged"),
+        (bmrs(PN).replace("FTR,1", "FTR,2"), "damaged"),
+        (f"{bmrs(PN)}\n{BOALF}", "damaged"),
+        (bmrs(PN.replace("20210701120000", "2.02107E+13")), "bad_time"),
+        (bmrs(PN.replace(",27,", ",25,")), "bad_time"),
+        (bmrs(PN.removesuffix(",2")), "bad_record"),
+        (bmrs("NP,A"), "bad_record"),
+        (bmrs(), "empty"),
     ],
     ids=lambda value: str(value)[-30:],
 )

@@ -15,6 +15,7 @@ from market.balancing.charges.daily import debit
 from market.balancing.charges.losses import allocate_losses
 from market.balancing.charges.period import Charge, ResidualError, period_charges
 from market.balancing.charges.registration import Account, BmUnit, Status
+from market.balancing.charges.tally import tally
 from market.balancing.price.system_prices import PriceInputs, system_prices
 from tests.market.balancing.making import ONE_PRICE, TWO_PRICES, action, figure
 
@@ -208,3 +209,41 @@ def test_all_parties_and_the_system_operator_net_to_zero(drawn, contracts, rules
     ]
     lines = settle(periods, contracts, rules)
     assert sum(debit(line.charge, line.amount).value for line in lines) == 0
+
+
+@given(
+    st.lists(
+        st.tuples(some_unit, some_period | st.fixed_dictionaries({"mwh": mwh, "fpn": mwh})),
+        max_size=6,
+    ),
+    st.dictionaries(st.builds(Account, parties, st.sampled_from(Status)), mwh.map(figure)),
+    st.sampled_from([TWO_PRICES, replace(ONE_PRICE, information_imbalance_price=Decimal("2.5"))]),
+    st.sets(st.integers(0, 8), max_size=2),
+)
+def test_the_tally_gives_the_lines_and_totals_of_the_full_working(drawn, contracts, rules, guessed):
+    def perhaps_estimated(place, value):
+        return value.as_estimate("a test") if place in guessed else value
+
+    units = [period(unit("G"), mwh=5000, multiplier="0.99")]
+    for n, (about, more) in enumerate(drawn):
+        each = period(BmUnit(id=f"U{n}", **about), multiplier=Fraction(90 + n, 97), **more)
+        volume, times = perhaps_estimated(n, each.metered), each.loss_multiplier
+        units.append(replace(each, metered=volume, loss_multiplier=perhaps_estimated(n + 1, times)))
+    inputs = PriceInputs(market_price=perhaps_estimated(8, figure("40.1")))
+    rest = (frozenset({"G", "U0", "U2"}), contracts, system_prices([action(5, 60)], inputs, rules))
+    lean = [
+        each
+        if each.actions or each.reallocations or each.applicable_services
+        else (each.unit, each.metered, each.loss_multiplier, each.fpn.value)
+        for each in units
+    ]
+    full, bare = period_charges(units, *rest, "GRID", rules), tally(lean, *rest, "GRID", rules)
+    assert [
+        (*line[:3], Fraction(*line[3]), Fraction(*line[4]), line[5]) for line in bare.lines
+    ] == [
+        (*line[:3], line.volume.value, line.amount.value, line.amount.estimated)
+        for line in full.lines
+    ]
+    assert [(term, each.value, each.estimated) for term, each in bare.totals.items()] == [
+        (term, each.value, each.estimated) for term, each in full.totals.items()
+    ]

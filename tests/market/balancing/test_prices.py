@@ -175,7 +175,7 @@ def test_the_market_price_leaves_out_a_provider_below_its_threshold():
     ("given_action", "scarcity_price", "rules", "codes"),
     [
         (action(5, 90, stor_flag=True), None, ONE_PRICE, ["reserve_scarcity"]),
-        (action(5, 90, stor_flag=True), Decimal(91), ONE_PRICE, ["reserve_scarcity"]),
+        (action(5, 90, stor_flag=True), Decimal(91), ONE_PRICE, []),
         (action(5, 90, stor_flag=True), Decimal(90), ONE_PRICE, []),
         (action(-5, 90, stor_flag=True), None, ONE_PRICE, []),
         (action(5, 90, stor_flag=True), None, TWO_PRICES, []),
@@ -183,7 +183,7 @@ def test_the_market_price_leaves_out_a_provider_below_its_threshold():
         (action(5, 6000), None, ONE_PRICE, []),
     ],
 )
-def test_what_p305_would_reprice_is_warned_of(given_action, scarcity_price, rules, codes):
+def test_what_p305_needs_and_is_not_given_is_warned_of(given_action, scarcity_price, rules, codes):
     assert [each.code for each in scarcity_warnings([given_action], scarcity_price, rules)] == codes
 
 

@@ -92,3 +92,22 @@ def files(day=DAY):
             day=day,
         ),
     }
+
+
+def later_files(day=DAY):
+    """One of each kind that Section T has needed since P217, and BMRS's layout, all for noon."""
+    start = period_start(day, 25)
+    end = start + timedelta(minutes=30)
+
+    def at_noon(columns, row):
+        return by_period(columns, row, day=day, periods=[25])
+
+    notified = f"PN,T_GEN-1,25,{start:%Y%m%d%H%M%S},1980,{end:%Y%m%d%H%M%S},1980"
+    return {
+        "physical.csv": f"HDR,PHYSICAL BM DATA,{day:%Y%m%d},25\n{notified}\nFTR,1\n",
+        "lolp.csv": at_noon("loss_of_load_probability", "0.05"),
+        "windows.csv": at_noon("stor_window", "Y"),
+        "control.csv": "demand_control_id,time_from,time_to,volume,system_management_action_flag\n"
+        f"7,{start:%FT%TZ},{end:%FT%TZ},100,N\n",
+        "auction.csv": at_noon("quarter_hour,gb_need_met_mw,activation_price", "1,40,85"),
+    }

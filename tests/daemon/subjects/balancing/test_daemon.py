@@ -9,8 +9,6 @@ import pytest
 from tests.daemon.subjects.balancing.small_market import (
     ACCEPTANCE_COLUMNS,
     DAY,
-    PARTIES,
-    SETTINGS,
     by_period,
     files,
     half_hours,
@@ -19,13 +17,6 @@ from tests.harness import codes
 
 NEXT_DAY = "2010-01-16T09:00"
 STACK = "side,id,acceptance_id,pair_id,cadl_flag,so_flag,stor_flag,original_price,volume,tlm\n"
-
-
-@pytest.fixture
-def gb(market):
-    market.configure("parties.toml", PARTIES)
-    market.configure("tieline.toml", SETTINGS)
-    return market
 
 
 def play(gb, day=DAY, now=None, without=(), **more):
@@ -348,7 +339,11 @@ def test_demand_with_the_wrong_sign_raises_an_alarm(gb):
         ('"T_GEN-1"', '"I_IMG-TRAD1"', "entry 1 has `T_GEN-1`"),
         ('lead_party = "GRID"', 'lead_party = "MOYLECO"', "second party id"),
         ("[[rules]]\nalpha = 1.1", None, "alpha"),
-        ("[[rules]]\npar = 0", None, "greater than 0"),
+        ("[[rules]]\npar = 0", None, "par"),
+        ("[[rules]]\ncadl = 600", None, "120"),
+        ("[[rules]]\nvalue_of_lost_load = 6", None, "100"),
+        ("mwh = 25000", "mwh = 25", "10,000 MWh"),
+        ('gsp_group = "_A"\nloss_factor = 0.9', 'gsp_group = "_A"', "1% is 0.01"),
     ],
 )
 def test_a_faulty_section_is_named(gb, new, old, said):
