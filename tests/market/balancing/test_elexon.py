@@ -88,8 +88,8 @@ def test_volumes_cashflows_and_tagged_volumes_are_those_of_elexons_messages(shar
     assert len(messages) == 54 + 36 + 34
     for unit, kind, body in messages:
         said = dict(field.split("=") for field in body.split(","))
-        # The stack shows the multiplier of deliveries. Pumped storage has that of offtake.
-        multiplier = "1.01076" if unit.startswith(("T_CRUA", "T_FOYE", "T_FFES")) else "0.99068"
+        # The stack shows the multiplier of deliveries. Elexon took Cruachan for offtaking.
+        multiplier = "1.01076" if unit.startswith("T_CRUA") else "0.99068"
         for side, names in ((Side.OFFER, "OV P1 P2 P3 OC"), (Side.BID, "BV P4 P5 P6 BC")):
             own = [
                 each

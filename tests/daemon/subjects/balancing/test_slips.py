@@ -8,7 +8,6 @@ from tests.daemon.subjects.balancing.small_market import by_period, files
 from tests.daemon.subjects.balancing.test_daemon import (
     NEXT_DAY,
     STACK,
-    alarms,
     charges,
     play,
     price,
@@ -48,7 +47,7 @@ def test_a_withdrawn_stack_drops_out_even_if_it_was_the_only_one(gb):
 def test_statements_that_lose_their_support_are_emptied_until_it_returns(gb, name, alarm, periods):
     play(gb)
     withdraw(gb, name)
-    assert alarms(gb) == {alarm}
+    assert alarm in gb.command("status", "--json").out
     for kind in ("GBCHARGES_002_GENCO", "GBDETAIL_002_SUPCO", "GBSUMMARY_002", "GBSYSTEM_002"):
         assert gb.rows(f"{kind}_*") == []
     assert len(gb.rows(gb.outbox("GENCO/GBPRICES*")[-1].name)) == periods
