@@ -5,6 +5,7 @@ Times are written like 20220319130000, and are always GMT.
 """
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 from formats.balancing import levels
@@ -30,9 +31,10 @@ _COLUMNS = {
     for names in layouts
 }
 _TIMES = ("time_from", "time_to", "acceptance_time")
+_NUMBERS = ("level_from", "level_to", "bid", "offer")
 # Quiescent notifications, and export and import limits.
 _NOT_PRICED = ("QPN", "MEL", "MIL")
-_STAMP = re.compile(r"(\d{8})(\d\d)(\d\d)(\d\d)", re.ASCII)
+_STAMP = re.compile(r"(\d{8})(\d\d)(\d\d)(\d\d)(?:[.,]0+)?", re.ASCII)
 
 
 class BmrsData(NamedTuple):
@@ -50,7 +52,7 @@ def recognise(sheet: Sheet) -> bool:
 
 def read(sheet: Sheet, findings: Findings) -> BmrsData:
     """Read one download, or several that have been joined end to end."""
-    data = BmrsData([], [], [])
+    data, sheet = BmrsData([], [], []), replace(sheet, decimal_comma=False)
     count: int | None = None  # The lines since HDR, until FTR.
     for row in sheet.rows():
         if findings.full:
@@ -115,6 +117,10 @@ def _entry(kind: str, row: Row, sheet: Sheet) -> Entry:
     for name in _TIMES:
         if name in columns:
             cells[columns[name]] = _in_utc(cells[columns[name]], name)
+    # BMRS groups no digits, so a comma can only be a spreadsheet's decimal mark.
+    for name in _NUMBERS:
+        if name in columns:
+            cells[columns[name]] = cells[columns[name]].replace(",", ".")
     return Entry(Row(row.line, tuple(cells)), columns, sheet)
 
 

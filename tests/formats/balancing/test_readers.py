@@ -89,6 +89,11 @@ def test_bmrs_is_in_gmt_and_has_had_three_layouts_of_flags(path, flags):
     assert (notified.period, accepted.so_flag, accepted.stor_flag) == (27, True, False)
 
 
+def test_a_comma_in_a_level_of_bmrs_is_never_a_thousands_mark(path):
+    text = bmrs(PN.replace(",1,", ',"176,000",'))
+    assert read(path, text).submissions[0].value.notifications[0].level.from_mw == 176
+
+
 def test_a_stack_may_have_elexons_flags_and_its_multiplier_of_zero(path):
     [row] = read(path, one(STACK, "offer,A,1,1,T,F,50,10,0.0000000")).submissions[0].value.rows
     action = row.action
