@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from daemon.config import site as folders
 from daemon.config.site import SiteError
 from daemon.engine.catalogue import config_of
-from daemon.queries.gb_price import Answer, Question, answers
+from daemon.queries.gb_price import Answer, Question, answers, write_page
 from daemon.subjects.balancing.settings import GB, GbSettings
 from formats.balancing.tagged_stack import price_cell, volume_cell
 from formats.limits import Limits
@@ -113,8 +113,6 @@ def priced(
         )
         found = answers(question, takes_several)
         if html is not None:
-            from daemon.queries.gb_price.page import write_page  # Jinja is slow to import.
-
             write_page(found, question.stacks, Path(html))
     return list(map(_prices, found))
 

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from daemon.config.site import SiteError
 from daemon.core.errors import RefusedError
-from daemon.queries.gb_price.given import PRICING_TOPICS, Given, Part
+from daemon.queries.gb_files.given import PRICING_TOPICS, Given, Part
 from daemon.subjects.balancing import topics
 from daemon.subjects.balancing.actions import DayActions
 from formats.balancing.cells import named_period, require_p217, require_period

@@ -8,9 +8,10 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from daemon.config.site import SiteError
 from daemon.core.errors import RefusedError
-from daemon.queries.gb_price import periods
-from daemon.queries.gb_price.given import Given, Part
+from daemon.queries.gb_files import periods
+from daemon.queries.gb_files.given import Given, Part
 from daemon.subjects.balancing.pricing import SCARCITY_PRICE, DayPrices
 from formats.balancing.stack import highest_scarcity_price
 from formats.limits import Limits
@@ -158,3 +159,12 @@ def _lacks(given: Given, day_prices: DayPrices, period: int) -> Iterator[Fault]:
     if not (day_prices.actions.has_adjustments(period) or given.empty):
         message = "No adjustment actions (DISBSAD) are given. Elexon's NIV and price include any."
         yield Fault("no_adjustment_actions", message)
+
+
+def write_page(found: Sequence[Answer], files: Sequence[Path], target: Path) -> None:
+    """Write the answers as one HTML page, unless it would replace a file that they came from."""
+    from formats.balancing.page import page  # Jinja is slow to import.
+
+    if target.exists() and any(target.samefile(each) for each in files):
+        raise SiteError(f"{target} is one of the files to price. Give the page another name.")
+    target.write_bytes(page(found, [each.name for each in files]))
