@@ -112,7 +112,7 @@ def chart(priced: Period) -> Chart:
     up = _price_scale(tagged, [buy.value, sell.value])
     named = {"Price": buy} if buy == sell else {"Buy Price": buy, "Sell Price": sell}
     setting = [each for each in pieces if each.fate == "sets"]
-    dearest = max(setting, key=lambda each: abs(each.start), default=None)
+    dearest = max(setting, key=lambda e: (not e.tagged.repriced, abs(e.start)), default=None)
     return Chart(
         [_bar(each, across, up) for each in pieces],
         [Mark(_percent(across.share(each)), _tick(each)) for each in across.ticks()],
