@@ -47,7 +47,7 @@ def standing_rows(view: Filings, days: Iterable[date]) -> Standing:
 
 
 def acceptances_by_unit(view: Filings, day: date) -> dict[str, list[Acceptance]]:
-    """The Acceptances that may bear on a day. A number that is used again is another one."""
+    """The Acceptances that may bear on a day, in order of time. A number may be used again."""
     found = defaultdict(list)
     for (unit, number), standing in standing_rows(view, [day]).items():
         issued: dict[datetime, list[Held]] = defaultdict(list)
@@ -58,7 +58,7 @@ def acceptances_by_unit(view: Filings, day: date) -> dict[str, list[Acceptance]]
             ramps = tuple(ramp(row.level, receipt) for row, receipt in held)
             flags = last.so_flag, last.emergency_flag, last.stor_flag
             found[unit].append(Acceptance(number, _in_utc(time), ramps, *flags, last.service))
-    return found
+    return {unit: sorted(own, key=lambda each: each.time) for unit, own in found.items()}
 
 
 def ramp(level: Level, receipt: int) -> Ramp:

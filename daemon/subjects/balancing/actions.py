@@ -20,7 +20,8 @@ from market.balancing.rules import BalancingRules
 from market.balancing.settlement_day import period_numbers, period_start, periods_between
 from market.balancing.volumes.accepted import accepted_actions
 from market.balancing.volumes.demand_control import demand_control_actions
-from market.balancing.volumes.notifications import BidOfferPair, Ramp
+from market.balancing.volumes.duration import nearby
+from market.balancing.volumes.notifications import Acceptance, BidOfferPair, Ramp
 from market.balancing.volumes.profile import (
     Notified,
     final_physical_notification,
@@ -41,11 +42,11 @@ class DayActions:
         self._adjustments = view.records(topics.ADJUSTMENT_ACTIONS, day)
         self._acceptances = acceptances_by_unit(view, day)
         self.scarcity = DayScarcity(view, day, rules)
-        self._instructed: dict[int, dict[str, None]] = defaultdict(dict)
+        self._instructed: dict[int, dict[str, list[Acceptance]]] = defaultdict(dict)
         for unit, issued in self._acceptances.items():
             for acceptance in issued:
                 for period in periods_between(day, acceptance.start, acceptance.end):
-                    self._instructed[period][unit] = None
+                    self._instructed[period].setdefault(unit, []).append(acceptance)
         self.pairs = cache(self._pairs)
 
     @cached_property
@@ -80,7 +81,7 @@ class DayActions:
                 start,
                 self.fpn(period, unit),
                 self.pairs(period, unit),
-                self._acceptances[unit],
+                nearby(self._instructed[period][unit], self._acceptances[unit], rules),
                 rules,
             )
         ]

@@ -28,7 +28,7 @@ def accepted_actions(
 ) -> Iterator[Action]:
     """The Offers and Bids that a BM Unit's Acceptances took in one period.
 
-    `acceptances` are all of the unit's, since those of other periods bear on the CADL flag.
+    `acceptances` include the unit's related ones, since those bear on the CADL flag.
     """
     issued = in_order_of_issue(in_period(acceptances, period_start), rules)
     submitted = {pair.number: pair for pair in pairs}

@@ -1,8 +1,10 @@
 """Continuous Acceptance Duration (Annex T-1 12)."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from datetime import timedelta
 from fractions import Fraction
+from operator import attrgetter
 
 from market.balancing.rules import P217, BalancingRules
 from market.balancing.settlement_day import period_at, period_start
@@ -19,6 +21,15 @@ def continuous_duration(
     latest = issued + (rules.related_periods + 1) * HALF_HOUR
     related = [other for other in of_unit if earliest <= other.time <= latest]
     return joined_minutes(acceptance, related)
+
+
+def nearby(
+    some: Sequence[Acceptance], in_order: Sequence[Acceptance], rules: BalancingRules
+) -> Sequence[Acceptance]:
+    """Those of a unit's Acceptances, in order of time, that may be related to some of them."""
+    reach, time = (rules.related_periods + 1) * HALF_HOUR, attrgetter("time")
+    first = bisect_left(in_order, min(map(time, some)) - reach, key=time)
+    return in_order[first : bisect_right(in_order, max(map(time, some)) + reach, key=time)]
 
 
 def joined_minutes(first: Acceptance | Ramp, related: Sequence[Acceptance | Ramp]) -> Fraction:

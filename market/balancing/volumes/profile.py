@@ -50,6 +50,7 @@ class Line(NamedTuple):
 ZERO_MW = Line(0, 0)
 
 
+@lru_cache(maxsize=4096)
 def _exact(mw: Decimal) -> Mw:
     numerator, denominator = mw.as_integer_ratio()
     return numerator if denominator == 1 else Fraction(numerator, denominator)
