@@ -66,9 +66,10 @@ class _Accounts:
         self.terms: dict[Account, list[Ratio]] = defaultdict(list)
         self.estimated: set[Account] = set()
 
-    def add(self, account: Account, over: int, under: int, estimated: bool) -> None:
-        self.terms[account].append((over, under))
-        if estimated:
+    def deduct(self, account: Account, volume: Figure) -> None:
+        over, under = volume.value.as_integer_ratio()
+        self.terms[account].append((-over, under))
+        if volume.estimated:
             self.estimated.add(account)
 
     def drop(self, party: str) -> None:
@@ -116,20 +117,19 @@ def _accounts(
     energy, weights = _Accounts(), _Accounts()
 
     def credit(unit: BmUnit, account: Account, over: int, under: int, estimated: bool) -> None:
-        energy.add(account, over, under, estimated)
-        if rules.interconnectors_share_residual or not unit.interconnector:
-            weights.add(account, over if unit.id in delivering else -over, under, estimated)
-
-    def deduct(account: Account, volume: Figure) -> None:
-        over, under = volume.value.as_integer_ratio()
-        energy.add(account, -over, under, volume.estimated)
+        energy.terms[account].append((over, under))
+        if shares := rules.interconnectors_share_residual or not unit.interconnector:
+            weights.terms[account].append((over if unit.id in delivering else -over, under))
+        if estimated:
+            energy.estimated.add(account)
+            weights.estimated.update([account] if shares else ())
 
     for each in units:
         if isinstance(each, UnitPeriod):
             for account, volume in credited_energy(each).items():
                 credit(each.unit, account, *volume.value.as_integer_ratio(), volume.estimated)
             if each.balancing_services:
-                deduct(each.unit.account, each.balancing_services * each.loss_multiplier)
+                energy.deduct(each.unit.account, each.balancing_services * each.loss_multiplier)
         else:
             unit, metered, multiplier, _ = each
             made, made_under = metered.value.as_integer_ratio()
@@ -137,7 +137,7 @@ def _accounts(
             estimated = metered.estimated or multiplier.estimated
             credit(unit, unit.account, made * times, made_under * times_under, estimated)
     for account, volume in contracts.items():
-        deduct(account, volume)
+        energy.deduct(account, volume)
     return energy, weights
 
 
@@ -159,7 +159,8 @@ def _summed(lines: Sequence[BareLine], energy: _Accounts) -> list[ChargeLine]:
         alike[line[2]].append(line)
     summed = []
     for charge, own in alike.items():
-        amount = Figure(added([line[4] for line in own]), estimated=any(line[5] for line in own))
+        amounts = [line[4] for line in own if line[4][0]]
+        amount = Figure(added(amounts), estimated=any(line[5] for line in own))
         volume = ZERO  # Only that of energy imbalance has a total.
         if charge is Charge.ENERGY_IMBALANCE:
             estimated = any(line[:2] in energy.estimated for line in own)

@@ -6,6 +6,7 @@ from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from itertools import chain
+from math import lcm
 
 from market.balancing.actions import Action, Side
 from market.balancing.ratios import Ratio, added
@@ -13,7 +14,7 @@ from market.balancing.rules import BalancingRules
 from market.balancing.volumes.duration import continuous_duration
 from market.balancing.volumes.notifications import Acceptance, BidOfferPair
 from market.balancing.volumes.profile import HOUR_SECONDS, Notified, Profile, stretches, within
-from market.balancing.volumes.ranges import accepted_mw, bid_offer_ranges
+from market.balancing.volumes.ranges import bid_offer_ranges, twice_accepted
 from market.balancing.volumes.replacement_reserve import in_order_of_issue
 from market.calendar.periods import HALF_HOUR
 
@@ -74,17 +75,26 @@ def _period_volumes(
     """T3.8: MWh by the Acceptance's place in the order of issue, the pair and the side."""
     widths = {pair.number: Profile(pair.ramps, period_start) for pair in pairs}
     instructions = [Profile(each.ramps, period_start) for each in issued]
-    volumes: dict[tuple[int, int, Side], list[Ratio]] = defaultdict(list)
+    # Scaled so that every level is a whole number, since those are far quicker to work with.
+    scale = lcm(
+        *(n for each in (fpn, *widths.values(), *instructions) for n in each.denominators())
+    )
+    if scale != 1:
+        fpn, instructions = fpn.scaled(scale), [each.scaled(scale) for each in instructions]
+        widths = {number: each.scaled(scale) for number, each in widths.items()}
+    are_level = fpn.is_level and all(each.is_level for each in widths.values())
+    terms: dict[tuple[int, int, Side], list[Ratio]] = defaultdict(list)
     for start, end in stretches([fpn, *widths.values(), *instructions]):
-        level = fpn.line(start, end)
-        ranges = bid_offer_ranges(level, {n: each.line(start, end) for n, each in widths.items()})
+        if start == 0 or not are_level:
+            lines = {number: each.line(start, end) for number, each in widths.items()}
+            ranges = bid_offer_ranges(fpn.line(start, end), lines)
+        level = ranges.fpn
         for place, instruction in enumerate(instructions):
             # T3.4.3 and T3.4.4: outside its own times an Acceptance changes nothing.
             if instruction.covers(start, end):
                 before, level = level, instruction.line(start, end)
-                for (number, side), mean in accepted_mw(before, level, ranges).items():
-                    over, under = mean.as_integer_ratio()
-                    volumes[place, number, side].append(
-                        (over * (end - start), under * HOUR_SECONDS)
-                    )
-    return {each: added(parts) for each, parts in volumes.items()}
+                for number, twice in twice_accepted(before, level, ranges):
+                    over, under = twice.as_integer_ratio()
+                    mwh = over * (end - start), under * 2 * HOUR_SECONDS * scale
+                    terms[place, number, Side.OFFER if over > 0 else Side.BID].append(mwh)
+    return {each: added(parts) for each, parts in terms.items()}

@@ -1,7 +1,8 @@
 """Levels at spot times, by linear interpolation of point values (T3.1 to T3.4)."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -32,6 +33,9 @@ class Line(NamedTuple):
         if self.first == self.last:
             return self.first
         return self.first + (self.last - self.first) * progress
+
+    def part(self, start: Mw, end: Mw) -> "Line":
+        return Line(self.at(start), self.at(end))
 
     def mwh(self, seconds: int) -> Fraction:
         return Fraction((self.first + self.last) * seconds, 2 * HOUR_SECONDS)
@@ -85,7 +89,32 @@ class Profile:
         if end - start == length or between.first == between.last:
             return between
         first, rise = between.first * length, between.last - between.first
-        return Line(*(Fraction(first + rise * (time - since), length) for time in (start, end)))
+        return Line(*[_divided(first + rise * (time - since), length) for time in (start, end)])
+
+    @property
+    def is_level(self) -> bool:
+        """Whether it has one value through the whole period."""
+        before = () if self.times and self.times[0] <= 0 else self.before
+        return len({*self.levels, *before}) == 1
+
+    def denominators(self) -> Iterator[int]:
+        """Numbers by whose common multiple the level is whole at every second."""
+        yield from (each.denominator for each in (*self.before, *self.levels))
+        for (start, first), (end, last) in pairwise(zip(self.times, self.levels, strict=True)):
+            if first != last and start != end:
+                yield (end - start) * (last - first).denominator
+
+    def scaled(self, factor: int) -> "Profile":
+        """This profile with every level multiplied."""
+        scaled = copy(self)
+        scaled.before = Line(*[_divided(each * factor, 1) for each in self.before])
+        scaled.levels = [_divided(each * factor, 1) for each in self.levels]
+        return scaled
+
+
+def _divided(value: Mw, divisor: int) -> Mw:
+    whole, rest = divmod(value, divisor)
+    return Fraction(value, divisor) if rest else whole
 
 
 def stretches(profiles: Iterable[Profile]) -> Iterable[tuple[int, int]]:

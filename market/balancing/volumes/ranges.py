@@ -4,10 +4,10 @@ The outermost range always stretches as far as any Acceptance goes (T3.4A.2, T3.
 which comes to the same as its having no end.
 """
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Mapping
 from fractions import Fraction
-from itertools import islice, pairwise
-from math import lcm
+from itertools import pairwise
 from typing import NamedTuple
 
 from market.balancing.actions import Side
@@ -33,59 +33,54 @@ def bid_offer_ranges(fpn: Line, widths: Mapping[int, Line]) -> Ranges:
 
 def accepted_mw(before: Line, after: Line, ranges: Ranges) -> dict[tuple[int, Side], Fraction]:
     """Each pair's Accepted Offer and Bid Volumes, averaged over a stretch (T3.6 to T3.8)."""
-    means: dict[tuple[int, Side], Fraction] = {}
-    # Where the levels cross, Offers turn to Bids. Where the FPN is zero, the outer pairs change.
-    cuts = {before.crossing(after), ranges.fpn.crossing(ZERO_MW)}
-    ends: list[Mw] = [0, *sorted(cut for cut in cuts if cut and cut != 1), 1]
-    for start, end in pairwise(ends):
-        for number, mean in _taken(before, after, ranges, start, end):
-            side = Side.OFFER if mean.numerator > 0 else Side.BID
-            means[number, side] = means[number, side] + mean if (number, side) in means else mean
+    means: dict[tuple[int, Side], Fraction] = defaultdict(Fraction)
+    for number, twice in twice_accepted(before, after, ranges):
+        means[number, Side.OFFER if twice > 0 else Side.BID] += Fraction(twice, 2)
     return means
 
 
-def _taken(
-    before: Line, after: Line, ranges: Ranges, start: Mw, end: Mw
-) -> Iterator[tuple[int, Fraction]]:
-    """Each pair that gives volume over a part of the stretch, and what that adds to its mean.
+def twice_accepted(before: Line, after: Line, ranges: Ranges) -> list[tuple[int, Mw]]:
+    """The terms of `accepted_mw`, by pair, each doubled so that whole levels give whole numbers."""
+    # Where the levels cross, Offers turn to Bids. Where the FPN is zero, the outer pairs change.
+    cuts = [c for c in (before.crossing(after), ranges.fpn.crossing(ZERO_MW)) if c and c != 1]
+    if not cuts:
+        return _taken(before, after, ranges)
+    terms: list[tuple[int, Mw]] = []
+    for start, end in pairwise([Fraction(0), *sorted({*cuts}), Fraction(1)]):
+        upper, lower = (
+            [(n, e.part(start, end)) for n, e in each] for each in (ranges.upper, ranges.lower)
+        )
+        within = Ranges(ranges.fpn.part(start, end), upper, lower)
+        taken = _taken(before.part(start, end), after.part(start, end), within)
+        terms += [(number, twice * (end - start)) for number, twice in taken]
+    return terms
 
-    Its volume is the change of level beyond its inner edge, less the change beyond its outer edge.
-    """
-    lines = [before, after, ranges.fpn, *(edge for _, edge in ranges.upper + ranges.lower)]
-    if (start, end) != (0, 1):
-        lines = [Line(each.at(start), each.at(end)) for each in lines]
-    (was, now, fpn, *edges), scale = _in_whole_numbers(lines)
-    outwards, divisor = iter(edges), 2 * scale
+
+def _taken(before: Line, after: Line, ranges: Ranges) -> list[tuple[int, Mw]]:
+    """A pair gives the change of level beyond its inner edge, less that beyond its outer edge."""
+    terms, fpn = [], ranges.fpn
     for sign, pairs in ((1, ranges.upper), (-1, ranges.lower)):
-        own = [fpn, *islice(outwards, len(pairs))]
-        beyond = []
-        for edge in own:
-            reached = _beyond(now, edge, sign), _beyond(was, edge, sign)
-            if not any(reached):
-                break  # Nor does either level reach any edge further out.
-            beyond.append(reached[0] - reached[1])
-        numbers = [number for number, _ in pairs]
-        # T3.4A.2(a) and T3.4A.4(a) stretch the last Submitted Pair. T3.4B.1 creates another.
-        last = numbers[-1] if numbers else 0
-        numbers.append(last if last and sign * sum(fpn) >= 0 else last + sign)
-        for number, (inner, outer) in zip(numbers, pairwise([*beyond, 0]), strict=False):
+        number, inner = 0, _beyond(after, fpn, sign) - _beyond(before, fpn, sign)
+        # The levels do not cross, so if they agree beyond one edge, they do beyond all the others.
+        for number, edge in pairs if inner else ():
+            outer = _beyond(after, edge, sign) - _beyond(before, edge, sign)
             if inner != outer:
-                yield number, Fraction((inner - outer) * (sign * (end - start)), divisor)
+                terms.append((number, sign * (inner - outer)))
+            if not (inner := outer):
+                break
+        if inner:
+            # T3.4A.2(a) and T3.4A.4(a) stretch the last Submitted Pair. T3.4B.1 creates another.
+            is_stretched = number and sign * (fpn.first + fpn.last) >= 0
+            terms.append((number if is_stretched else number + sign, sign * inner))
+    return terms
 
 
-def _in_whole_numbers(lines: list[Line]) -> tuple[list[tuple[int, int]], int]:
-    """The lines, all multiplied by the least number that makes them whole, and that number."""
-    ratios = [level.as_integer_ratio() for line in lines for level in line]
-    scale = lcm(*[under for _, under in ratios])
-    levels = [over * (scale // under) for over, under in ratios]
-    return list(zip(levels[::2], levels[1::2], strict=True)), scale
-
-
-def _beyond(level: tuple[int, int], edge: tuple[int, int], sign: int) -> Mw:
+def _beyond(level: Line, edge: Line, sign: int) -> Mw:
     """Twice the mean of how far a level is above an edge or, with a sign of -1, below it."""
-    first, last = sign * (level[0] - edge[0]), sign * (level[1] - edge[1])
+    first, last = sign * (level.first - edge.first), sign * (level.last - edge.last)
     if first <= 0 and last <= 0:
         return 0
     if first >= 0 and last >= 0:
         return first + last
-    return Fraction(max(first, last) ** 2, abs(first - last))
+    high, low = max(first, last), min(first, last)
+    return Fraction(high * high, high - low)
