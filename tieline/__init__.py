@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from market.faults import Fault
     from tieline._allocation import AllocatedTrade, Trade, allocate
     from tieline._files import Conversion, MeterReading, check, convert
-    from tieline._prices import Prices, price
+    from tieline._prices import Prices, price, prices
     from tieline._site import IssuedFile, Pass, Site
 
 __all__ = [
@@ -55,6 +55,7 @@ __all__ = [
     "check",
     "convert",
     "price",
+    "prices",
 ]
 
 _HOMES = {
@@ -72,7 +73,7 @@ _HOMES = {
     "market.faults": ("Fault",),
     "tieline._allocation": ("AllocatedTrade", "Trade", "allocate"),
     "tieline._files": ("Conversion", "MeterReading", "check", "convert"),
-    "tieline._prices": ("Prices", "price"),
+    "tieline._prices": ("Prices", "price", "prices"),
     "tieline._site": ("IssuedFile", "Pass", "Site"),
 }
 

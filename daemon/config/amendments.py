@@ -16,9 +16,8 @@ def read_amendment(
     file: TomlFile, at: Location, table: Mapping[str, Any], rule_sets: Iterable[type[RuleSet]]
 ) -> Amendment:
     """Read one dated change to some provisions. With no `from`, it has always held."""
-    types: dict[str, Any] = {"from": date} | {
-        each.name: each.type for rules in rule_sets for each in fields(rules) if each.metadata
-    }
+    provisions = {each.name: each for rules in rule_sets for each in fields(rules) if each.metadata}
+    types: dict[str, Any] = {"from": date} | {name: each.type for name, each in provisions.items()}
     values = {}
     for name, value in table.items():
         if name not in types:
@@ -26,7 +25,19 @@ def read_amendment(
         try:
             values[name] = TypeAdapter(types[name]).validate_python(value)
         except ValidationError as error:
+            if bound := _bound(error):
+                unit = provisions[name].metadata["unit"]
+                raise file.error((*at, name), f"{value} must be {bound} {unit}".strip()) from None
             raise file.invalid(error, types[name], (*at, name)) from None
         if isinstance(values[name], int | Decimal) and values[name] < 0:
             raise file.error((*at, name), "this cannot be negative")
     return Amendment(values.pop("from", date.min), values)
+
+
+def _bound(error: ValidationError) -> str | None:
+    """The bound that a number is beyond, in words, if that is its fault."""
+    words = {"gt": "greater than", "ge": "at least", "lt": "less than", "le": "at most"}
+    context = error.errors()[0].get("ctx", {})
+    return next(
+        (f"{words[key]} {Decimal(context[key]):,}" for key in words if key in context), None
+    )

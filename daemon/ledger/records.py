@@ -20,6 +20,9 @@ _COUNTS = f"""records.step <= :step AND (records.receipt = 0 OR NOT EXISTS (
     AND taken.key = CAST(records.receipt AS TEXT) AND taken.step BETWEEN records.step + 1 AND :step
 ))"""
 _LATEST = 2**62
+_STORED = (
+    "scope, key, CAST(body AS BLOB), receipt, at, crc FROM records LEFT JOIN record_sums USING (id)"
+)
 
 
 class DamagedRecordError(SiteError):
@@ -125,12 +128,18 @@ class Records:
     def latest(
         self, topic: Topic[T], scope: str, step: int, key: str | None = None
     ) -> dict[str, Filed[T]]:
-        rows = self._db.execute(
-            "SELECT key, max(id) FROM records WHERE topic = :topic AND scope = :scope"
-            f" {'' if key is None else 'AND key = :key'} AND {_COUNTS} GROUP BY key",
-            {"topic": topic.name, "scope": scope, "key": key, "step": step},
-        ).fetchall()
-        return {found: self._filed(topic, id_) for found, id_ in rows}
+        asked = {"topic": topic.name, "scope": scope, "key": key, "step": step}
+        chosen = f"topic = :topic AND scope = :scope {'' if key is None else 'AND key = :key'}"
+        query = f"SELECT key, max(id) FROM records WHERE {chosen} AND {_COUNTS} GROUP BY key"
+        rows = self._db.execute(f"{query} LIMIT {RECORDS_KEPT_DECODED + 1}", asked).fetchall()
+        if len(rows) <= RECORDS_KEPT_DECODED:
+            return {found: self._filed(topic, id_) for found, id_ in rows}
+        # So many would only pass through the cache, and are far quicker to fetch together.
+        counts = _COUNTS if self.has_scope(WITHDRAWALS.name, "") else "step <= :step"
+        stored = self._db.execute(
+            f"SELECT max(id), {_STORED} WHERE {chosen} AND {counts} GROUP BY key", asked
+        )
+        return {row[2]: _decoded(topic, *row) for row in stored}
 
     def history(self, topic: Topic[T], scope: str, step: int) -> list[Filed[T]]:
         rows = self._db.execute(
@@ -237,11 +246,17 @@ class Records:
         return [(Place(*row[:3]), row[3]) for row in rows]
 
     def _read(self, topic: Topic[Any], id_: int) -> Filed[Any]:
-        scope, key, body, receipt, at, crc = self._db.execute(
-            "SELECT scope, key, CAST(body AS BLOB), receipt, at, crc"
-            " FROM records LEFT JOIN record_sums USING (id) WHERE id = ?",
-            (id_,),
-        ).fetchone()
-        if crc not in (None, zlib.crc32(body)):
-            raise DamagedRecordError(id_, Place(topic.name, scope, key))
-        return Filed(topic.decode(body), receipt, from_seconds(at))
+        row = self._db.execute(f"SELECT id, {_STORED} WHERE id = ?", (id_,)).fetchone()
+        return _decoded(topic, *row)
+
+
+# The records of one file all have one time.
+_time = lru_cache(64)(from_seconds)
+
+
+def _decoded(
+    topic: Topic[T], id_: int, scope: str, key: str, body: bytes, receipt: int, at: int, crc: int
+) -> Filed[T]:
+    if crc not in (None, zlib.crc32(body)):
+        raise DamagedRecordError(id_, Place(topic.name, scope, key))
+    return Filed(topic.decode(body), receipt, _time(at))

@@ -34,7 +34,8 @@ class Topic(Generic[T]):
         return self._adapter.dump_json(value)
 
     def decode(self, body: bytes) -> T:
-        return self._adapter.validate_json(body)
+        value: T = self._adapter.validator.validate_json(body)  # Without the adapter's own cost.
+        return value
 
 
 @dataclass(frozen=True)

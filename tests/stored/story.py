@@ -154,7 +154,8 @@ def _great_britain():
     def at_noon(columns, row):
         return gb.by_period(columns, row, day=day, periods=[25])
 
-    tables = gb.files(day) | {
+    tables = gb.files(day) | gb.later_files(day)
+    tables |= {
         "actions.csv": at_noon("id,price,volume,so_flag", "1,70,5,N"),
         "adjustments.csv": at_noon("buy_price_adjustment,sell_price_adjustment", "1,0"),
         "services.csv": at_noon("bm_unit,balancing_services_mwh", "T_GEN-1,1"),

@@ -28,6 +28,8 @@ T = TypeVar("T")
 
 # A larger file is read on the worker thread, and does not overtake one that is.
 SMALL_BYTES = 4 * 1024 * 1024
+# The operator's tables may give a record for every row, so a small one of those is smaller.
+OPERATORS_SMALL_BYTES = 1024 * 1024
 SECONDS_BETWEEN_LOOKS = 0.2
 # In a backlog, senders take turns of this many files.
 FILES_IN_A_TURN = 10
@@ -245,7 +247,8 @@ def _here(work: Callable[[], T]) -> T:
 
 def is_long(arrival: Arrival) -> bool:
     """Whether an arrival is large enough to be read on the worker thread."""
-    return arrival.size > SMALL_BYTES and not arrival.origin.refusal
+    small = SMALL_BYTES if arrival.origin.folder else OPERATORS_SMALL_BYTES
+    return arrival.size > small and not arrival.origin.refusal
 
 
 Ordered = TypeVar("Ordered", float, datetime)

@@ -9,7 +9,6 @@ import pytest
 import tieline as interface
 from tests.daemon.subjects.balancing.small_market import by_period, files
 from tests.harness import tieline
-from tieline._prices import prices
 
 APRIL = date(2021, 4, 1)
 HEADING = "side,id,acceptance_id,pair_id,cadl_flag,so_flag,stor_flag,original_price,volume,tlm\n"
@@ -214,7 +213,7 @@ def test_real_system_prices_reach_the_last_period_of_a_clock_change(shared, writ
 
 
 def test_all_real_periods_agree_with_the_published_prices(shared):
-    found = prices(*(shared / "data").glob("**/elexon/*.csv"))
+    found = interface.prices(*(shared / "data").glob("**/elexon/*.csv"))
     assert [(bool(each.published), each.difference) for each in found] == [(True, None)] * 49
 
 
@@ -336,7 +335,7 @@ def test_the_page_draws_each_part_of_each_action_and_keeps_text_as_text(write, t
 def test_the_page_lists_what_differs_and_never_replaces_an_input(write, tmp_path):
     published = write("date,period,sbp,ssp\n2021-04-01,1,80,80\n2021-04-01,2,50,50\n", "p")
     paths = tagged(write, 1, "30,30,30,1,F"), tagged(write, 2, "0,0,0,0,F"), published
-    prices(*paths, html=tmp_path / "p.html")
+    interface.prices(*paths, html=tmp_path / "p.html")
     page = Page(tmp_path / "p.html")
     assert "1 of 2 periods differs" in page.text and "First differs at: De minimis" in page.text
     assert len(page.all("svg")) == 2
