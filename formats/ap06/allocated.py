@@ -11,16 +11,18 @@ from market.trading.register import Party
 
 
 def mwh(kwh: int) -> Decimal:
-    """Three decimals, or a bare 0."""
+    """Whole kWh as AP06 writes MWh: with three decimals, or a bare 0."""
     return Decimal(kwh).scaleb(-3) if kwh else Decimal(0)
 
 
 def atisa(day: date, positions: Sequence[Position]) -> bytes:
+    """The ATISA file: a Northern party's net trade in each period."""
     rows = ((p.end_label, each.net) for p, each in zip(periods(day), positions, strict=True))
     return csv_bytes([("Period End", "IC"), *rows])
 
 
 def ieno_records(party: Party, positions: Sequence[Position]) -> bytes:
+    """The detail records of a Southern party's IENO file."""
     return csv_bytes(
         (
             "D2",
@@ -35,6 +37,7 @@ def ieno_records(party: Party, positions: Sequence[Position]) -> bytes:
 
 
 def ieno_header(party: Party, day: date, positions: Sequence[Position], now: datetime) -> bytes:
+    """The header of an IENO file, with its checksum and the time of issue."""
     checksum = mwh(sum(each.allocated("NS") + each.allocated("SN") for each in positions))
     stamp = f"{now.astimezone(UTC):%Y%m%d%H%M%S}"
     header: list[Cell] = ["H", "IENO01", party.id, f"{day:%Y%m%d}", len(positions), checksum]

@@ -11,7 +11,7 @@ TABLE = Table(("holder", "trading_day", "route", "assignee", "mw"))
 
 
 def read(sheet: Sheet, findings: Findings) -> list[Assignment]:
-    """One assignment for each day and route."""
+    """Read a holder's table, as one assignment for each day and route."""
     rows = TABLE.read(sheet, findings, _row, lambda a: (a.day, a.flow, *a.mw_by_assignee))
     if not rows:
         raise FaultError("empty", "No row assigns anything.")

@@ -26,15 +26,17 @@ _NAME = re.compile(r"IANS_(\d{3})_([A-Z0-9]{1,4})_(\d{8})\.(?:CSV|XLSX)", re.ASC
 
 
 def file_stem(party: str, day: date, version: int) -> str:
-    """AP06 Appendix 1."""
+    """The name that an IANS must have, less its extension (AP06 Appendix 1)."""
     return f"IANS_{version:03}_{party}_{day:%Y%m%d}"
 
 
 def recognise(sheet: Sheet) -> bool:
+    """Whether a sheet has an IANS header or record near its top."""
     return any(_is_header(row) or _is_record(row) for row in map(_aligned, sheet.head))
 
 
 def read(sheet: Sheet, findings: Findings) -> Nomination:
+    """Read an IANS, and check its name, header and totals."""
     header = next(filter(_is_header, map(_aligned, sheet.head)), None)
     if header is None:
         raise FaultError("bad_header", f"There is no header. The first row must begin H,{FLOW}.")

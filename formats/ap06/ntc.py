@@ -9,6 +9,7 @@ TABLE = Table(("trading_day", "period", "ns_mw", "sn_mw"), ("in_service",))
 
 
 def read(sheet: Sheet, findings: Findings) -> list[NtcPosting]:
+    """Read a table of North–South NTC postings."""
     return TABLE.read(sheet, findings, _posting, lambda each: (each.day, each.period))
 
 

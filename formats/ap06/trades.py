@@ -19,7 +19,10 @@ HEADINGS = (
 
 
 def trades_files(day: date, allocation: Allocation, everything_to: str) -> dict[str, bytes]:
-    """For any party, its own trades. A line is written once, and holds only ids and numbers."""
+    """Each party's TRADES file, and one of every trade under the name `everything_to`.
+
+    A line is written once, and holds only ids and numbers.
+    """
     lines: dict[str, list[str]] = defaultdict(list)
     for period, allocated in zip(periods(day), allocation.periods, strict=True):
         start = f"{day},{period.number},{period.end_label}"

@@ -15,7 +15,7 @@ MISMATCH_HEADINGS = (
 
 
 def mismatches(day: date, party: str, differences: Iterable[Difference]) -> bytes:
-    """With no rows, it says that the party's trades all agree again."""
+    """A party's MISMATCH file. With no rows, it says that its trades all agree again."""
     rows: list[Iterable[Cell]] = [MISMATCH_HEADINGS.split(",")]
     for period, northern, southern, record, flow, by_northern, by_southern in differences:
         other, yours, theirs = (
@@ -31,6 +31,7 @@ def mismatches(day: date, party: str, differences: Iterable[Difference]) -> byte
 
 
 def unfiled(day: date, gate: datetime, awaited: Mapping[str, Iterable[int]]) -> bytes:
+    """A party's UNFILED file: its counterparties that have yet to file."""
     rows = (
         (day, other, period_words(numbers), local(gate).isoformat())
         for other, numbers in sorted(awaited.items())

@@ -27,6 +27,8 @@ class Common(TypedDict):
 
 @dataclass
 class Amounts:
+    """The columns of a form's tables, which a reader asks for by role."""
+
     page: Page
     day: date
     _grids: list[Grid] = field(default_factory=list)

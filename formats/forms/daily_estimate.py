@@ -11,10 +11,12 @@ ROLES = Roles({"demand": "demand estimate|daily estimate"}, default="demand")
 
 
 def recognise(sheet: Sheet) -> bool:
+    """Whether a sheet has the title of a Daily Estimate."""
     return labels.title_of(sheet) == labels.DAILY_ESTIMATE
 
 
 def read(sheet: Sheet, findings: Findings) -> DailyEstimate:
+    """Read a Daily Estimate, with its names as they are written."""
     page = labels.Page(sheet, findings)
     party = page.party(labels.SUPPLIER)
     amounts = Amounts.of(page, page.day(), ROLES)

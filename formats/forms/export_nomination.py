@@ -26,10 +26,12 @@ UNIT_ROLES = Roles({REMARKS: r"totals?"}, {"unit": _UNITS}, default="unit")
 
 
 def recognise(sheet: Sheet) -> bool:
+    """Whether a sheet has the title of an Export Nomination."""
     return labels.title_of(sheet) == labels.EXPORT_NOMINATION
 
 
 def read(sheet: Sheet, findings: Findings) -> ExportNomination:
+    """Read an Export Nomination, with its names as they are written."""
     page = labels.Page(sheet, findings)
     party, user = page.party(labels.HOLDER), page.name(labels.USER)
     interconnector = page.interconnector()

@@ -29,7 +29,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2},(?!000)\d{3}")
 
 @dataclass
 class Grid:
-    """A cell that cannot be read is noted as a fault, and counts as zero."""
+    """One table's amounts. A cell that cannot be read is noted as a fault, and counts as zero."""
 
     page: Page
     day: date

@@ -33,6 +33,8 @@ class Roles:
 
 
 class Column(NamedTuple):
+    """One headed column: where it is, what it is for, and whom it names."""
+
     place: int
     role: str
     name: str
@@ -62,7 +64,7 @@ class Block:
 
 
 def blocks(rows: Sequence[Row]) -> Iterator[Block]:
-    """Each table, with every row down to the next as its body."""
+    """Find each table on a sheet, with every row down to the next table as its body."""
     spans: list[tuple[Clock, int, int]] = []
     for index, row in enumerate(rows):
         floor = spans[-1][2] if spans else 0

@@ -19,11 +19,14 @@ _ALSO_LISTED_AS = {"G": "P", "PS": "P", "P": "PS", "S": "VCH", "VCH": "S"}
 
 
 class Named(NamedTuple):
+    """The name that a placeholder stands for, and the line that says so."""
+
     name: str
     line: int
 
 
 def placeholder(text: str) -> tuple[str, int] | None:
+    """The letters and number of a heading such as `PS1`, if it is one."""
     return (match[1].upper(), int(match[2])) if (match := _PLACEHOLDER.fullmatch(text)) else None
 
 

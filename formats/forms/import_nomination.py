@@ -15,10 +15,12 @@ ROLES = Roles(
 
 
 def recognise(sheet: Sheet) -> bool:
+    """Whether a sheet has the title of an Import Nomination."""
     return labels.title_of(sheet) == labels.IMPORT_NOMINATION
 
 
 def read(sheet: Sheet, findings: Findings) -> ImportNomination:
+    """Read an Import Nomination, with its names as they are written."""
     page = labels.Page(sheet, findings)
     party, user = page.party(labels.HOLDER), page.name(labels.USER)
     interconnector = page.interconnector()

@@ -90,11 +90,14 @@ def _require_one_form(rows: list[Row], title: str | None) -> None:
 
 
 def title_of(sheet: Sheet) -> str | None:
+    """The title of the form on a sheet, if it has one."""
     return found[0] if (found := title_row(sheet)) else None
 
 
 @dataclass(frozen=True)
 class Line:
+    """One labelled line of a form."""
+
     label: str
     value: str
     line: int

@@ -13,10 +13,12 @@ ROLES = Roles(
 
 
 def recognise(sheet: Sheet) -> bool:
+    """Whether a sheet has the title of a Local Unit Nomination."""
     return labels.title_of(sheet) == labels.LOCAL_UNIT_NOMINATION
 
 
 def read(sheet: Sheet, findings: Findings) -> LocalUnitNomination:
+    """Read a Local Unit Nomination, with its names as they are written."""
     page = labels.Page(sheet, findings)
     party, unit = page.party(labels.GENERATOR), page.name(labels.UNIT)
     amounts = Amounts.of(page, page.day(), ROLES)

@@ -51,7 +51,7 @@ def _is_words(row: Row) -> bool:
 
 
 def without_footer(rows: list[Row], clock: Clock, day: date, findings: Findings) -> list[Row]:
-    """Once every period has had its row, one with no time, such as an average, is a note."""
+    """Drop the notes, such as an average, that follow a table which has every period."""
     timed = [n for n, row in enumerate(rows, 1) if _FIGURE.match(row.cell(min(clock.places)))]
     if len(timed) < len(periods(day)):
         return rows

@@ -18,10 +18,12 @@ PRICES = {
 
 
 def recognise(sheet: Sheet) -> bool:
+    """Whether a sheet has the title of a Supplemental Energy Bid."""
     return labels.title_of(sheet) == labels.SUPPLEMENTAL_BID
 
 
 def read(sheet: Sheet, findings: Findings) -> SupplementalEnergyBid:
+    """Read a Supplemental Energy Bid, with its names as they are written."""
     page = labels.Page(sheet, findings)
     return SupplementalEnergyBid(
         party=page.party(labels.GENERATOR),

@@ -24,10 +24,12 @@ ROLES = Roles(
 
 
 def recognise(sheet: Sheet) -> bool:
+    """Whether a sheet has the title of a Nominated Trade Notification."""
     return labels.title_of(sheet) == labels.TRADE_NOTIFICATION
 
 
 def read(sheet: Sheet, findings: Findings) -> TradeNotification:
+    """Read a Nominated Trade Notification, with its names as they are written."""
     page = labels.Page(sheet, findings)
     party, user = page.party(labels.HOLDER), page.name(labels.USER)
     direction = _direction(page)

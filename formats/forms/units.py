@@ -24,10 +24,12 @@ def ending(text: str) -> str:
 
 
 def anywhere(text: str) -> str:
+    """The unit that a text mentions anywhere, if it does."""
     return _unit(_ANYWHERE.search(text), text)
 
 
 def without_ending(text: str) -> str:
+    """A heading less the unit that ends it."""
     return _ENDING.sub("", text)
 
 
@@ -41,7 +43,7 @@ def _unit(match: re.Match[str] | None, text: str) -> str:
 
 
 def is_in_mw(page: Page, headed: Iterable[str], line: int, *, earlier: bool) -> bool:
-    """The headings on `line`, a Units line and the lines above them must agree on one unit.
+    """Whether a table is in MW. Its headings, a Units line and the lines above must agree.
 
     A table that names none is in the unit of an `earlier` one, unless the page hints at another.
     """

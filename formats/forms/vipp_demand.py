@@ -11,10 +11,12 @@ ROLES = Roles({"demand": "vipp demand( nomination)?"}, default="demand")
 
 
 def recognise(sheet: Sheet) -> bool:
+    """Whether a sheet has the title of a VIPP Demand Nomination."""
     return labels.title_of(sheet) == labels.VIPP_DEMAND
 
 
 def read(sheet: Sheet, findings: Findings) -> VippDemandNomination:
+    """Read a VIPP Demand Nomination, with its names as they are written."""
     page = labels.Page(sheet, findings)
     party = page.party(labels.SUPPLIER)
     amounts = Amounts.of(page, page.day(), ROLES)

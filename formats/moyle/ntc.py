@@ -9,6 +9,7 @@ TABLE = Table(("trading_day", "period", "moyle_import_mw", "moyle_export_mw"))
 
 
 def read(sheet: Sheet, findings: Findings) -> list[MoylePosting]:
+    """Read a table of Moyle NTC postings."""
     return TABLE.read(sheet, findings, _posting, lambda each: (each.day, each.period))
 
 

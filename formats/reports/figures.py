@@ -29,11 +29,15 @@ class Use(NamedTuple):
 
 
 class Ntc(NamedTuple):
+    """One direction's NTC in each period, at the gate and in the end."""
+
     at_gate: list[int]
     final: list[int]
 
 
 class Interconnector(NamedTuple):
+    """All that a page shows of one interconnector."""
+
     uses: list[Use]
     # By route. It is empty on a party's page: with its own flow, the NTC would give away others'.
     ntc: dict[Route, Ntc]
@@ -56,6 +60,8 @@ class Account(NamedTuple):
 
 
 class DayFigures(NamedTuple):
+    """All that one reader's page shows of a Trading Day."""
+
     day: date
     # None for the whole market.
     party: str | None

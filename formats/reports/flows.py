@@ -35,6 +35,8 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class Flows:
+    """One interconnector's figures, added up for the page's chart and tables."""
+
     name: str
     routes: tuple[Route, Route]
     figures: Interconnector

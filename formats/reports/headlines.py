@@ -20,6 +20,8 @@ LOSSES = (
 
 
 class Headline(NamedTuple):
+    """One tile at the top of the page."""
+
     label: str
     value: str
     unit: str
@@ -30,6 +32,7 @@ class Headline(NamedTuple):
 def headlines(
     figures: DayFigures, flows: Sequence[Flows], total: Account | None
 ) -> Iterator[Headline]:
+    """The tiles: each interconnector's energy, each kind of loss, and the money."""
     for flow in flows:
         allocated, nominated = flow.total("allocated"), flow.total("nominated")
         note = f"of {mwh(nominated, 1)} nominated"

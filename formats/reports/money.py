@@ -13,7 +13,7 @@ CHARGES = {
 
 
 def together(accounts: Sequence[Account]) -> Account:
-    """With only the charges that there were, in the order of `CHARGES`."""
+    """Add accounts up into one, with only the charges that there were, in `CHARGES` order."""
     amounts = {c: [each.by_charge[c] for each in accounts if c in each.by_charge] for c in CHARGES}
     return Account(
         "All",
@@ -26,7 +26,7 @@ def together(accounts: Sequence[Account]) -> Account:
 
 
 def chart(account: Account) -> dict[str, list[str]]:
-    """What charts.js draws."""
+    """An account's figures as charts.js draws them."""
     names = ("short", "spilled", "amounts")
     return {name: [f"{value:f}" for value in getattr(account, name)] for name in names}
 

@@ -24,6 +24,7 @@ TIERS = {"matched": "1. Matched", "long_term": "2. Long-term", "remaining": "3. 
 def page(
     figures: DayFigures, site: str, names: Mapping[str, str], version: int | None, at: datetime
 ) -> bytes:
+    """The day report, as one HTML file that fetches nothing."""
     day = periods(figures.day)
     accounts = sorted(figures.accounts, key=lambda each: -abs(each.net))
     both = (

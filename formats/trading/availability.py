@@ -9,6 +9,7 @@ TABLE = Table(("unit", "trading_day", "period", "available_mw"))
 
 
 def read(sheet: Sheet, findings: Findings) -> list[Availability]:
+    """Read a table of declarations of Availability."""
     return TABLE.read(sheet, findings, _declared, lambda a: (a.unit.casefold(), a.day, a.period))
 
 

@@ -11,6 +11,7 @@ HEADINGS = ("trading_day", "period", "period_end", "filed_by", "route", "account
 
 
 def cross_check_file(day: date, mentions: Sequence[Mention]) -> bytes:
+    """A party's CROSSCHECK file, with a row for each mention and period."""
     rows = (
         (day, period.number, period.end_label, filed_by, route, account, kwh[period.number - 1])
         for period in periods(day)

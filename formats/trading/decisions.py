@@ -21,6 +21,7 @@ ACTIONS: dict[str, Literal["accept-late", "reject"]] = {
 
 
 def read(sheet: Sheet, findings: Findings) -> list[Decision]:
+    """Read a table of the operator's decisions."""
     return TABLE.read(sheet, findings, _decision, lambda each: each.receipt)
 
 
@@ -34,7 +35,7 @@ def _decision(entry: Entry) -> Decision:
 
 
 def read_periods(text: str) -> tuple[int, ...]:
-    """Such as `1-4 7`, or `1-4,7`."""
+    """Read a list of periods, such as `1-4 7` or `1-4,7`."""
     numbers: set[int] = set()
     for part in text.replace(",", " ").split():
         found = re.fullmatch(r"([0-9]{1,2})(?:-([0-9]{1,2}))?", part)
@@ -45,6 +46,7 @@ def read_periods(text: str) -> tuple[int, ...]:
 
 
 def decision_file(decision: Decision, reference: str) -> bytes:
+    """The file that carries one decision to the inbox."""
     periods = " ".join(map(str, decision.periods))
     row = (decision.action, decision.receipt, decision.by, decision.reason, periods, reference)
     return csv_bytes([(*TABLE.required, *TABLE.optional), row])

@@ -22,6 +22,8 @@ def _public_holidays(country: Country, year: int) -> frozenset[date]:
 
 @dataclass(frozen=True)
 class BusinessDays:
+    """One country's working days: weekdays that are not public holidays."""
+
     country: Country
     added_holidays: frozenset[date] = frozenset()
     removed_holidays: frozenset[date] = frozenset()
@@ -46,5 +48,7 @@ class BusinessDays:
 
 @dataclass(frozen=True)
 class Calendars:
+    """The Business Days of both jurisdictions."""
+
     ireland: BusinessDays = BusinessDays("ireland")
     northern_ireland: BusinessDays = BusinessDays("northern_ireland")

@@ -20,6 +20,8 @@ LATEST_DAY = date(2099, 12, 31)
 
 
 class Period(NamedTuple):
+    """One half-hour Settlement Period, numbered from 1 at 06:00."""
+
     number: int
     start: datetime
     wall_clock: datetime
@@ -40,14 +42,17 @@ def instant(day: date, clock: time) -> datetime:
 
 
 def local(moment: datetime) -> datetime:
+    """A moment as Belfast's clocks show it."""
     return moment.astimezone(BELFAST)
 
 
 def day_start(day: date) -> datetime:
+    """The moment at which a Trading Day starts."""
     return instant(day, DAY_STARTS)
 
 
 def day_end(day: date) -> datetime:
+    """The moment at which a Trading Day ends, and the next one starts."""
     return day_start(day + ONE_DAY)
 
 
@@ -63,6 +68,7 @@ def periods(day: date) -> tuple[Period, ...]:
 
 
 def trading_day_at(moment: datetime) -> date:
+    """The Trading Day that a moment falls in."""
     day = local(moment).date()
     return day if moment >= day_start(day) else day - ONE_DAY
 
@@ -79,4 +85,5 @@ def month_start(day: date, months_on: int = 0) -> date:
 
 
 def month_end(day: date) -> date:
+    """The last day of `day`'s month."""
     return month_start(day, 1) - ONE_DAY

@@ -13,6 +13,8 @@ END_OF_DAY = time(23, 59, 59)
 
 @dataclass(frozen=True, kw_only=True)
 class TimetableRules(RuleSet):
+    """The provisions that set each deadline."""
+
     since: date = date(2003, 4, 1)
     gate_days: Literal["business", "calendar"] = provision(
         "business", "Days that D-2 and D-3 count", "AP06 2, 5.2"
@@ -32,6 +34,8 @@ class TimetableRules(RuleSet):
 
 @dataclass(frozen=True)
 class Timetable:
+    """The moment of each deadline for one Trading Day."""
+
     day: date
     rules: TimetableRules
     calendars: Calendars

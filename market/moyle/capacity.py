@@ -19,6 +19,8 @@ RULES = "Moyle, Capacity Allocation Calculation"
 
 
 class MoylePosting(NamedTuple):
+    """Moyle's Net Transfer Capacity in one period, in each direction."""
+
     day: date
     period: int
     import_mw: Decimal
@@ -40,6 +42,8 @@ NO_HOLDING = Holding(ZERO, 0, 0)
 
 @dataclass(frozen=True)
 class MoyleDay:
+    """Moyle's NTC and each holder's capacity, for any period of one Trading Day."""
+
     day: date
     rules: MoyleRules
     entitlements: Sequence[Entitlement]

@@ -33,9 +33,10 @@ def energy_limits(days: Sequence[MoyleDay], direction: Direction) -> list[Figure
 def allocate_energy(
     nominated: Mapping[str, Figure], holdings: Mapping[str, Holding], limit: Figure
 ) -> dict[str, Figure]:
-    """Cut each nomination to its capacity. Then meet the priority, and the rest pro rata.
+    """Share one period's energy among the holders that nominated.
 
-    It starts from the nominations each time, so a later rise restores energy (ISC 12.5.2).
+    Each nomination is cut to its holder's capacity. Then the priority reservation is met, and the
+    rest pro rata. It starts from the nominations, so a rise restores energy (ISC 12.5.2).
     """
     wanted = {p: _within(kwh, holdings.get(p, NO_HOLDING)) for p, kwh in nominated.items()}
     claims = {party: int(kwh.value) for party, kwh in wanted.items()}

@@ -13,7 +13,7 @@ KWH_PER_MW_MINUTE = Fraction(1000, 60)
 
 
 def ramped_kwh(ntc_mw: Sequence[Fraction], mw_per_minute: Fraction) -> list[Fraction]:
-    """For consecutive periods. Nothing limits the flow before the first or after the last."""
+    """The most kWh in each of some consecutive periods, with no limit before or after them."""
     reach = mw_per_minute * MINUTES
     edges = [ntc_mw[0], *map(min, pairwise(ntc_mw)), ntc_mw[-1]]
     for index in range(1, len(edges)):

@@ -19,6 +19,8 @@ _NTC = "Moyle, Net Transfer Capacity"
 
 @dataclass(frozen=True, kw_only=True)
 class MoyleRules(RuleSet):
+    """Moyle's published capacity, its ramp rate, and the notice of an assignment."""
+
     since: date = date(2005, 4, 1)
     moyle_full_mw: Decimal = provision(Decimal(400), "Full NTC", _NTC, "MW")
     moyle_priority_mw: Decimal = provision(Decimal(125), "Priority reservation", _NTC, "MW")

@@ -37,6 +37,8 @@ class Trade(NamedTuple):
 
 @dataclass(frozen=True)
 class PeriodAllocation:
+    """One period's allocation, with the NTC and the tiers that decided it."""
+
     period: int
     ntc_at_gate: NtcPosting
     lowest_ntc: NtcPosting
@@ -46,6 +48,8 @@ class PeriodAllocation:
 
 @dataclass(frozen=True)
 class Allocation:
+    """A Trading Day's North–South allocation, as it is stored and issued."""
+
     # By flow and party, after assignments.
     long_term_mw: dict[Flow, dict[str, Decimal]]
     periods: tuple[PeriodAllocation, ...]
@@ -118,7 +122,10 @@ def allocate_day(
     excluded: Collection[str] = (),
     short_term: Mapping[str, Sequence[int]] | None = None,
 ) -> list[Stages]:
-    """`short_term` has each party's exports on Short Term Units, for every period."""
+    """Validate and ration every period of a day (AP06 7, 8).
+
+    `short_term` has each party's exports on Short Term Units, for every period.
+    """
     stated, filed = side_by_side(nominations), {each.party for each in nominations}
     long_term = {
         flow: {party: whole_kwh(mw) for party, mw in held.items()}

@@ -14,6 +14,8 @@ from market.working import Filed
 
 @dataclass(frozen=True)
 class PeriodNtc:
+    """One period's NTC: the posting that stood at the gate, and those that came after it."""
+
     at_gate: Filed[NtcPosting]
     changes: list[Filed[NtcPosting]]
 
@@ -29,7 +31,10 @@ class PeriodNtc:
 
 
 def ntc_by_period(history: Sequence[Filed[NtcPosting]], gate: datetime) -> dict[int, PeriodNtc]:
-    """If nothing was posted by the gate, the first posting counts as having stood at it."""
+    """Sort a day's postings into each period's NTC at the gate and its later changes.
+
+    If nothing was posted by the gate, the first posting counts as having stood at it.
+    """
     found: dict[int, PeriodNtc] = {}
     for posting in history:
         period = posting.value.period
@@ -41,6 +46,7 @@ def ntc_by_period(history: Sequence[Filed[NtcPosting]], gate: datetime) -> dict[
 
 
 def held_mw(entitlements: Iterable[Entitlement], route: Route, day: date) -> dict[str, Decimal]:
+    """Each party's long-term capacity on one route for a day, before assignments."""
     held: dict[str, Decimal] = defaultdict(Decimal)
     for each in entitlements:
         if each.route == route and day in each.span:
@@ -51,7 +57,10 @@ def held_mw(entitlements: Iterable[Entitlement], route: Route, day: date) -> dic
 def long_term_mw(
     entitlements: Iterable[Entitlement], assignments: Iterable[Assignment], flow: Flow, day: date
 ) -> dict[str, Decimal]:
-    """An assignment of more than the holder has leaves all of it with the holder."""
+    """Each party's LTCCE in one direction, after the day's assignments.
+
+    An assignment of more than the holder has leaves all of it with the holder.
+    """
     held = held_mw(entitlements, flow, day)
     after = defaultdict(Decimal, held)
     for each in assignments:

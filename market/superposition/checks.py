@@ -9,6 +9,7 @@ from market.trading.names import Names
 
 
 def check_parties(nomination: Nomination, names: Names) -> None:
+    """Refuse an IANS that names a party which is not registered, or is on the wrong side."""
     party = names.register.parties[nomination.party]
     if party.side != "south":  # Every Southern participant is an interconnector party (AP06 3).
         names.in_role(party.id, "capacity_holder")
@@ -23,6 +24,7 @@ def check_parties(nomination: Nomination, names: Names) -> None:
 
 
 def check_version(nomination: Nomination, standing: Nomination | None, findings: Findings) -> None:
+    """Refuse an IANS whose version is not above the one that stands."""
     if standing and nomination.version <= standing.version:
         message = (
             f"Version {standing.version:03} already stands. "
@@ -32,7 +34,7 @@ def check_version(nomination: Nomination, standing: Nomination | None, findings:
 
 
 def check_amounts(nomination: Nomination, findings: Findings) -> None:
-    """It may withdraw earlier trades, or it may be a blank that was never filled in."""
+    """Warn of an IANS of zeros, which may withdraw trades or may be an unfilled blank."""
     if not any(
         row.north_south or row.south_north for row in (*nomination.trades, *nomination.matches)
     ):

@@ -9,6 +9,8 @@ from market.superposition.validation import Sides, side_by_side
 
 
 class Difference(NamedTuple):
+    """One amount that the two parties to a trade or match state differently."""
+
     period: int
     northern: str
     southern: str
@@ -20,7 +22,7 @@ class Difference(NamedTuple):
 
 
 def differences(nominations: Collection[Nomination]) -> list[Difference]:
-    """Between parties that have both filed."""
+    """Every difference between parties that have both filed."""
     filed, found = {each.party for each in nominations}, []
     for period, stated in sorted(side_by_side(nominations).items()):
         for pair, sides in stated.trades.items():

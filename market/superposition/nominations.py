@@ -38,6 +38,8 @@ class Nomination:
 
 
 class NtcPosting(NamedTuple):
+    """The North–South interconnector's Net Transfer Capacity in one period (AP06 5.1)."""
+
     day: date
     period: int
     north_south_mw: Decimal

@@ -8,6 +8,7 @@ from market.trading.forms import Profile, TradeNotification, added
 
 
 def requested(notification: TradeNotification) -> Profile:
+    """The transfer that a notification asks for: its three kinds of Unit together."""
     return added(notification.long_term, notification.short_term, notification.superposition)
 
 
@@ -32,7 +33,7 @@ def as_nomination(notifications: Sequence[TradeNotification]) -> Nomination:
 
 
 def short_term_requests(notifications: Iterable[TradeNotification]) -> dict[str, Profile]:
-    """By exporting party. For an import, that is the Southern one."""
+    """Each exporter's requests on Short Term Units. An import's exporter is the Southern party."""
     asked = defaultdict(list)
     for each in notifications:
         asked[each.party if each.direction == "export" else each.user].append(each.short_term)

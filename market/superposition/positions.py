@@ -35,7 +35,7 @@ class Position(NamedTuple):
 
 
 def positions(allocation: Allocation) -> dict[str, list[Position]]:
-    """For any party, a position in every period."""
+    """Each party's position in every period. A party with no trade has empty ones."""
     trades: dict[str, list[list[Trade]]] = defaultdict(lambda: [[] for _ in allocation.periods])
     for index, period in enumerate(allocation.periods):
         for trade in period.trades:

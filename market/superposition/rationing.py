@@ -34,17 +34,17 @@ class Rights:
 
 
 def dominant_flow(trades: Trades) -> Flow:
-    """AP06 7.2.1. When the two are equal nothing is rationed, so either will do."""
+    """The direction with more energy (AP06 7.2.1). If they are equal, either will do."""
     return "NS" if sum(trades["NS"].values()) >= sum(trades["SN"].values()) else "SN"
 
 
 def room(trades: Trades, flow: Flow, ntc: NtcPosting) -> int:
-    """Superposition: every kWh that goes the other way makes room for one more."""
+    """The kWh that may go one way: the NTC, plus every kWh that goes the other way."""
     return ntc.kwh(flow) + sum(trades[OPPOSITE[flow]].values())
 
 
 def allocate(validated: Validated, ntc: NtcPosting, rights: Rights) -> tuple[Trades, list[Tier]]:
-    """AP06 7.2.2. There are no tiers unless the period is rationed."""
+    """Allocate one period's validated trades (AP06 7.2.2). It has tiers only if rationed."""
     trades = validated.trades
     if not ntc.in_service:
         return {"NS": {}, "SN": {}}, []
@@ -97,7 +97,7 @@ def _over_each_partys_trades(
 
 
 def ration_within_day(allocated: Trades, lowest: NtcPosting) -> Trades:
-    """AP06 8: the dominant direction is cut pro rata, and the other stands."""
+    """Cut the dominant direction pro rata to fit an NTC, and leave the other (AP06 8)."""
     if not lowest.in_service:
         return {"NS": {}, "SN": {}}
     flow = dominant_flow(allocated)

@@ -9,6 +9,8 @@ from market.dated import RuleSet, provision
 
 @dataclass(frozen=True, kw_only=True)
 class AllocationRules(RuleSet):
+    """The provisions that choose between readings of the allocation."""
+
     since: date = date(2003, 4, 1)
     mismatch_zeroes: Literal["pair", "parties"] = provision(
         "pair", "What a difference sets to zero in its period", "AP06 7.1"

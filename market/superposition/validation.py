@@ -40,6 +40,8 @@ class Stated:
 
 @dataclass(frozen=True)
 class Validated:
+    """One period's trades and matches that stand, and why each other pair's do not."""
+
     # By flow, the amounts above zero.
     trades: dict[Flow, dict[Pair, int]]
     matches: dict[Pair, int]
@@ -52,6 +54,7 @@ def exporter(pair: Pair, flow: Flow) -> str:
 
 
 def by_exporter(amounts: Mapping[Pair, int], flow: Flow) -> Counter[str]:
+    """Add up trades in one direction by the party that exports."""
     totals: Counter[str] = Counter()
     side = 0 if flow == "NS" else 1
     for pair, kwh in amounts.items():
@@ -87,6 +90,7 @@ def _paired(
 def validate(
     stated: Stated, filed: Collection[str], excluded: Collection[str], rules: AllocationRules
 ) -> Validated:
+    """Find which of one period's trades and matches stand (AP06 7.1)."""
     refusals = _refusals(stated.trades, filed, excluded, rules)
     standing = [(p, sides.northern) for p, sides in stated.trades.items() if p not in refusals]
     trades: dict[Flow, dict[Pair, int]] = {

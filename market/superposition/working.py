@@ -26,6 +26,8 @@ REFUSALS = {
 
 @dataclass(frozen=True)
 class TradeWorking:
+    """How one trade came to its allocation, for `tieline explain`."""
+
     stages: Stages
     trade: Trade
     # The receipt of each party's IANS, or of its notification of this trade.

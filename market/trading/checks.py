@@ -34,6 +34,8 @@ Measure = Callable[[Totals, int], Exact]
 
 @dataclass(frozen=True, kw_only=True)
 class FormCheck:
+    """Checks one form against each limit of the Code, and notes what it finds."""
+
     filed: Filed[Form]
     # Before this form.
     standing: TradingData

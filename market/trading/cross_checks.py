@@ -11,6 +11,8 @@ from market.trading.trading_data import TradingData
 
 
 class Mention(NamedTuple):
+    """Energy that one party's form puts on an account."""
+
     filed_by: str
     # "local", or an interconnector and a direction.
     route: str
@@ -20,7 +22,7 @@ class Mention(NamedTuple):
 
 
 def mentions(data: TradingData, register: Register) -> dict[str, list[Mention]]:
-    """By the party that is named."""
+    """What other parties' forms put on each party's accounts, by the party that is named."""
     found = defaultdict(list)
     for each in sorted(_every_mention(data)):
         unit = register.units.get(each.account)

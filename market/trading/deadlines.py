@@ -8,10 +8,12 @@ from market.faults import Findings
 
 
 def check_ians_gate(timetable: Timetable, received_at: datetime, findings: Findings) -> None:
+    """Refuse a file that came after the gate for North–South trades (AP06 5.2)."""
     _check(timetable, timetable.ians_gate, "AP06 5.2", received_at, findings)
 
 
 def check_gate_closure(timetable: Timetable, received_at: datetime, findings: Findings) -> None:
+    """Refuse a file that came after Gate Closure (ISC 4.1)."""
     _check(timetable, timetable.gate_closure, "ISC 4.1, 9.1", received_at, findings)
 
 

@@ -17,6 +17,8 @@ EVERY_PERIOD = frozenset(range(1, 51))
 
 
 class Decision(NamedTuple):
+    """The operator's consent to a late file, or its rejection of an accepted one."""
+
     action: Literal["accept-late", "reject"]
     # The receipt of the file that it is about.
     receipt: int
@@ -27,12 +29,13 @@ class Decision(NamedTuple):
 
 
 def rejected_periods(decisions: Iterable[Decision], receipt: int) -> frozenset[int]:
+    """The periods of one receipt that the operator has rejected."""
     rejections = (d for d in decisions if d.action == "reject" and d.receipt == receipt)
     return frozenset(period for each in rejections for period in each.periods or EVERY_PERIOD)
 
 
 def form_without(form: F, rejected: Collection[int]) -> F:
-    """A rejected period is zero, as if it had not been filed (ISC 9.2)."""
+    """A form with its rejected periods zero, as if they had not been filed (ISC 9.2)."""
 
     def zeroed(value: Any) -> Any:
         if isinstance(value, dict):
@@ -48,6 +51,7 @@ def form_without(form: F, rejected: Collection[int]) -> F:
 
 
 def nomination_without(nomination: Nomination, rejected: Collection[int]) -> Nomination:
+    """An IANS without the rows of its rejected periods."""
     return replace(
         nomination,
         trades=tuple(row for row in nomination.trades if row.period not in rejected),
@@ -56,7 +60,7 @@ def nomination_without(nomination: Nomination, rejected: Collection[int]) -> Nom
 
 
 def require_still_to_come(numbers: Sequence[int], day: date, now: datetime) -> None:
-    """10.2: refuse to reject a period that has begun, since what has flowed cannot be undone."""
+    """Refuse to reject a period that has begun, since what has flowed cannot be undone."""
     last = len(periods(day))
     if any(not 1 <= number <= last for number in numbers):
         raise FaultError("bad_period", f"{day_words(day)} has periods 1 to {last}.")

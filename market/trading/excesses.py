@@ -14,7 +14,7 @@ from market.trading.trading_data import Availability
 def above_vipp_capacity(
     holder: str, day: date, register: Register, nominated: Nominated
 ) -> list[int]:
-    """ISC 5.3.1: the periods in which a holder takes more than its contracted capacity."""
+    """The periods in which a holder takes more than its VIPP capacity (ISC 5.3.1)."""
     capacity = register.vipp_capacity_mw(holder, day) * KWH_PER_MW_PERIOD
     numbers = (period.number for period in periods(day) if capacity)
     return [number for number in numbers if nominated.vipp_taken(holder, number) > capacity]
@@ -23,7 +23,7 @@ def above_vipp_capacity(
 def above_availability(
     unit: str, lines: Sequence[ScheduleLine], declared: Mapping[tuple[str, int], Availability]
 ) -> list[int]:
-    """ISC 7.3: the periods in which a unit is scheduled above what it has declared."""
+    """The periods in which a unit's nomination is above its Availability (ISC 7.3)."""
     return [
         period
         for period, item, account, mw in lines

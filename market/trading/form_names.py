@@ -19,25 +19,30 @@ from market.trading.names import Names
 
 
 def daily_estimate(form: DailyEstimate, names: Names) -> DailyEstimate:
+    """A Daily Estimate with its supplier's id."""
     return replace(form, party=names.supplier(form.party))
 
 
 def vipp_demand(form: VippDemandNomination, names: Names) -> VippDemandNomination:
+    """A VIPP Demand Nomination with its supplier's id."""
     return replace(form, party=names.supplier(form.party))
 
 
 def local_unit_nomination(form: LocalUnitNomination, names: Names) -> LocalUnitNomination:
+    """A Local Unit Nomination with the ids of its generator, unit and suppliers."""
     party = names.in_role(form.party, "generator")
     suppliers = names.keyed(form.suppliers, names.supplier)
     return replace(form, party=party, unit=names.unit(form.unit, party), suppliers=suppliers)
 
 
 def supplemental_bid(form: SupplementalEnergyBid, names: Names) -> SupplementalEnergyBid:
+    """A Supplemental Energy Bid with the ids of its generator and unit."""
     party = names.in_role(form.party, "generator")
     return replace(form, party=party, unit=names.unit(form.unit, party))
 
 
 def import_nomination(form: ImportNomination, names: Names) -> ImportNomination:
+    """An Import Nomination with the ids of its holder and suppliers."""
     return replace(
         form,
         party=names.in_role(form.party, "capacity_holder"),
@@ -47,7 +52,7 @@ def import_nomination(form: ImportNomination, names: Names) -> ImportNomination:
 
 
 def export_nomination(form: ExportNomination, names: Names) -> ExportNomination:
-    """Afterwards `units` and `vipp_holders` account for all of it."""
+    """An Export Nomination with ids, whose `units` and `vipp_holders` account for all of it."""
     register = names.in_force
     units = names.keyed(form.units, names.unit)
     vipp = names.keyed(form.vipp_holders, names.supplier)
@@ -73,6 +78,8 @@ def export_nomination(form: ExportNomination, names: Names) -> ExportNomination:
 
 
 def trade_notification(form: TradeNotification, names: Names) -> TradeNotification:
+    """A Nominated Trade Notification with the ids of its parties and accounts."""
+
     def account(name: str) -> str:
         if form.direction == "export" and names.in_force.unit_named(name):
             return names.unit(name)

@@ -18,6 +18,8 @@ Profile: TypeAlias = tuple[int, ...]
 
 @dataclass(frozen=True, kw_only=True)
 class Form:
+    """What every form has: who filed it, for which Trading Day, and where things are on it."""
+
     party: str
     day: date
     # The line of each period's row, or None where the form leaves the period out (ISC 9.2).
@@ -30,21 +32,21 @@ class Form:
 
 @dataclass(frozen=True, kw_only=True)
 class DailyEstimate(Form):
-    """Schedule 3 Part 1 (ISC 5.1)."""
+    """A supplier's estimate of its demand (ISC 5.1; Schedule 3 Part 1)."""
 
     kwh: Profile
 
 
 @dataclass(frozen=True, kw_only=True)
 class VippDemandNomination(Form):
-    """Schedule 3 Part 3 (ISC 5.3)."""
+    """What a supplier takes under its VIPP agreement (ISC 5.3; Schedule 3 Part 3)."""
 
     kwh: Profile
 
 
 @dataclass(frozen=True, kw_only=True)
 class LocalUnitNomination(Form):
-    """Schedule 4 Part 1 (ISC 7.2)."""
+    """What one unit is to deliver to each supplier (ISC 7.2; Schedule 4 Part 1)."""
 
     unit: str
     suppliers: dict[str, Profile]
@@ -52,7 +54,10 @@ class LocalUnitNomination(Form):
 
 @dataclass(frozen=True, kw_only=True)
 class SupplementalEnergyBid(Form):
-    """Schedule 4 Part 3 (ISC 8.2). `named_at` has each price's line under its field's name."""
+    """A unit's prices for further energy (ISC 8.2; Schedule 4 Part 3).
+
+    `named_at` has each price's line under its field's name.
+    """
 
     unit: str
     start_up_price: Decimal
@@ -62,7 +67,7 @@ class SupplementalEnergyBid(Form):
 
 @dataclass(frozen=True, kw_only=True)
 class ImportNomination(Form):
-    """Schedule 3 Part 2 (ISC 6.6)."""
+    """An import from one Interconnector User, and whom it is for (ISC 6.6; Schedule 3 Part 2)."""
 
     user: str
     interconnector: Interconnector
@@ -72,10 +77,10 @@ class ImportNomination(Form):
 
 @dataclass(frozen=True, kw_only=True)
 class ExportNomination(Form):
-    """Schedule 4 Part 2 (ISC 6.7).
+    """An export to one Interconnector User, and its sources (ISC 6.7; Schedule 4 Part 2).
 
-    A column that the form does not mark as a VIPP Export Allocation is read into `generators`.
-    The register then moves it to `vipp_holders` if its party has no Generating Unit.
+    A column that the form does not mark as a VIPP Export Allocation is read into `generators`. The
+    register then moves it to `vipp_holders` if its party has no Generating Unit.
     """
 
     user: str
@@ -106,4 +111,5 @@ class TradeNotification(Form):
 
 
 def added(*profiles: Profile) -> Profile:
+    """Add up profiles, period by period."""
     return tuple(map(sum, zip(*profiles, strict=True)))

@@ -17,7 +17,10 @@ SIDES: dict[Side, str] = {"north": "Northern", "south": "Southern"}
 
 @dataclass(frozen=True)
 class Names:
-    """Each method gives the id or, having noted a fault, the empty string."""
+    """Looks names up on a day's register.
+
+    Each method gives the id or, having noted a fault, the empty string.
+    """
 
     register: Register
     day: date

@@ -17,7 +17,10 @@ INTERCONNECTORS = {"moyle": "Moyle", "north_south": "North–South"}
 
 @dataclass(frozen=True)
 class Nominated:
-    """Every figure is in kWh of sent-out energy. What was not filed is zero (ISC 9.2)."""
+    """A day's nominations, added up for any unit or supplier.
+
+    Every figure is in kWh of sent-out energy. What was not filed is zero (ISC 9.2).
+    """
 
     units: Sequence[Filed[LocalUnitNomination]]
     vipp: Sequence[Filed[VippDemandNomination]]
@@ -96,11 +99,12 @@ class Nominated:
 
 
 def minimum_generation(unit: Unit) -> Figure:
+    """A unit's Minimum Generation, as sent-out kWh in one period."""
     kwh = unit.figure("minimum_generation_mw") * KWH_PER_MW_PERIOD * unit.figure("works_adjustment")
     return kwh.named("Minimum Generation", "kWh", "ISC Schedule 1")
 
 
 def terminal_mw(unit: Unit, sent_out: Figure) -> Figure:
-    """ISC 7.3 and 7.4: a period's sent-out energy as MW at the Generator Terminals."""
+    """A period's sent-out energy as MW at the Generator Terminals (ISC 7.3, 7.4)."""
     mw = sent_out / unit.figure("works_adjustment") / KWH_PER_MW_PERIOD
     return mw.named("At the Generator Terminals", "MW", "ISC 7.4")

@@ -18,6 +18,8 @@ Fuel: TypeAlias = Literal["gas", "coal", "oil_1", "oil_3", "gasoil"]
 
 @dataclass(frozen=True, kw_only=True)
 class Party(RuleSet):
+    """A party's Standing Data (ISC 2.1, AP06 3)."""
+
     id: str
     name: str
     side: Side
@@ -84,6 +86,8 @@ def name_key(name: str) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Register:
+    """Every party, unit and right, with the days on which each holds."""
+
     parties: Mapping[str, Party]
     units: Mapping[str, Unit] = field(default_factory=dict)
     entitlements: tuple[Entitlement, ...] = ()

@@ -16,6 +16,8 @@ from market.working import Figure, given, greater, total
 
 
 class ScheduleLine(NamedTuple):
+    """One figure of the schedule: a price, a level of output, an estimate or a net flow."""
+
     # None for a bid, which holds all day.
     period: int | None
     item: str
@@ -26,6 +28,7 @@ class ScheduleLine(NamedTuple):
 def schedule(
     day: date, data: TradingData, nominated: Nominated, units: Sequence[Unit]
 ) -> Iterator[ScheduleLine]:
+    """The day's bids, and then each period's units, demand estimates and net flows."""
     for unit_id, bid in sorted(data.bids.items()):
         for item, price in bid_prices(bid)._asdict().items():
             yield ScheduleLine(None, item, unit_id, price)

@@ -15,7 +15,7 @@ from market.transfers.transits import leaving
 
 @dataclass(frozen=True)
 class Totals:
-    """Each is in kWh, for one period."""
+    """Adds up a set of forms against each limit, in kWh for one period."""
 
     data: TradingData
     # The North–South transfers once they are allocated. Until then, the forms' own amounts count.
@@ -54,7 +54,10 @@ class Totals:
 
 
 def transfers_as_filed(data: TradingData) -> Iterator[Transfer]:
-    """A Transfer Nomination takes the place of the notification of the same trade."""
+    """The transfers that the forms state, before any allocation.
+
+    A Transfer Nomination takes the place of the notification of the same trade.
+    """
     forms = [each.value for each in data.transfer_forms]
     stated = {(leg_of(f), f.user) for f in forms if not isinstance(f, TradeNotification)}
     for form in forms:

@@ -25,6 +25,8 @@ F = TypeVar("F", bound=Form)
 
 
 class Availability(NamedTuple):
+    """The MW that a unit can give at its terminals in one period (ISC 7.3)."""
+
     unit: str
     day: date
     period: int
@@ -33,7 +35,7 @@ class Availability(NamedTuple):
 
 
 def key_of(form: Form) -> str:
-    """A form replaces the whole of an earlier one of its kind with the same key and day."""
+    """The key under which a form replaces an earlier one of its kind for the same day."""
     if isinstance(form, LocalUnitNomination | SupplementalEnergyBid):
         return form.unit
     if isinstance(form, ImportNomination | ExportNomination):
@@ -45,6 +47,8 @@ def key_of(form: Form) -> str:
 
 @dataclass(frozen=True)
 class TradingData:
+    """The forms that stand for one Trading Day."""
+
     forms: Sequence[Filed[Form]]
 
     def of(self, kind: type[F]) -> list[Filed[F]]:

@@ -48,6 +48,7 @@ class Transfer:
 
 
 def leg_of(form: TransferForm) -> Leg:
+    """The interconnector, direction and holder that a form is for."""
     if isinstance(form, TradeNotification):
         return Leg("north_south", form.direction, form.party)
     direction: Direction = "import" if isinstance(form, ImportNomination) else "export"
@@ -55,6 +56,7 @@ def leg_of(form: TransferForm) -> Leg:
 
 
 def accounts_of(form: TransferForm) -> dict[str, Profile]:
+    """A form's kWh for each supplier, unit or VIPP holder, and for any transit."""
     if isinstance(form, ExportNomination):
         return form.units | form.vipp_holders
     own = form.suppliers if isinstance(form, ImportNomination) else form.split
@@ -62,6 +64,7 @@ def accounts_of(form: TransferForm) -> dict[str, Profile]:
 
 
 def parts_of(forms: Iterable[TransferForm], period: int) -> Parts:
+    """What some forms together put on each account in one period. Zeros are left out."""
     parts: Counter[str] = Counter()
     for form in forms:
         parts.update({account: kwh[period - 1] for account, kwh in accounts_of(form).items()})
@@ -78,7 +81,10 @@ def usual_account(party: Party | None, direction: Direction) -> str:
 
 
 def split(kwh: int, stated: Mapping[str, int], rest_to: str) -> Parts:
-    """Pro rata if there is less than the forms state. Anything more goes to `rest_to`."""
+    """Divide a trade among the accounts that its forms state.
+
+    Pro rata if there is less than the forms state. Anything more goes to `rest_to`.
+    """
     parts = share(kwh, stated)
     if rest := kwh - sum(parts.values()):
         parts[rest_to] = parts.get(rest_to, 0) + rest
@@ -86,6 +92,7 @@ def split(kwh: int, stated: Mapping[str, int], rest_to: str) -> Parts:
 
 
 def by_leg(forms: Iterable[TransferForm], on: Interconnector) -> dict[Leg, list[TransferForm]]:
+    """The forms for one interconnector, grouped by direction and holder."""
     found = defaultdict(list)
     for form in forms:
         if (leg := leg_of(form)).interconnector == on:
@@ -94,6 +101,7 @@ def by_leg(forms: Iterable[TransferForm], on: Interconnector) -> dict[Leg, list[
 
 
 def summed(parts: Iterable[Mapping[str, int]]) -> Parts:
+    """Add up several splits, account by account."""
     totals: Parts = defaultdict(int)
     for each in parts:
         for account, kwh in each.items():

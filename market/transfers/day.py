@@ -33,6 +33,8 @@ from market.working import Figure, Filed, Source, given, total
 
 
 class MoyleLine(NamedTuple):
+    """One holder's capacity, nomination and energy on Moyle in one period and direction."""
+
     period: int
     leg: Leg
     capacity_mw: Figure
@@ -41,6 +43,8 @@ class MoyleLine(NamedTuple):
 
 
 class PeriodTransfers(NamedTuple):
+    """One period's energy on both interconnectors, by holder and account."""
+
     # The final North–South trades, if the day has any.
     trades: Trades | None
     moyle: list[MoyleLine]
@@ -50,6 +54,8 @@ class PeriodTransfers(NamedTuple):
 
 @dataclass(frozen=True)
 class TransferDay:
+    """Works out whose energy crosses each interconnector in each period of a day."""
+
     register: Register
     losses: Losses
     forms: Sequence[Filed[TransferForm]]
@@ -166,7 +172,10 @@ class TransferDay:
 
 
 def transfers_of(day: Sequence[PeriodTransfers], accounts: Collection[str]) -> tuple[Transfer, ...]:
-    """Energy for an account that the day does not have is unassigned."""
+    """Gather a day's periods into one transfer for each leg and account.
+
+    Energy for an account that the day does not have is unassigned.
+    """
     profiles: dict[tuple[Leg, str], list[int]] = defaultdict(lambda: [0] * len(day))
     for index, period in enumerate(day):
         for leg, parts in period.parts.items():

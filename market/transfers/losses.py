@@ -14,6 +14,8 @@ OTHER: dict[Interconnector, Interconnector] = {"moyle": "north_south", "north_so
 
 @dataclass(frozen=True, kw_only=True)
 class Losses(RuleSet):
+    """The share of energy that each interconnector loses."""
+
     since: date = date(2003, 3, 26)
     north_south_losses: Share = provision(Decimal("0.02"), "N/S losses", "ISC Schedule 1")
     moyle_losses: Share = provision(Decimal("0.0226"), "Moyle losses", "ISC Schedule 1")

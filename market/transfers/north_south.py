@@ -41,6 +41,7 @@ def deemed_parts(
     transits: Mapping[str, Transit],
     register: Register,
 ) -> Deemed:
+    """Split each of a period's allocated trades among its Northern party's accounts."""
     deemed: Deemed = {}
     for flow, direction in DIRECTIONS.items():
         # Forms may be filed after the allocation, so they split that. A later cut is pro rata.
@@ -88,6 +89,7 @@ def _carve_out(transit: int, stated: dict[str, Parts], among: Collection[str], u
 
 
 def as_trades(deemed: Deemed) -> Trades:
+    """Add split trades up again, by direction and pair."""
     trades: Trades = {"NS": {}, "SN": {}}
     for leg, parts_by_southern in deemed.items():
         for southern, parts in parts_by_southern.items():

@@ -26,17 +26,19 @@ def consistent(entering: int, going_out: int, through: Fraction) -> tuple[int, i
 
 
 def carried(parts_by_southern: Mapping[str, Parts]) -> int:
+    """The kWh of transit in one holder's North–South trades."""
     return sum(parts.get(TRANSIT, 0) for parts in parts_by_southern.values())
 
 
 def north_south_leg(moyle: Leg) -> Leg:
+    """The other leg of a transit that uses this leg on Moyle."""
     return Leg("north_south", OPPOSITE_DIRECTION[moyle.direction], moyle.holder)
 
 
 def reconcile(
     moyle: dict[Leg, Parts], deemed: Deemed, ntc: NtcPosting | None, losses: Losses
 ) -> None:
-    """Cut both in place until they agree.
+    """Cut both legs of every transit, in place, until they agree.
 
     A cut on the North–South interconnector takes away room that opposite trades were using. Those
     are then rationed as in AP06 8, which may cut another transit. Nothing rises, so this ends.

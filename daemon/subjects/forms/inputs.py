@@ -12,7 +12,7 @@ from market.trading.trading_data import Availability, TradingData
 
 
 def trading_data(view: View, day: date, *kinds: type[Form]) -> TradingData:
-    """Of the kinds named, or else of all."""
+    """The forms that stand for a day: those of the kinds named, or else of all."""
     decisions = [each.value for each in view.history(DECISIONS, day)]
     standing = []
     for kind in kinds or FORMS:
@@ -26,11 +26,12 @@ def trading_data(view: View, day: date, *kinds: type[Form]) -> TradingData:
 
 
 def no_longer_stands(_: object, view: View, receipt: int, keys: Sequence[tuple[str, str]]) -> bool:
-    """A file that repeats one that was replaced or rejected is new, and no duplicate."""
+    """Whether a file was replaced or rejected, so that a repeat of it is no duplicate."""
     decisions = (each.value for scope in dict(keys) for each in view.history(DECISIONS, scope))
     return view.is_replaced(receipt) or bool(rejected_periods(decisions, receipt))
 
 
 def availability(view: View, day: date) -> dict[tuple[str, int], Availability]:
+    """A day's declarations of Availability, by unit and period."""
     declared = (filed.value for filed in view.records(AVAILABILITY, day).values())
     return {(each.unit, each.period): each for each in declared}

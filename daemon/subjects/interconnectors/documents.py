@@ -35,6 +35,7 @@ def north_south_files(
     allocation: Allocation,
     transfers: Sequence[Transfer],
 ) -> Iterator[Document]:
+    """Each party's ATISA or IENO, TRADES and ITS, and the operator's TRADES."""
     held, trades = positions(allocation), trades_files(day, allocation, OPERATOR)
     workings = _Workings(view, day, stages, allocation)
     notifiers = {each.value.party for each in view.records(FORMS[TradeNotification], day).values()}
@@ -61,6 +62,7 @@ def _transfer_schedule(day: date, holder: str, transfers: Sequence[Transfer]) ->
 
 
 def moyle_files(day: date, lines: Sequence[MoyleLine]) -> Iterator[Document]:
+    """The MOYLE file of each holder that has a line."""
     by_holder = defaultdict(list)
     for line in lines:
         by_holder[line.leg.holder].append(line)

@@ -29,7 +29,7 @@ from market.working import Filed
 
 
 def ians_files(view: View, day: date) -> dict[str, Filed[Nomination]]:
-    """By party, after the operator's rejections."""
+    """Each party's IANS, less the periods that the operator has rejected."""
     decisions = [each.value for each in view.history(DECISIONS, day)]
     files = view.records(NOMINATIONS, day)
     for party, filed in files.items():
@@ -48,6 +48,7 @@ def nominations(view: View, day: date) -> list[Nomination]:
 
 
 def posted_ntc(view: View, day: date) -> dict[int, PeriodNtc]:
+    """A day's North–South NTC, for each period that has a posting."""
     return ntc_by_period(view.history(NTC, day), view.config.timetable(day).ians_gate)
 
 
@@ -58,16 +59,19 @@ def registered_and_acquired(view: View, month: Month) -> list[Entitlement]:
 
 
 def entitlements(view: View, day: date) -> list[Entitlement]:
+    """Every entitlement that holds on a day."""
     return [each for each in registered_and_acquired(view, Month.of(day)) if day in each.span]
 
 
 def long_term(view: View, day: date) -> dict[Flow, dict[str, Decimal]]:
+    """A day's LTCCE after assignments, by direction and party."""
     held = entitlements(view, day)
     assignments = [filed.value for filed in view.records(ASSIGNMENTS, day).values()]
     return {flow: long_term_mw(held, assignments, flow, day) for flow in FLOWS}
 
 
 def moyle_day(view: View, day: date) -> MoyleDay:
+    """Moyle's rules, holdings and postings for a day."""
     return MoyleDay(
         day,
         view.config.rules(MoyleRules(), day),
@@ -78,4 +82,5 @@ def moyle_day(view: View, day: date) -> MoyleDay:
 
 
 def losses(view: View, day: date) -> Losses:
+    """The interconnectors' losses on a day."""
     return view.config.rules(Losses(), day)

@@ -1,3 +1,5 @@
+"""The interconnectors' kinds of file, duties and rules."""
+
 from daemon.core.subject import Subject
 from daemon.subjects.interconnectors import allocation, kinds, moyle_capacity, ntc_watch, warnings
 from market.moyle.rules import MoyleRules

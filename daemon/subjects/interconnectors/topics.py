@@ -12,6 +12,8 @@ from market.transfers.accounts import Transfer
 
 @dataclass(frozen=True)
 class Transfers:
+    """Whose energy crosses each interconnector on a day, which is what settlement reads."""
+
     # False until the North–South trades, if there are any, have been allocated.
     complete: bool
     transfers: tuple[Transfer, ...]

@@ -11,6 +11,7 @@ MAKEUP, SPILL = ("SMC", "UMC"), ("SSP", "USP")
 
 
 def account(result: DailyResult) -> Account:
+    """Add up a party's daily statement by period and by charge."""
     short, spilled, amounts = ([Decimal(0)] * len(periods(result.day)) for _ in range(3))
     by_charge: dict[str, Decimal] = defaultdict(Decimal)
     for line in result.lines:

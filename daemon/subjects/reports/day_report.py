@@ -55,7 +55,7 @@ class Day:
 
 
 def page_of(view: View, figures: DayFigures, version: int | None) -> bytes:
-    """One that is made on demand has no version."""
+    """One reader's report page. One that is made on demand has no version."""
     from formats.reports.page import page  # Brings in Jinja.
 
     names = {id_: party.name for id_, party in view.config.register.parties.items()}

@@ -18,6 +18,7 @@ from market.trading.forms import ExportNomination, ImportNomination
 
 
 def moyle(view: View, day: date) -> Interconnector:
+    """Every holder's use of Moyle on a day, and the NTC."""
     # The view does not watch files, so it is shown the records that these are made from.
     for topic in (TRANSFERS, FORMS[ImportNomination], FORMS[ExportNomination]):
         view.keys(topic, day)

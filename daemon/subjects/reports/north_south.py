@@ -13,6 +13,8 @@ from market.superposition.rationing import Tier
 
 @dataclass(frozen=True)
 class NorthSouth:
+    """A day's allocation as the report shows it, for the market or for one party."""
+
     allocation: Allocation
 
     def of_market(self) -> Interconnector:

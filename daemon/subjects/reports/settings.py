@@ -9,6 +9,8 @@ from daemon.config.tables import Table
 
 
 class ReportSettings(Table):
+    """`[reports]`: who gets a day report, and where metrics are written."""
+
     # Whether each party is sent its own day report. The operator always is.
     for_parties: bool = True
     # Absolute, or within the site.

@@ -1,3 +1,5 @@
+"""The day report's duty and settings."""
+
 from daemon.core.subject import Subject
 from daemon.subjects.reports import day_report
 from daemon.subjects.reports.settings import REPORTS

@@ -34,12 +34,16 @@ F_co = TypeVar("F_co", bound=forms.Form, covariant=True)
 
 
 class FormReader(Protocol[F_co]):
+    """A module of `formats.forms`, which recognises and reads one form."""
+
     def recognise(self, sheet: Sheet) -> bool: ...
 
     def read(self, sheet: Sheet, findings: Findings) -> F_co: ...
 
 
 def form_kind(form: type[F], reader: FormReader[F], with_ids: Callable[[F, Names], F]) -> Kind[F]:
+    """The kind of file that is one form. `with_ids` looks up the names that are on it."""
+
     def admit(written: F, admission: Admission) -> Iterator[Record]:
         register, findings = admission.view.config.register, admission.findings
         named = with_ids(written, Names(register, written.day, findings, written.named_at))

@@ -1,3 +1,5 @@
+"""Trading Data's kinds of file and duties."""
+
 from daemon.core.subject import Subject
 from daemon.subjects.trading import cross_checks, decisions, gate_closure, kinds, nomination_watch
 
