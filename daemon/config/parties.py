@@ -56,6 +56,7 @@ class UnitTable(Spanned):
     excise_duty_allowance: Amount = Decimal(0)
     minimum_generation_mw: Amount = Decimal(0)
     substitute_fixed_price: Amount = Decimal(0)
+    capacity_mw: Annotated[Decimal, Field(gt=0)] | None = None
     changes: tuple[dict[str, Any], ...] = ()
 
 

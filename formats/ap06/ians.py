@@ -22,7 +22,12 @@ HEADER_FIELDS = 9
 RECORD_FIELDS = {"D1": 7, "D2": 6}
 LARGEST_MWH = Decimal("9999.999")
 
-_NAME = re.compile(r"IANS_(\d{3})_([A-Z0-9]{1,4})_(\d{8})\.(?:CSV|XLSX)", re.ASCII | re.IGNORECASE)
+# What browsers, Outlook and file managers add to the name of a second copy.
+_COPY = r"(?: ?\(\d{1,4}\)| ?\[\d{1,2}\]|(?: -)? \(?copy\)?(?: \d{1,2})?|[ -]\d{1,2}){0,4}"
+_NAME = re.compile(
+    rf"(?:copy of )?IANS_(\d{{3}})_([A-Z0-9]{{1,4}})_(\d{{8}}){_COPY}\.(?:CSV|XLSX)",
+    re.ASCII | re.IGNORECASE,
+)
 
 
 def file_stem(party: str, day: date, version: int) -> str:

@@ -14,13 +14,17 @@ CAUSES = {
     "rationed_matched": "Rationed from tier 1 (matched) onwards",
     "rationed_long_term": "Rationed from tier 2 (long-term) onwards",
     "rationed_remaining": "Rationed in tier 3 (remaining)",
+    "late": "Admitted late, with too little room left",
+    "rejected": "Rejected by the operator",
+    "withdrawn": "Its file or consent was withdrawn",
+    "counterflow": "Cut when an opposite trade was removed",
     "within_day": "Cut within the day",
     "transit": "Cut to match a transit",
     "outage": "Outage",
     "curtailed": "Above capacity, or curtailed",
 }
-RATIONED = ("rationed_matched", "rationed_long_term", "rationed_remaining")
-CUT_LATER = ("within_day", "transit", "outage", "curtailed")
+RATIONED = ("rationed_matched", "rationed_long_term", "rationed_remaining", "late")
+CUT_LATER = ("rejected", "withdrawn", "counterflow", "within_day", "transit", "outage", "curtailed")
 ROUTES = {"NS": "North → South", "SN": "South → North", "import": "Import", "export": "Export"}
 
 

@@ -12,6 +12,11 @@ def day_words(day: date) -> str:
     return f"{day.day} {day:%b %Y}"
 
 
+def weekday_words(day: date) -> str:
+    """Spell a day with its weekday, as in "Friday 28 Oct 2005"."""
+    return f"{day:%A} {day_words(day)}"
+
+
 def time_words(moment: datetime) -> str:
     """Spell a moment in Belfast time, as in "12:00 on 26 Oct 2005"."""
     there = local(moment)

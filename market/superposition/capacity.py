@@ -1,11 +1,11 @@
 """The capacity that counts for a day: NTC (AP06 5.1, 8) and LTCCE (AP06 6.1)."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, reduce
 
 from market.superposition.nominations import Assignment, Flow, NtcPosting
 from market.trading.register import Entitlement, Route
@@ -22,12 +22,8 @@ class PeriodNtc:
     @cached_property
     def lowest(self) -> NtcPosting:
         """A rise restores nothing, so the lowest since the gate is what counts."""
-        postings = [each.value for each in (self.at_gate, *self.changes)]
-        return self.at_gate.value._replace(
-            north_south_mw=min(each.north_south_mw for each in postings),
-            south_north_mw=min(each.south_north_mw for each in postings),
-            in_service=all(each.in_service for each in postings),
-        )
+        changes = (each.value for each in self.changes)
+        return reduce(NtcPosting.lowered_by, changes, self.at_gate.value)
 
 
 def ntc_by_period(history: Sequence[Filed[NtcPosting]], gate: datetime) -> dict[int, PeriodNtc]:
@@ -63,10 +59,31 @@ def long_term_mw(
     """
     held = held_mw(entitlements, flow, day)
     after = defaultdict(Decimal, held)
-    for each in assignments:
-        assigned = sum(each.mw_by_assignee.values())
-        if each.flow == flow and assigned <= held.get(each.holder, 0):
-            after[each.holder] -= assigned
-            for assignee, mw in each.mw_by_assignee.items():
-                after[assignee] += mw
+    for (holder, assignee), mw in _valid(held, assignments, flow):
+        after[holder] -= mw
+        after[assignee] += mw
     return dict(sorted(after.items()))
+
+
+def assigned_mw(
+    entitlements: Iterable[Entitlement], assignments: Iterable[Assignment], flow: Flow, day: date
+) -> dict[tuple[str, str], Decimal]:
+    """The day's assignments that count in one direction, by holder and assignee."""
+    return dict(_valid(held_mw(entitlements, flow, day), assignments, flow))
+
+
+def _valid(
+    held: Mapping[str, Decimal], assignments: Iterable[Assignment], flow: Flow
+) -> Iterator[tuple[tuple[str, str], Decimal]]:
+    for each in assignments:
+        if each.flow == flow and sum(each.mw_by_assignee.values()) <= held.get(each.holder, 0):
+            yield from (((each.holder, to), mw) for to, mw in each.mw_by_assignee.items())
+
+
+def corrected_mw(
+    long_term: Mapping[str, Decimal], was: Mapping[str, Decimal], now: Mapping[str, Decimal]
+) -> dict[str, Decimal]:
+    """LTCCE after a correction to what is held, which moves only the holder's own figure."""
+    parties = sorted({*long_term, *now})
+    moved = {p: long_term.get(p, Decimal(0)) + now.get(p, 0) - was.get(p, 0) for p in parties}
+    return {party: max(mw, Decimal(0)) for party, mw in moved.items()}

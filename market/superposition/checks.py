@@ -1,8 +1,10 @@
 """Whether a nomination may stand, beside the register and the party's earlier one (AP06 3, 5.2)."""
 
 from collections import Counter
+from decimal import Decimal
 
 from market.calendar.words import period_words
+from market.exact import plain, whole_kwh
 from market.faults import Findings
 from market.superposition.nominations import Nomination
 from market.trading.names import Names
@@ -39,6 +41,17 @@ def check_amounts(nomination: Nomination, findings: Findings) -> None:
         row.north_south or row.south_north for row in (*nomination.trades, *nomination.matches)
     ):
         findings.warn("no_trades", "Every amount is zero, so this file nominates no trade.")
+
+
+def check_size(nomination: Nomination, greatest_mw: Decimal, findings: Findings) -> None:
+    """Warn of a trade that no plant could meet. AP06 5.2 sets no limit, so it is not refused."""
+    most = whole_kwh(greatest_mw)
+    if rows := [r for r in nomination.trades if max(r.north_south, r.south_north) > most]:
+        message = (
+            f"A trade is above {plain(greatest_mw)} MW in {period_words(r.period for r in rows)}. "
+            "Amounts are MWh for the half hour, not kWh (AP06 Appendix 2)."
+        )
+        findings.warn("very_large", message, rows[0].line)
 
 
 def check_matches(nomination: Nomination, findings: Findings) -> None:

@@ -1,10 +1,10 @@
 """What AP06 7.1 would set to zero, found while there is still time to mend it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from market.superposition.nominations import Flow, Nomination
+from market.superposition.nominations import FLOWS, Flow, Nomination, TradeKey
 from market.superposition.validation import Sides, side_by_side
 
 
@@ -63,3 +63,15 @@ def awaited(nominations: Collection[Nomination]) -> dict[str, dict[str, set[int]
             if other not in filed and (row.north_south or row.south_north):
                 waiting[each.party][other].add(row.period)
     return dict(waiting)
+
+
+def most_agreed(versions: Iterable[Nomination]) -> dict[tuple[int, TradeKey], int]:
+    """For each period and trade, the most that both sides have stated in any of their files."""
+    said: dict[tuple[int, TradeKey, int], set[str]] = defaultdict(set)
+    for each in versions:
+        for row in each.trades:
+            for flow in FLOWS:
+                if kwh := row.kwh(flow):
+                    said[row.period, (row.northern, row.southern, flow), kwh].add(each.party)
+    agreed = sorted(stated for stated, parties in said.items() if len(parties) == 2)
+    return {(period, key): kwh for period, key, kwh in agreed}

@@ -5,7 +5,15 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
-from market.superposition.nominations import Flow, NominatedRow, Nomination, Pair
+from market.superposition.nominations import (
+    FLOWS,
+    Flow,
+    NominatedRow,
+    Nomination,
+    Pair,
+    Rejection,
+    TradeKey,
+)
 from market.superposition.rules import AllocationRules
 
 Refusal: TypeAlias = Literal["", "not_filed", "mismatch", "other_mismatch", "excluded"]
@@ -46,6 +54,12 @@ class Validated:
     trades: dict[Flow, dict[Pair, int]]
     matches: dict[Pair, int]
     refusals: dict[Pair, Refusal]
+    rejected: frozenset[TradeKey] = frozenset()
+
+    def refusal(self, pair: Pair, flow: Flow) -> str:
+        """Why a trade that was nominated does not stand."""
+        refusal = self.refusals.get(pair, "")
+        return "rejected" if refusal != "excluded" and (*pair, flow) in self.rejected else refusal
 
 
 def exporter(pair: Pair, flow: Flow) -> str:
@@ -88,7 +102,11 @@ def _paired(
 
 
 def validate(
-    stated: Stated, filed: Collection[str], excluded: Collection[str], rules: AllocationRules
+    stated: Stated,
+    filed: Collection[str],
+    excluded: Collection[str],
+    rules: AllocationRules,
+    rejections: Collection[Rejection] = (),
 ) -> Validated:
     """Find which of one period's trades and matches stand (AP06 7.1)."""
     refusals = _refusals(stated.trades, filed, excluded, rules)
@@ -97,7 +115,11 @@ def validate(
         "NS": {pair: row.north_south for pair, row in standing if row.north_south},
         "SN": {pair: row.south_north for pair, row in standing if row.south_north},
     }
-    return Validated(trades, _validated_matches(stated.matches, trades), refusals)
+    keys = ((*pair, flow) for pair in (stated.trades if rejections else ()) for flow in FLOWS)
+    rejected = frozenset(key for key in keys if any(each.covers(key) for each in rejections))
+    for northern, southern, flow in rejected:
+        trades[flow].pop((northern, southern), None)
+    return Validated(trades, _validated_matches(stated.matches, trades), refusals, rejected)
 
 
 def _refusals(

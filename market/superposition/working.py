@@ -1,12 +1,12 @@
 """A trade's allocation as a figure, read off the stages that the allocation kept."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from market.exact import plain
-from market.superposition.allocation import Stages, Trade
-from market.superposition.nominations import Flow, NominatedRow, NtcPosting
+from market.superposition.allocation import Move, Stages, Trade
+from market.superposition.nominations import Flow, NtcPosting
 from market.superposition.rationing import OPPOSITE, Tier, Trades
 from market.superposition.validation import by_exporter, exporter
 from market.working import ZERO, Figure, Filed, Source, given, total, whole_share
@@ -21,6 +21,13 @@ REFUSALS = {
     "not_filed": "one of the parties has not filed",
     "other_mismatch": "another trade of one of the parties differs in this period",
     "excluded": "one of the parties is left out of the allocation (AP06 9.3)",
+    "rejected": "the operator has rejected it (ISC 10.2)",
+}
+# For each reason: the name of what is taken or added, and its clause.
+MOVES = {
+    "rejected": ("Rejected by the operator", "ISC 10.2"),
+    "withdrawn": ("Resting on a file or consent that was withdrawn", "AP06 7.1"),
+    "late": ("Allocated late, from the room that was left", "ISC 9.1"),
 }
 
 
@@ -36,10 +43,12 @@ class TradeWorking:
 
     def allocated(self) -> Figure:
         trade, stages = self.trade, self.stages
-        figure = self._first()
+        issued, figure = stages.first_issued(trade), ZERO
+        if issued:
+            figure = replace(self, trade=issued)._first()
+        for move in stages.moves:
+            figure = self._moved(figure, move)
         within_day = stages.within_day[trade.flow].get(trade.pair, 0)
-        if within_day < trade.first_allocated:
-            figure = self._within_day(figure, within_day)
         if trade.allocated < within_day:
             cut = given("Cut to match a transit's Moyle leg", within_day - trade.allocated, "kWh")
             figure = (figure - cut).named("After transits", "kWh", "ISC 12.4.2")
@@ -48,19 +57,19 @@ class TradeWorking:
 
     def _validated(self) -> Figure:
         trade = self.trade
-        north, south = self.stages.stated.trades[trade.pair]
-        sides = (
-            self._nominated(trade.northern, trade.by_northern, north),
-            self._nominated(trade.southern, trade.by_southern, south),
-        )
-        if refusal := self.stages.validated.refusals.get(trade.pair):
-            figure = ZERO.because(REFUSALS[refusal], *sides)
+        sides = self._nominated(0, trade.by_northern), self._nominated(1, trade.by_southern)
+        if not trade.validated:
+            figure = ZERO.because(REFUSALS[trade.reason], *sides)
         else:
             figure = sides[0].because("both parties state the same amounts", sides[1])
         return figure.named("Validated trade", "kWh", "AP06 7.1")
 
-    def _nominated(self, party: str, kwh: int, row: NominatedRow) -> Figure:
-        sources = [Source(self.receipts[party], row.line)] if party in self.receipts else []
+    def _nominated(self, side: int, kwh: int) -> Figure:
+        """A file that has since been replaced is no longer its source."""
+        party, sides = self.trade.pair[side], self.stages.stated.trades.get(self.trade.pair)
+        sources = []
+        if sides and party in self.receipts and sides[side].kwh(self.trade.flow) == kwh:
+            sources.append(Source(self.receipts[party], sides[side].line))
         return given(f"Nominated by {party}", kwh, "kWh", *sources)
 
     def _first(self) -> Figure:
@@ -80,13 +89,30 @@ class TradeWorking:
         won = total(self._tier(tier, party) for tier in stages.tiers if party in tier.claims)
         won = won.because("this direction is rationed", room, asked)
         won = won.named(f"{party}'s allocation", "kWh", "AP06 7.2.2")
-        first = whole_share(self.trade.first_allocated, won * validated / own)
+        first = self._part_of(won, validated, own, party)
         return first.named("First allocation", "kWh", "AP06 7.2.2")
+
+    def _part_of(self, won: Figure, validated: Figure, own: Figure, party: str) -> Figure:
+        """LTCCE that is tied to a trade goes to that trade, and the rest is shared pro rata."""
+        _, tier, _ = self.stages.tiers
+        pair, first = self.trade.pair, self.trade.first_allocated
+        if not (claims := tier.tied_to(party)):
+            return whole_share(first, won * validated / own)
+        shares = tier.tied_shares(party)
+        tied = given("Won on LTCCE tied to this trade", shares.get(pair, 0), "kWh")
+        rest = validated - given("Claimed on LTCCE tied to this trade", claims.get(pair, 0), "kWh")
+        if not rest:
+            return tied.because("the importer's LTCCE, or an assignment, covers it", validated, won)
+        won -= given("Won on all tied LTCCE", sum(shares.values()), "kWh")
+        own -= given("Claimed on all tied LTCCE", sum(claims.values()), "kWh")
+        return tied + whole_share(first - shares.get(pair, 0), won * rest / own)
 
     def _tier(self, tier: Tier, party: str) -> Figure:
         claim = given(f"{party}'s claim", tier.claims[party], "kWh")
         if tier.name == "long_term":
-            claim = claim.because("its unserved trades, up to its LTCCE", self.long_term)
+            tied = sum(tier.tied_to(party).values())
+            grounds = [given("LTCCE tied to its trades", tied, "kWh")] if tied else []
+            claim = claim.because("its unserved trades, up to its LTCCE", self.long_term, *grounds)
         claims = given("All claims in the tier", sum(tier.claims.values()), "kWh")
         left = given("Room left for the tier", tier.available, "kWh")
         got = tier.shares.get(party, 0)
@@ -100,15 +126,26 @@ class TradeWorking:
             figure = Figure(Fraction(got)).because(reason, claim, claims, left)
         return figure.named(f"Share for {TIERS[tier.name]}", "kWh", "AP06 7.2.2")
 
-    def _within_day(self, first: Figure, kwh: int) -> Figure:
-        stages, flow = self.stages, self.trade.flow
-        postings = [stages.ntc.at_gate, *stages.ntc.changes]
-        if outages := [each for each in postings if not each.value.in_service]:
-            figure = ZERO.because("it went out of service", first, _ntc(outages, flow))
+    def _moved(self, before: Figure, move: Move) -> Figure:
+        flow, ntc = self.trade.flow, self.stages.ntc
+        kwh = move.after[flow].get(self.trade.pair, 0)
+        if before == kwh:
+            return before
+        if move.reason in MOVES:
+            name, clause = MOVES[move.reason]
+            sources = [Source(move.receipt)] if move.receipt else []
+            amount = given(name, abs(kwh - before.value), "kWh", *sources)
+            after = before + amount if before < kwh else before - amount
+            return after.named("After the operator's decision", "kWh", clause)
+        postings = [ntc.at_gate, *ntc.changes]
+        if not move.ntc.in_service:
+            outages = [each for each in postings if not each.value.in_service]
+            figure = ZERO.because("it went out of service", before, _ntc(outages, flow))
         else:
-            every = sum(stages.first[flow].values())
-            allocated = given("All first allocations in this direction", every, "kWh")
-            figure = whole_share(kwh, first * _room(postings, stages.first, flow) / allocated)
+            by_then = [each for each in postings if each.value.mw(flow) == move.ntc.mw(flow)]
+            every = sum(move.before[flow].values())
+            allocated = given("All allocations in this direction", every, "kWh")
+            figure = whole_share(kwh, before * _room(by_then, move.before, flow) / allocated)
         return figure.named("After within-day rationing", "kWh", "AP06 8")
 
 

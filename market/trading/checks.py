@@ -1,7 +1,7 @@
 """ISC 10.1: whether a form complies with the Code, beside the others that stand."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 
@@ -10,6 +10,7 @@ from market.calendar.words import period_words
 from market.exact import KWH_PER_MW_PERIOD, Exact, plain, whole_kwh
 from market.faults import Findings
 from market.moyle.capacity import NO_HOLDING, MoyleDay
+from market.superposition.allocation import Trade
 from market.superposition.capacity import held_mw
 from market.superposition.nominations import Flow
 from market.trading.forms import (
@@ -21,11 +22,13 @@ from market.trading.forms import (
     TradeNotification,
     VippDemandNomination,
 )
-from market.trading.positions import minimum_generation
+from market.trading.positions import minimum_generation, sent_out_kwh
 from market.trading.register import Register, Route, Unit
+from market.trading.rules import SlipRules
 from market.trading.totals import Totals
 from market.trading.trading_data import Availability, TradingData
 from market.transfers.accounts import TRANSIT, Leg, Transfer, accounts_of, leg_of
+from market.transfers.expected import expected_transfers
 from market.transfers.losses import Losses
 from market.working import Filed
 
@@ -39,7 +42,7 @@ class FormCheck:
     filed: Filed[Form]
     # Before this form.
     standing: TradingData
-    # The North–South transfers, once they are allocated.
+    # The transfers that are allocated. Until then another party's are only requests, and no limit.
     allocated: Sequence[Transfer] | None
     availability: Mapping[tuple[str, int], Availability]
     # LTCCE, after assignments.
@@ -49,6 +52,11 @@ class FormCheck:
     register: Register
     losses: Losses
     findings: Findings
+    # The party's own North–South trades in each period, once they are allocated.
+    trades: Sequence[Sequence[Trade]] | None = None
+    # Assigned LTCCE from North to South, by holder and assignee.
+    assigned_mw: Mapping[tuple[str, str], Decimal] = field(default_factory=dict)
+    rules: SlipRules = field(default_factory=SlipRules)
 
     @property
     def form(self) -> Form:
@@ -60,6 +68,7 @@ class FormCheck:
             self._mw_is_agreed()
         if isinstance(form, LocalUnitNomination):
             self._unit_can_meet(self.register.units[form.unit])
+            self._above_minimum(self.register.units[form.unit])
         elif isinstance(form, VippDemandNomination):
             self._within_vipp_capacity(form.party)
         elif isinstance(form, ImportNomination | ExportNomination | TradeNotification):
@@ -85,11 +94,16 @@ class FormCheck:
             self.findings.warn("split_only", message)
         if any(accounts.pop(TRANSIT, ())):
             self._within_transit_capacity(leg)
-        for account in accounts if leg.direction == "export" else ():
-            if (unit := self.register.units.get(account)) is None:
-                self._within_vipp_capacity(account)
-            elif unit.owner == form.party:  # A refusal would tell of another's Availability.
+        named = accounts.keys() if leg.direction == "export" else set()
+        # A new split, or less transit, also moves energy to accounts that the form does not name.
+        own = (t for t in self._after.allocated or () if t.leg[1:] == ("export", form.party))
+        for account in sorted(named | {each.account for each in own}):
+            if unit := self.register.units.get(account):
                 self._unit_can_meet(unit)
+                if account in named and unit.owner == form.party:
+                    self._above_minimum(unit)
+            elif account in named or account == form.party:
+                self._within_vipp_capacity(account)
 
     def _notification(self, form: TradeNotification) -> None:
         if form.direction == "import":
@@ -98,6 +112,7 @@ class FormCheck:
                 self.findings.fault("bad_match", message)
             return
         held = self.long_term_mw["NS"].get(form.party, 0)
+        held += self.assigned_mw.get((form.party, form.user), 0)
         if over := [n for n in self._numbers if form.long_term[n - 1] > whole_kwh(held)]:
             message = (
                 f"The Long Term Units are above {form.party}'s {plain(held)} MW in "
@@ -106,7 +121,7 @@ class FormCheck:
             self.findings.warn("above_holding", message, form.lines[over[0] - 1])
 
     def _within_ice(self, direction: Direction) -> None:
-        """ISC 6.3."""
+        """Refuse more on Moyle than the holder's capacity carries (ISC 6.3)."""
         holder = self.form.party
 
         def asked(totals: Totals, period: int) -> int:
@@ -124,13 +139,18 @@ class FormCheck:
                 self.findings.fault("above_capacity", message, self.form.lines[number - 1])
 
     def _within_transit_capacity(self, leg: Leg) -> None:
-        """ISC 6.3: Transit Capacity is what the holder has on both interconnectors."""
+        """Refuse a transit above what the holder has on both interconnectors (ISC 6.3).
+
+        What it assigns away is assigned only for the allocation (AP06 6.1), and so still counts.
+        """
         southbound = (leg.interconnector == "moyle") == (leg.direction == "import")
         route: Route = "MOYLE_IMPORT" if southbound else "MOYLE_EXPORT"
-        both = min(
-            self.long_term_mw["NS" if southbound else "SN"].get(leg.holder, 0),
-            held_mw(self.moyle.entitlements, route, self.form.day).get(leg.holder, 0),
+        flow: Flow = "NS" if southbound else "SN"
+        on_north_south, on_moyle = (
+            held_mw(self.moyle.entitlements, each, self.form.day).get(leg.holder, Decimal(0))
+            for each in (flow, route)
         )
+        both = min(max(on_north_south, self.long_term_mw[flow].get(leg.holder, 0)), on_moyle)
         self._refuse(
             lambda n: self._breaches(lambda t, _: t.transit(leg, n), n, whole_kwh(both)),
             "above_transit_capacity",
@@ -153,14 +173,32 @@ class FormCheck:
         self._refuse(is_over, "above_vipp_capacity", f"{message} (ISC 5.3.1).")
 
     def _unit_can_meet(self, unit: Unit) -> None:
-        def is_over(period: int) -> bool:
-            if (declared := self.availability.get((unit.id, period))) is None:
-                return False
-            sent_out = unit.figure("works_adjustment") * declared.mw * KWH_PER_MW_PERIOD
-            return self._breaches(lambda totals, n: totals.unit(unit.id, n), period, sent_out.value)
+        """Another party's form is judged alone, and by Standing Data, lest it learn of the unit."""
+        is_own, greatest = (
+            unit.owner == self.form.party,
+            unit.capacity_mw or self.rules.greatest_unit_mw,
+        )
+
+        def is_over(period: int, mw: Decimal) -> bool:
+            limit = sent_out_kwh(unit, mw)
+            if not is_own:
+                return self._alone.unit(unit.id, period) > limit
+            return self._breaches(lambda totals, n: totals.unit(unit.id, n), period, limit)
+
+        def is_above_availability(period: int) -> bool:
+            declared = self.availability.get((unit.id, period))
+            return bool(is_own and declared and is_over(period, declared.mw))
 
         message = f"{unit.id}'s Unit Nomination is above its Availability in {{}} (ISC 7.3)."
-        self._refuse(is_over, "above_availability", message)
+        self._refuse(is_above_availability, "above_availability", message)
+        whose = "its capacity" if unit.capacity_mw else "more than any plant can give"
+        message = (
+            f"{unit.id}'s Unit Nomination is above {plain(greatest)} MW in {{}}, which is {whose}. "
+            "Amounts are kWh for the half hour, and 1 MW is 500 kWh (ISC 10.1)."
+        )
+        self._refuse(lambda period: is_over(period, greatest), "above_unit_capacity", message)
+
+    def _above_minimum(self, unit: Unit) -> None:
         least = minimum_generation(unit).value
         if low := [n for n in self._numbers if 0 < self._after.unit(unit.id, n) < least]:
             message = (
@@ -194,8 +232,18 @@ class FormCheck:
 
     @cached_property
     def _before(self) -> Totals:
-        return Totals(self.standing, self.allocated, self.losses)
+        return self._totals(self.standing)
 
     @cached_property
     def _after(self) -> Totals:
-        return Totals(self.standing.replaced_by(self.filed), self.allocated, self.losses)
+        return self._totals(self.standing.replaced_by(self.filed))
+
+    def _totals(self, data: TradingData) -> Totals:
+        """The party's own transfers as its forms would have them, and others' as allocated."""
+        party = self.register.parties[self.form.party]
+        data, allocated = data.without_others_transfers(party.id), self.allocated
+        if allocated is not None and self.trades is not None:
+            forms = (each.value for each in data.transfer_forms)
+            allocated = [each for each in allocated if each.leg.holder != party.id]
+            allocated += expected_transfers(party, self.trades, forms, self.losses)
+        return Totals(data, allocated, self.losses)

@@ -8,6 +8,7 @@ from market.trading.forms import LocalUnitNomination, Profile
 from market.trading.register import Register
 from market.trading.totals import transfers_as_filed
 from market.trading.trading_data import TradingData
+from market.transfers.accounts import Leg
 
 
 class Mention(NamedTuple):
@@ -24,7 +25,7 @@ class Mention(NamedTuple):
 def mentions(data: TradingData, register: Register) -> dict[str, list[Mention]]:
     """What other parties' forms put on each party's accounts, by the party that is named."""
     found = defaultdict(list)
-    for each in sorted(_every_mention(data)):
+    for each in sorted(every_mention(data)):
         unit = register.units.get(each.account)
         party = unit.owner if unit else each.account
         if party in register.parties and party != each.filed_by and any(each.kwh):
@@ -32,10 +33,15 @@ def mentions(data: TradingData, register: Register) -> dict[str, list[Mention]]:
     return found
 
 
-def _every_mention(data: TradingData) -> Iterator[Mention]:
+def route_of(leg: Leg) -> str:
+    """What a file calls an interconnector and a direction, as in `moyle_import`."""
+    return f"{leg.interconnector}_{leg.direction}"
+
+
+def every_mention(data: TradingData) -> Iterator[Mention]:
+    """All that the forms put on any account, their own parties' included."""
     for filed in data.of(LocalUnitNomination):
         for supplier, kwh in filed.value.suppliers.items():
             yield Mention(filed.value.party, "local", supplier, kwh)
     for each in transfers_as_filed(data):
-        interconnector, direction, holder = each.leg
-        yield Mention(holder, f"{interconnector}_{direction}", each.account, each.kwh)
+        yield Mention(each.leg.holder, route_of(each.leg), each.account, each.kwh)

@@ -1,12 +1,13 @@
-"""What stands above its limit at Gate Closure, though no one form need be at fault."""
+"""What stands above its limit, though no one form need be at fault."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from fractions import Fraction
 
 from market.calendar.periods import periods
 from market.exact import KWH_PER_MW_PERIOD
-from market.trading.positions import Nominated
-from market.trading.register import Register
+from market.trading.positions import Nominated, sent_out_kwh
+from market.trading.register import Register, Unit
 from market.trading.schedule import ScheduleLine
 from market.trading.trading_data import Availability
 
@@ -30,3 +31,15 @@ def above_availability(
         if period and (item, account) == ("unit_nomination", unit)
         if (unit, period) in declared and mw > declared[unit, period].mw
     ]
+
+
+def unavailable(
+    unit: Unit, nominated: Nominated, declared: Mapping[tuple[str, int], Availability]
+) -> dict[int, tuple[Fraction, Fraction]]:
+    """By period, each nomination that a unit cannot meet, and the kWh that it can send out."""
+    both = {
+        period: (nominated.unit_nomination(unit.id, period).value, sent_out_kwh(unit, each.mw))
+        for (id_, period), each in declared.items()
+        if id_ == unit.id
+    }
+    return {period: (asked, most) for period, (asked, most) in both.items() if asked > most}

@@ -1,12 +1,16 @@
 """Each form with ids in place of names, checked against the register (ISC 5 to 8)."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import TypeVar
 
 from market.calendar.words import period_words
+from market.faults import Findings, quoted
 from market.trading.forms import (
     DailyEstimate,
     ExportNomination,
+    Form,
     ImportNomination,
     LocalUnitNomination,
     Profile,
@@ -16,6 +20,12 @@ from market.trading.forms import (
     added,
 )
 from market.trading.names import Names
+from market.trading.register import name_key
+from market.trading.spelling import bare_name, nearest
+from market.trading.trading_data import TradingData
+from market.transfers.accounts import leg_of
+
+F = TypeVar("F", bound=Form)
 
 
 def daily_estimate(form: DailyEstimate, names: Names) -> DailyEstimate:
@@ -56,7 +66,7 @@ def export_nomination(form: ExportNomination, names: Names) -> ExportNomination:
     register = names.in_force
     units = names.keyed(form.units, names.unit)
     vipp = names.keyed(form.vipp_holders, names.supplier)
-    generators = names.keyed(form.generators, lambda name: _unit_or_party(name, names))
+    generators = names.keyed(form.generators, names.source)
     for id_, profile in list(generators.items()):
         if id_ in register.units:
             # The form goes straight to the unit.
@@ -81,8 +91,8 @@ def trade_notification(form: TradeNotification, names: Names) -> TradeNotificati
     """A Nominated Trade Notification with the ids of its parties and accounts."""
 
     def account(name: str) -> str:
-        if form.direction == "export" and names.in_force.unit_named(name):
-            return names.unit(name)
+        if form.direction == "export" and not names.in_force.party_named(name):
+            return names.source(name)
         return names.supplier(name)
 
     party = names.in_role(form.party, "capacity_holder")
@@ -103,8 +113,35 @@ def _user(form: ImportNomination | ExportNomination, names: Names) -> str:
     return party.id if party else form.user
 
 
-def _unit_or_party(name: str, names: Names) -> str:
-    return names.unit(name) if names.in_force.unit_named(name) else names.party(name)
+def with_known_user(form: F, standing: TradingData, findings: Findings) -> F:
+    """A Moyle nomination under the spelling that its holder has already used for its user.
+
+    A form replaces the one for the same user, so another spelling would add to it instead.
+    """
+    if not isinstance(form, ImportNomination | ExportNomination) or form.interconnector != "moyle":
+        return form
+    users = [f.value.user for f in standing.transfer_forms if leg_of(f.value) == leg_of(form)]
+    if name_key(form.user) in map(name_key, users):
+        return form
+    line, written = form.named_at.get(form.user), quoted(form.user)
+    if same := next((user for user in users if bare_name(user) == bare_name(form.user)), None):
+        message = f"{written} is taken to be {quoted(same)}, whose earlier form this replaces."
+        findings.warn("same_user", message, line)
+        return replace(form, user=same)
+    # "Ayr 1" and "Ayr 2" are meant to differ.
+    alike = [user for user in users if re.findall(r"\d+", user) == re.findall(r"\d+", form.user)]
+    within = (u for u in alike if _is_short_for(u, form.user) or _is_short_for(form.user, u))
+    if near := nearest(form.user, {user: user for user in alike}, 0.85) or next(within, None):
+        message = (
+            f"This form for {written} adds to your form for {quoted(near)}. If they are one "
+            "Interconnector User, send a form of zeros under the wrong name (ISC 6.6, 9.1)."
+        )
+        findings.warn("similar_user", message, line)
+    return form
+
+
+def _is_short_for(short: str, full: str) -> bool:
+    return bare_name(full).startswith(bare_name(short))
 
 
 def _unit_allocations(

@@ -7,13 +7,20 @@ accepted, it holds their ids.
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 Interconnector: TypeAlias = Literal["moyle", "north_south"]
 Direction: TypeAlias = Literal["import", "export"]
 
 # Whole kWh for each period of the day, in order.
 Profile: TypeAlias = tuple[int, ...]
+
+
+class Repeat(NamedTuple):
+    """Rejected periods of an earlier file, whose figures a later one gives again unchanged."""
+
+    receipt: int
+    periods: tuple[int, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +35,7 @@ class Form:
     named_at: dict[str, int] = field(default_factory=dict)
     # Whether the amounts were written in MW (ISC 6.4). They are held in kWh either way.
     in_mw: bool = False
+    repeats: tuple[Repeat, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,6 +81,12 @@ class ImportNomination(Form):
     interconnector: Interconnector
     suppliers: dict[str, Profile]
     transit: Profile
+    # Transit that it no longer asks for, because Moyle's capacity fell or the operator rejected it.
+    # The North–South trade that was to carry it is cut (ISC 12.4.2). Empty if there is none.
+    curtailed: Profile = ()
+
+    def curtailed_in(self, period: int) -> int:
+        return self.curtailed[period - 1] if self.curtailed else 0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 
 from market.exact import KWH_PER_MW_PERIOD
@@ -102,6 +104,11 @@ def minimum_generation(unit: Unit) -> Figure:
     """A unit's Minimum Generation, as sent-out kWh in one period."""
     kwh = unit.figure("minimum_generation_mw") * KWH_PER_MW_PERIOD * unit.figure("works_adjustment")
     return kwh.named("Minimum Generation", "kWh", "ISC Schedule 1")
+
+
+def sent_out_kwh(unit: Unit, mw: Decimal) -> Fraction:
+    """The energy that a unit sends out in one period, at so many MW at its terminals."""
+    return Fraction(mw) * Fraction(unit.works_adjustment) * KWH_PER_MW_PERIOD
 
 
 def terminal_mw(unit: Unit, sent_out: Figure) -> Figure:

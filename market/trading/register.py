@@ -57,6 +57,7 @@ class Unit(RuleSet):
     substitute_fixed_price: Decimal = provision(
         Decimal(0), "Substitute Fixed Price", "ISC 14.4(a)", "£/hour"
     )
+    capacity_mw: Positive | None = provision(None, "Capacity at the terminals", "ISC 10.1", "MW")
 
 
 class Entitlement(NamedTuple):

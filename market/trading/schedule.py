@@ -1,6 +1,6 @@
 """What the system operator needs at Gate Closure (ISC 5.1, 7.4, 7.5, 8)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -10,9 +10,9 @@ from market.settlement.quantities import bid_prices
 from market.trading.forms import DailyEstimate
 from market.trading.positions import INTERCONNECTORS, Nominated, terminal_mw
 from market.trading.register import Unit
-from market.trading.trading_data import TradingData
+from market.trading.trading_data import Availability, TradingData
 from market.transfers.accounts import Transfer
-from market.working import Figure, given, greater, total
+from market.working import Figure, Filed, given, greater, lesser, total
 
 
 class ScheduleLine(NamedTuple):
@@ -26,9 +26,16 @@ class ScheduleLine(NamedTuple):
 
 
 def schedule(
-    day: date, data: TradingData, nominated: Nominated, units: Sequence[Unit]
+    day: date,
+    data: TradingData,
+    nominated: Nominated,
+    units: Sequence[Unit],
+    declared: Mapping[tuple[str, int], Filed[Availability]] | None = None,
 ) -> Iterator[ScheduleLine]:
-    """The day's bids, and then each period's units, demand estimates and net flows."""
+    """The day's bids, and then each period's units, demand estimates and net flows.
+
+    No unit is despatched above the Availability that is `declared` for it (ISC 7.3, 9.3).
+    """
     for unit_id, bid in sorted(data.bids.items()):
         for item, price in bid_prices(bid)._asdict().items():
             yield ScheduleLine(None, item, unit_id, price)
@@ -36,6 +43,9 @@ def schedule(
         for unit in units:
             mw = terminal_mw(unit, nominated.unit_nomination(unit.id, number))
             instructed = greater(mw, unit.figure("minimum_generation_mw")) if mw else mw
+            if most := (declared or {}).get((unit.id, number)):
+                available = given("Availability", most.value.mw, "MW", most.source(most.value.line))
+                instructed = lesser(instructed, available)
             yield ScheduleLine(number, "unit_nomination", unit.id, mw)
             yield ScheduleLine(
                 number, "despatch_level", unit.id, instructed.named("Despatch", "MW", "ISC 7.5")

@@ -18,7 +18,7 @@ class Totals:
     """Adds up a set of forms against each limit, in kWh for one period."""
 
     data: TradingData
-    # The North–South transfers once they are allocated. Until then, the forms' own amounts count.
+    # What is allocated, which takes the place of the North–South forms. Until then they count.
     allocated: Sequence[Transfer] | None
     losses: Losses
 

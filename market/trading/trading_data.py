@@ -70,6 +70,13 @@ class TradingData:
         units, vipp = self.of(LocalUnitNomination), self.of(VippDemandNomination)
         return Nominated(units, vipp, transfers, losses)
 
+    def without_others_transfers(self, party: str) -> "TradingData":
+        """These forms, less what other parties ask to transfer."""
+        transfers = ImportNomination | ExportNomination | TradeNotification
+        return TradingData(
+            [f for f in self.forms if f.value.party == party or not isinstance(f.value, transfers)]
+        )
+
     def replaced_by(self, new: Filed[Form]) -> "TradingData":
         same = (type(new.value), key_of(new.value))
         kept = [each for each in self.forms if (type(each.value), key_of(each.value)) != same]

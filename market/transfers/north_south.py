@@ -1,14 +1,16 @@
 """ISC 6.5.9: a Northern party's allocated trades are deemed to be its Transfer Nominations."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from fractions import Fraction
+from math import floor
 from typing import NamedTuple, TypeAlias
 
 from market.exact import share
 from market.superposition.allocation import Stages
 from market.superposition.nominations import Flow
 from market.superposition.rationing import Trades
-from market.trading.forms import Direction, TradeNotification
+from market.trading.forms import Direction, ImportNomination, TradeNotification
 from market.trading.register import Register
 from market.transfers.accounts import (
     TRANSIT,
@@ -25,6 +27,8 @@ Deemed: TypeAlias = dict[Leg, dict[str, Parts]]
 
 DIRECTIONS: dict[Flow, Direction] = {"NS": "export", "SN": "import"}
 FLOWS: dict[Direction, Flow] = {"export": "NS", "import": "SN"}
+# What no form accounts for, until it is given to the usual account.
+_REST = "(rest)"
 
 
 class Transit(NamedTuple):
@@ -33,6 +37,27 @@ class Transit(NamedTuple):
     kwh: int
     # Those to whom its forms say that it is supplied (ISC 6.6.3(b)).
     sinks: Collection[str]
+    # What it had also been to carry, and no longer can.
+    curtailed: int = 0
+
+
+def transit_from(
+    forms: Sequence[TransferForm], period: int, entering: int, curtailed: int, through: Fraction
+) -> Transit:
+    """What a holder's Moyle imports send on to the South, given their transit at Moyle."""
+    sinks = {
+        form.user
+        for form in forms
+        if isinstance(form, ImportNomination)
+        if form.transit[period - 1] or form.curtailed_in(period)
+    }
+    kwh = floor(entering * through)
+    return Transit(kwh, sinks, floor((entering + curtailed) * through) - kwh)
+
+
+def curtailed_in(forms: Iterable[TransferForm], period: int) -> int:
+    """The transit that some forms have given up in one period."""
+    return sum(form.curtailed_in(period) for form in forms if isinstance(form, ImportNomination))
 
 
 def deemed_parts(
@@ -40,8 +65,12 @@ def deemed_parts(
     forms: Mapping[Leg, Sequence[TransferForm]],
     transits: Mapping[str, Transit],
     register: Register,
+    at_closure: Register | None = None,
 ) -> Deemed:
-    """Split each of a period's allocated trades among its Northern party's accounts."""
+    """Split each of a period's allocated trades among its Northern party's accounts.
+
+    A transit is found by the register `at_closure`, so that a later change cannot move it.
+    """
     deemed: Deemed = {}
     for flow, direction in DIRECTIONS.items():
         # Forms may be filed after the allocation, so they split that. A later cut is pro rata.
@@ -56,36 +85,70 @@ def deemed_parts(
             if leg not in forms and not transit:
                 deemed[leg] = {s: {usual: allocated.get((holder, s), 0)} for s in trades}
                 continue
-            stated = _stated(trades, forms.get(leg, ()), stages.period, usual)
-            if transit:
-                _carve_out(transit.kwh, stated, transit.sinks, usual)
-                _carve_out(transit.kwh, stated, trades, usual)
+            was = usual_account((at_closure or register).parties.get(holder), direction)
+            stated = split_trades(trades, forms.get(leg, ()), stages.period, transit, usual, was)
             deemed[leg] = {s: share(allocated.get((holder, s), 0), stated[s]) for s in trades}
     return deemed
 
 
-def _stated(
-    trades: Mapping[str, int], forms: Sequence[TransferForm], period: int, usual: str
+def split_trades(
+    trades: Mapping[str, int],
+    forms: Sequence[TransferForm],
+    period: int,
+    transit: Transit | None,
+    usual: str,
+    displaced: str | None = None,
 ) -> dict[str, Parts]:
-    """Split each trade as its Transfer Nomination does, or else its notification."""
-    stated = {}
-    for southern, kwh in trades.items():
-        own = [form for form in forms if form.user == southern]
-        nominations = [form for form in own if not isinstance(form, TradeNotification)]
-        stated[southern] = split(kwh, parts_of(nominations or own, period), usual)
+    """Split one leg's trades, by Southern party, among the accounts that its forms state.
+
+    A transit from Moyle is taken from what no form states, and then from the account `displaced`,
+    which is by default the usual one. What is left unstated goes to the usual account.
+    """
+    stated = {
+        southern: _stated(kwh, [form for form in forms if form.user == southern], period)
+        for southern, kwh in trades.items()
+    }
+    if transit:
+        sources = (_REST, displaced or usual)
+        _carve_out(transit.kwh, stated, transit.sinks, sources)
+        _carve_out(transit.kwh, stated, trades, sources)
+        if transit.curtailed:
+            for among in (transit.sinks, trades):
+                _carve_out(transit.kwh + transit.curtailed, stated, among, (_REST,))
+    for parts in stated.values():
+        if rest := parts.pop(_REST, 0):
+            parts[usual] = parts.get(usual, 0) + rest
     return stated
 
 
-def _carve_out(transit: int, stated: dict[str, Parts], among: Collection[str], usual: str) -> None:
-    """A transit that no form places on a trade is taken from what would go to the usual account."""
+def _stated(kwh: int, forms: Sequence[TransferForm], period: int) -> Parts:
+    """Split a trade as its Transfer Nomination does, or else its notification."""
+    nominations = [form for form in forms if not isinstance(form, TradeNotification)]
+    parts = split(kwh, parts_of(nominations or forms, period), _REST)
+    _to_transit(min(curtailed_in(nominations, period), parts.get(_REST, 0)), parts, _REST)
+    return parts
+
+
+def _carve_out(
+    transit: int, stated: dict[str, Parts], among: Collection[str], sources: Sequence[str]
+) -> None:
     unplaced = transit - sum(parts.get(TRANSIT, 0) for parts in stated.values())
     spare = {
-        southern: parts.get(usual, 0) for southern, parts in stated.items() if southern in among
+        southern: sum(parts.get(source, 0) for source in sources)
+        for southern, parts in stated.items()
+        if southern in among
     }
     for southern, kwh in share(max(unplaced, 0), spare).items():
-        if kwh:
-            stated[southern][usual] -= kwh
-            stated[southern][TRANSIT] = stated[southern].get(TRANSIT, 0) + kwh
+        for source in sources:
+            taken = min(kwh, stated[southern].get(source, 0))
+            _to_transit(taken, stated[southern], source)
+            kwh -= taken
+
+
+def _to_transit(kwh: int, parts: Parts, source: str) -> None:
+    if kwh:
+        parts[source] -= kwh
+        parts[TRANSIT] = parts.get(TRANSIT, 0) + kwh
 
 
 def as_trades(deemed: Deemed) -> Trades:

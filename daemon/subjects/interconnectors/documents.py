@@ -10,7 +10,7 @@ from daemon.config.site import OPERATOR
 from daemon.core.duties import Document
 from daemon.core.view import View
 from daemon.subjects.forms.topics import FORMS
-from daemon.subjects.interconnectors.topics import ASSIGNMENTS, NOMINATIONS
+from daemon.subjects.interconnectors.inputs import assignments, whole_ians_files
 from formats.ap06.allocated import atisa, ieno_header, ieno_records
 from formats.ap06.trades import trades_files, transfers_table
 from formats.moyle.allocated import moyle_table
@@ -39,8 +39,10 @@ def north_south_files(
     held, trades = positions(allocation), trades_files(day, allocation, OPERATOR)
     workings = _Workings(view, day, stages, allocation)
     notifiers = {each.value.party for each in view.records(FORMS[TradeNotification], day).values()}
+    notifiers |= view.issued_to("ITS", day)
     parties = view.config.register.on(day).parties
-    for id_ in sorted(each.party for each in filed):
+    told = {each.party for each in filed} | view.issued_to("TRADES", day)
+    for id_ in sorted(told & parties.keys()):
         party, own = parties[id_], held[id_]
         if party.side == "north":
             yield Document("ATISA", id_, day, atisa(day, own), working=partial(workings.net, own))
@@ -104,14 +106,14 @@ class _Workings:
 
     def _trade(self, period: int, trade: Trade) -> Figure:
         party = exporter(trade.pair, trade.flow)
-        assignments = (
+        assigned = (
             filed.source(filed.value.line)
-            for filed in self.view.records(ASSIGNMENTS, self.day).values()
+            for filed in assignments(self.view, self.day)
             if filed.value.flow == trade.flow
             and party in (filed.value.holder, *filed.value.mw_by_assignee)
         )
-        mw = self.allocation.long_term_mw[trade.flow].get(party, 0)
-        long_term = given(f"{party}'s LTCCE", mw, "MW", *assignments)
+        mw = self.allocation.allocated_on_mw[trade.flow].get(party, 0)
+        long_term = given(f"{party}'s LTCCE", mw, "MW", *assigned)
         key = f"{trade.northern}/{DIRECTIONS[trade.flow]}/{trade.southern}"
         notified = self.view.record(FORMS[TradeNotification], self.day, key)
         receipts = ({trade.northern: notified.receipt} if notified else {}) | self._receipts
@@ -119,4 +121,4 @@ class _Workings:
 
     @cached_property
     def _receipts(self) -> dict[str, int]:
-        return {p: f.receipt for p, f in self.view.records(NOMINATIONS, self.day).items()}
+        return {p: f.receipt for p, f in whole_ians_files(self.view, self.day).items()}

@@ -1,12 +1,14 @@
 """What a day's allocation reads from the ledger and the configuration."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 
 from daemon.core.view import View
-from daemon.subjects.forms.inputs import trading_data
+from daemon.subjects.forms.inputs import as_filed, standing, unrejected
 from daemon.subjects.forms.topics import DECISIONS
 from daemon.subjects.interconnectors.topics import (
     ASSIGNMENTS,
@@ -18,33 +20,68 @@ from daemon.subjects.interconnectors.topics import (
 from market.calendar.months import Month
 from market.moyle.capacity import MoyleDay
 from market.moyle.rules import MoyleRules
-from market.superposition.capacity import PeriodNtc, long_term_mw, ntc_by_period
-from market.superposition.nominations import FLOWS, Flow, Nomination
+from market.superposition.capacity import PeriodNtc, assigned_mw, long_term_mw, ntc_by_period
+from market.superposition.nominations import FLOWS, Assignment, Flow, Nomination, Rejection
 from market.superposition.notifications import as_nomination
-from market.trading.decisions import nomination_without, rejected_periods
+from market.trading.decisions import nomination_without, rejections_of
 from market.trading.forms import TradeNotification
 from market.trading.register import Entitlement
 from market.transfers.losses import Losses
+from market.transfers.north_south import FLOWS as FLOW_OF
 from market.working import Filed
+
+
+def whole_ians_files(view: View, day: date) -> dict[str, Filed[Nomination]]:
+    """Each party's latest IANS, with any periods that the operator has rejected."""
+    return standing(view, NOMINATIONS, day, attrgetter("party"))
 
 
 def ians_files(view: View, day: date) -> dict[str, Filed[Nomination]]:
     """Each party's IANS, less the periods that the operator has rejected."""
-    decisions = [each.value for each in view.history(DECISIONS, day)]
-    files = view.records(NOMINATIONS, day)
+    decisions, files = view.history(DECISIONS, day), whole_ians_files(view, day)
     for party, filed in files.items():
-        if rejected := rejected_periods(decisions, filed.receipt):
+        if rejected := rejections_of(filed, decisions):
             files[party] = replace(filed, value=nomination_without(filed.value, rejected))
     return files
 
 
 def nominations(view: View, day: date) -> list[Nomination]:
-    """Each party's IANS or, if it has none, its Nominated Trade Notifications (AP06 1)."""
-    files, notified = ians_files(view, day), defaultdict(list)
-    for filed in trading_data(view, day, TradeNotification).of(TradeNotification):
+    """Each party's IANS or else its notifications (AP06 1), less what is rejected."""
+    notified = unrejected(view, day, TradeNotification).of(TradeNotification)
+    return _together(ians_files(view, day), notified)
+
+
+def whole_nominations(view: View, day: date) -> list[Nomination]:
+    """Each party's IANS or else its notifications, with what is rejected."""
+    notified = as_filed(view, day, TradeNotification).of(TradeNotification)
+    return _together(whole_ians_files(view, day), notified)
+
+
+def _together(
+    files: dict[str, Filed[Nomination]], notifications: Iterable[Filed[TradeNotification]]
+) -> list[Nomination]:
+    notified = defaultdict(list)
+    for filed in notifications:
         if filed.value.party not in files:
             notified[filed.value.party].append(filed.value)
     return [*(filed.value for filed in files.values()), *map(as_nomination, notified.values())]
+
+
+def rejections(view: View, day: date) -> dict[int, list[Rejection]]:
+    """The rejections that stand against those nominations, by period."""
+    found: dict[int, list[Rejection]] = defaultdict(list)
+    if not (decisions := view.history(DECISIONS, day)):
+        return found
+    files = whole_ians_files(view, day)
+    for party, filed in files.items():
+        for period, decision in rejections_of(filed, decisions).items():
+            found[period].append(Rejection(decision.receipt, party))
+    for notified in as_filed(view, day, TradeNotification).of(TradeNotification):
+        if (form := notified.value).party not in files:
+            trade = (form.party, form.user, FLOW_OF[form.direction])
+            for period, decision in rejections_of(notified, decisions).items():
+                found[period].append(Rejection(decision.receipt, form.party, trade))
+    return found
 
 
 def posted_ntc(view: View, day: date) -> dict[int, PeriodNtc]:
@@ -63,11 +100,26 @@ def entitlements(view: View, day: date) -> list[Entitlement]:
     return [each for each in registered_and_acquired(view, Month.of(day)) if day in each.span]
 
 
+def assignment_key(assignment: Assignment) -> str:
+    """The key under which an assignment replaces an earlier one for the same day."""
+    return f"{assignment.holder}/{assignment.flow}"
+
+
+def assignments(view: View, day: date) -> list[Filed[Assignment]]:
+    """The assignments of LTCCE that stand for a day."""
+    return list(standing(view, ASSIGNMENTS, day, assignment_key).values())
+
+
 def long_term(view: View, day: date) -> dict[Flow, dict[str, Decimal]]:
     """A day's LTCCE after assignments, by direction and party."""
-    held = entitlements(view, day)
-    assignments = [filed.value for filed in view.records(ASSIGNMENTS, day).values()]
-    return {flow: long_term_mw(held, assignments, flow, day) for flow in FLOWS}
+    held, filed = entitlements(view, day), [each.value for each in assignments(view, day)]
+    return {flow: long_term_mw(held, filed, flow, day) for flow in FLOWS}
+
+
+def assigned(view: View, day: date) -> dict[Flow, dict[tuple[str, str], Decimal]]:
+    """A day's assigned LTCCE, by direction and then by holder and assignee."""
+    held, filed = entitlements(view, day), [each.value for each in assignments(view, day)]
+    return {flow: assigned_mw(held, filed, flow, day) for flow in FLOWS}
 
 
 def moyle_day(view: View, day: date) -> MoyleDay:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from daemon.ledger.topics import Topic
 from market.moyle.capacity import MoylePosting
+from market.moyle.firm import MoyleShare
 from market.superposition.allocation import Allocation
 from market.superposition.nominations import Assignment, Nomination, NtcPosting
 from market.trading.register import Entitlement
@@ -17,6 +18,12 @@ class Transfers:
     # False until the North–South trades, if there are any, have been allocated.
     complete: bool
     transfers: tuple[Transfer, ...]
+    # What each of Moyle's holders has been told, and the step whose holdings and configuration that
+    # rests on. Format 1 noted neither.
+    moyle: tuple[MoyleShare, ...] = ()
+    moyle_step: int = 0
+    # The last decision or Moyle posting that it takes in, by receipt. None in format 1.
+    heard: int | None = None
 
 
 # By period.

@@ -51,7 +51,7 @@ class NorthSouth:
 
     def _unused(self, party: str, flow: Flow) -> Use:
         count = len(self.allocation.periods)
-        held = whole_kwh(self.allocation.long_term_mw[flow].get(party, 0))
+        held = whole_kwh(self.allocation.allocated_on_mw[flow].get(party, 0))
         cuts: dict[str, list[int]] = defaultdict(lambda: [0] * count)
         return Use(party, flow, [held] * count, [0] * count, [0] * count, [0] * count, cuts, {})
 

@@ -1,9 +1,10 @@
 """The operator's decisions. Each comes as a file, so it is archived and replayed like any other."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
+from operator import attrgetter
 from typing import Any
 
 from daemon.core.duties import Document, Duty, Outcome, Stage
@@ -11,17 +12,29 @@ from daemon.core.kinds import Admission, table_kind
 from daemon.core.view import View
 from daemon.ledger.receipts import Receipt
 from daemon.ledger.topics import Record, Topic
+from daemon.subjects.forms.inputs import has_consent, standing_under
 from daemon.subjects.forms.topics import DECISIONS, FORMS
+from daemon.subjects.interconnectors.inputs import assignment_key
 from daemon.subjects.interconnectors.topics import ALLOCATION, ASSIGNMENTS, NOMINATIONS
 from formats.trading import decisions as files
 from market.calendar.words import day_words
 from market.faults import FaultError
 from market.trading.decisions import Decision, require_still_to_come
-from market.trading.forms import SupplementalEnergyBid, TradeNotification
+from market.trading.forms import ImportNomination, SupplementalEnergyBid, TradeNotification
+from market.trading.trading_data import key_of
+from market.working import Filed
 
 # Those that feed the 16:00 allocation.
 ALLOCATED: list[Topic[Any]] = [NOMINATIONS, ASSIGNMENTS, FORMS[TradeNotification]]
 REJECTABLE: list[Topic[Any]] = [NOMINATIONS, *FORMS.values()]
+KEYS: dict[Topic[Any], Callable[[Any], str]] = {
+    NOMINATIONS: attrgetter("party"),
+    ASSIGNMENTS: assignment_key,
+}
+AFTER_ALLOCATION = {
+    "accept-late": "No allocated trade changes, and a new one gets only the room that is left",
+    "reject": "No other trade rises, and any that needed this one as a counterflow are cut",
+}
 
 
 def _admit(decisions: list[Decision], admission: Admission) -> Iterator[Record]:
@@ -35,9 +48,20 @@ def _admit(decisions: list[Decision], admission: Admission) -> Iterator[Record]:
         else:
             records = _rejection(decision, receipt, admission)
         for day in sorted({_day(record) for record in records if record.topic in ALLOCATED}):
-            _warn_if_allocated(day, admission)
+            _warn_if_allocated(day, decision, admission)
         for day in sorted(set(map(_day, records))):
-            yield DECISIONS.record(day, str(receipt.number), decision)
+            cuts = decision.action == "reject" and _has_binding_transit(records, day, admission)
+            yield DECISIONS.record(day, str(receipt.number), decision._replace(cuts_transit=cuts))
+
+
+def _has_binding_transit(records: list[Record], day: date, admission: Admission) -> bool:
+    imports = (each.value for each in records if isinstance(each.value, ImportNomination))
+    is_binding = admission.received_at > admission.view.config.timetable(day).ians_gate
+    return is_binding and any(f.interconnector == "moyle" and any(f.transit) for f in imports)
+
+
+def _standing(view: View, topic: Topic[Any], scope: str, key: str) -> Filed[Any] | None:
+    return standing_under(view, topic, scope, KEYS.get(topic, key_of), key)
 
 
 def _day(record: Record) -> date:
@@ -45,18 +69,18 @@ def _day(record: Record) -> date:
 
 
 def _consent(receipt: Receipt, admission: Admission) -> list[Record]:
-    """ISC 9.1. Every other check is made afresh. Gives the records that now count."""
+    """Make every check of a late file afresh, and give the records that now count (ISC 9.1)."""
     view, number = admission.view, receipt.number
     if {fault.code for fault in receipt.reasons} != {"late"}:
         raise FaultError("bad_receipt", f"Receipt {number} was not rejected for lateness alone.")
-    if view.brought_by(number):
+    if any(has_consent(view, place.scope, number) for place in view.brought_by(number)):
         raise FaultError("bad_receipt", f"Receipt {number} has consent already.")
     records = admission.reconsider(receipt)
     for record in records:
         if admission.received_at >= view.config.timetable(day := _day(record)).start:
             message = f"{day_words(day)} has started, so its data can no longer change (ISC 9.1)."
             raise FaultError("late", message)
-        standing = view.record(record.topic, record.scope, record.key)
+        standing = _standing(view, record.topic, record.scope, record.key)
         if standing and standing.receipt > number:
             message = f"Receipt {standing.receipt} came after receipt {number}, and stands."
             raise FaultError("stale_version", message)
@@ -64,11 +88,11 @@ def _consent(receipt: Receipt, admission: Admission) -> list[Record]:
 
 
 def _rejection(decision: Decision, receipt: Receipt, admission: Admission) -> list[Record]:
-    """ISC 10.2. Gives the records that it bears on."""
+    """Check a rejection, and give the records that it bears on (ISC 10.2)."""
     view, records = admission.view, []
     for _, scope, key in view.brought_by(receipt.number):
         for topic in REJECTABLE:
-            filed = view.record(topic, scope, key)
+            filed = _standing(view, topic, scope, key)
             if filed and filed.receipt == receipt.number:
                 records.append(topic.record(scope, key, filed.value))
     if not records:
@@ -80,10 +104,12 @@ def _rejection(decision: Decision, receipt: Receipt, admission: Admission) -> li
     return records
 
 
-def _warn_if_allocated(day: date, admission: Admission) -> None:
+def _warn_if_allocated(day: date, decision: Decision, admission: Admission) -> None:
     if admission.view.keys(ALLOCATION, day):
-        message = f"{day_words(day)} is allocated afresh, so other parties' trades may change."
-        admission.findings.warn("allocated_afresh", message)
+        message = (
+            f"{day_words(day)} is allocated. {AFTER_ALLOCATION[decision.action]} (AP06 5.3, 8)."
+        )
+        admission.findings.warn("already_allocated", message)
 
 
 def _tell_parties(view: View, scope: str) -> Outcome:
@@ -91,8 +117,9 @@ def _tell_parties(view: View, scope: str) -> Outcome:
     for decision in view.history(DECISIONS, day):
         if (receipt := view.receipt(decision.value.receipt)) and receipt.party:
             by_party[receipt.party].append((decision, receipt.file))
+    told = sorted(by_party.keys() | view.issued_to("DECISIONS", day))
     return Outcome(
-        [Document("DECISIONS", p, day, files.decisions_notice(day, d)) for p, d in by_party.items()]
+        [Document("DECISIONS", p, day, files.decisions_notice(day, by_party[p])) for p in told]
     )
 
 

@@ -8,7 +8,7 @@ from daemon.core.duties import Document, Duty, Outcome, Stage
 from daemon.core.view import View
 from daemon.ledger.alarms import Alarm
 from daemon.subjects.forms.inputs import availability, trading_data
-from daemon.subjects.forms.topics import FORMS
+from daemon.subjects.forms.topics import AVAILABILITY, FORMS
 from daemon.subjects.interconnectors.inputs import losses
 from daemon.subjects.interconnectors.topics import TRANSFERS
 from formats.trading.schedule import schedule_table
@@ -30,7 +30,8 @@ def _close_gate(view: View, scope: str) -> Outcome:
     data, allocated = trading_data(view, day), view.record(TRANSFERS, day)
     nominated = data.nominated(allocated.value.transfers if allocated else (), losses(view, day))
     units = register.units_on(day)
-    lines = list(schedule(day, data, nominated, units))
+    declared = {(f.value.unit, f.value.period): f for f in view.records(AVAILABILITY, day).values()}
+    lines = list(schedule(day, data, nominated, units, declared))
     outcome.documents.append(Document.of("SCHEDULE", OPERATOR, day, schedule_table(day, lines)))
     if view.now < timetable.end:
         outcome.alarms += _availability_alarms(view, day, units, lines)
@@ -57,7 +58,7 @@ def _availability_alarms(
         if over := above_availability(unit.id, lines, declared):
             message = (
                 f"{unit.id}'s Unit Nomination for {day_words(day)} is above its Availability "
-                f"in {period_words(over)} (ISC 7.3). {REMEDY}"
+                f"in {period_words(over)}, so it is despatched at that (ISC 7.3). {REMEDY}"
             )
             yield Alarm("above_availability", message, unit.owner, day)
 

@@ -1,15 +1,22 @@
 """The Schedule 3 and 4 forms, and declarations of Availability."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from operator import attrgetter
 from typing import Protocol, TypeVar
 
 from daemon.core.kinds import Admission, Kind, format_reader, only_day, table_kind
 from daemon.ledger.topics import Record
-from daemon.subjects.forms.inputs import availability, no_longer_stands, trading_data
+from daemon.subjects.forms.answers import (
+    note_deadline,
+    standing_rejections,
+    summarising,
+    warn_if_early,
+)
+from daemon.subjects.forms.inputs import no_longer_stands, standing_under
 from daemon.subjects.forms.topics import AVAILABILITY, FORMS
-from daemon.subjects.interconnectors.inputs import long_term, losses, moyle_day
-from daemon.subjects.interconnectors.topics import NOMINATIONS, TRANSFERS
+from daemon.subjects.trading.form_checks import beside_others
 from formats.forms import (
     daily_estimate,
     export_nomination,
@@ -21,13 +28,12 @@ from formats.forms import (
 )
 from formats.tables.sheet import Sheet
 from formats.trading import availability as declarations
+from formats.trading.understood import form_totals, level_totals
 from market.faults import Findings
 from market.trading import form_names, forms
-from market.trading.checks import FormCheck
 from market.trading.deadlines import check_gate_closure, check_ians_gate
 from market.trading.names import Names
 from market.trading.trading_data import Availability, key_of
-from market.working import Filed
 
 F = TypeVar("F", bound=forms.Form)
 F_co = TypeVar("F_co", bound=forms.Form, covariant=True)
@@ -48,14 +54,17 @@ def form_kind(form: type[F], reader: FormReader[F], with_ids: Callable[[F, Names
         register, findings = admission.view.config.register, admission.findings
         named = with_ids(written, Names(register, written.day, findings, written.named_at))
         if not findings.faults:
-            _check_beside_others(named, admission)
+            named = beside_others(named, admission)
+        if not findings.faults:
+            old = standing_under(admission.view, FORMS[form], named.day, key_of, key_of(named))
+            named = replace(named, repeats=standing_rejections(named, old, admission))
         _check_deadline(named, admission)
         yield FORMS[form].record(named.day, key_of(named), named)
 
     return Kind(
         name=FORMS[form].name,
         recognise=reader.recognise,
-        read=format_reader(reader.read),
+        read=format_reader(summarising(reader.read, lambda read: [read.day], form_totals)),
         admit=admit,
         author=attrgetter("party"),
         trading_day=attrgetter("day"),
@@ -67,32 +76,17 @@ def form_kind(form: type[F], reader: FormReader[F], with_ids: Callable[[F, Names
 
 def _check_deadline(form: forms.Form, admission: Admission) -> None:
     check = check_ians_gate if isinstance(form, forms.TradeNotification) else check_gate_closure
+    note_deadline([form], admission)
+    warn_if_early(form.day, admission)
     if not admission.consented:
         check(admission.view.config.timetable(form.day), admission.received_at, admission.findings)
 
 
-def _check_beside_others(form: forms.Form, admission: Admission) -> None:
-    view, day = admission.view, form.day
-    standing, allocated = trading_data(view, day), None
-    for sheet in (each.value for each in admission.earlier):
-        if isinstance(sheet, forms.Form) and sheet.day == day:
-            standing = standing.replaced_by(Filed(sheet, 0, admission.received_at))
-    if made := view.record(TRANSFERS, day):
-        allocated = [t for t in made.value.transfers if t.leg.interconnector == "north_south"]
-    FormCheck(
-        filed=Filed(form, 0, admission.received_at),
-        standing=standing,
-        allocated=allocated,
-        availability=availability(view, day),
-        long_term_mw=long_term(view, day),
-        moyle=moyle_day(view, day),
-        register=view.config.register.on(day),
-        losses=losses(view, day),
-        findings=admission.findings,
-    ).run()
-    if isinstance(form, forms.TradeNotification) and form.party in view.keys(NOMINATIONS, day):
-        message = "Your IANS decides the amounts and matches. This form gives the Units and split."
-        admission.findings.warn("ians_prevails", message)
+def _declared_totals(declared: list[Availability]) -> dict[str, str]:
+    by_unit = defaultdict(list)
+    for each in declared:
+        by_unit[each.unit].append(each.mw)
+    return level_totals(by_unit)
 
 
 def _admit_declarations(declared: list[Availability], admission: Admission) -> Iterator[Record]:
@@ -113,7 +107,7 @@ KINDS = (
     table_kind(
         "availability",
         declarations.TABLE,
-        declarations.read,
+        summarising(declarations.read, lambda read: (each.day for each in read), _declared_totals),
         _admit_declarations,
         trading_day=only_day,
     ),

@@ -98,11 +98,11 @@ def test_a_period_that_has_begun_cannot_be_rejected(market):
     assert "Nothing can still be rejected" in reject(market, receipt, "--periods", "48").err
 
 
-def test_the_operator_is_told_when_a_decision_reopens_the_allocation(market):
+def test_the_operator_is_told_what_a_decision_does_to_an_issued_allocation(market):
     receipts = files.trade(market, "D1,1,NGEN,STRD,20,0,")
-    assert "afresh" not in reject(market, receipts["NGEN"], "--periods", "2").out
+    assert "is allocated" not in reject(market, receipts["NGEN"], "--periods", "2").out
     market.run(files.AT_ALLOCATION)
-    assert "other parties' trades may change" in reject(market, receipts["NGEN"]).out
+    assert "No other trade rises" in reject(market, receipts["NGEN"]).out
 
 
 def test_rejecting_some_periods_of_a_workbook_leaves_its_bid(market):
@@ -127,12 +127,6 @@ def test_a_decision_covers_every_day_of_a_workbook(market):
     assert nominated(market) == ["0.000", "0.000"]
     late = market.send("n.xlsx", files.workbook(next_day, NOMINATION), "2005-11-09T15:00", "NGEN")
     assert "9 Nov 2005 has started" in consent(market, late["receipt"]).err
-
-
-def test_a_rejected_form_that_is_sent_again_is_no_duplicate(market):
-    reject(market, market.send("n.csv", NOMINATION, BEFORE_CLOSURE, "NGEN")["receipt"])
-    assert market.send("n.csv", NOMINATION, AT_CLOSURE, "NGEN")["status"] == "accepted"
-    assert nominated(market) == ["100.000", "100.000"]
 
 
 def test_consent_cannot_bring_back_a_form_that_a_later_one_replaced(market):

@@ -1,0 +1,132 @@
+"""ISC 12.4.2 at the door: a form may not strand a binding trade, or have one cut."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from market.calendar.periods import periods
+from market.calendar.words import period_words
+from market.exact import KWH_PER_MW_PERIOD
+from market.faults import Findings
+from market.moyle.capacity import MoyleDay
+from market.moyle.energy import allocate_energy
+from market.superposition.allocation import Trade
+from market.trading.forms import Direction, ImportNomination, TradeNotification
+from market.trading.register import Party
+from market.trading.totals import Totals
+from market.trading.trading_data import TradingData
+from market.transfers.accounts import TRANSIT, UNASSIGNED, Transfer, TransferForm, leg_of
+from market.transfers.expected import expected_transfers
+from market.transfers.losses import Losses
+from market.working import Filed, as_figure
+
+
+@dataclass(frozen=True)
+class MoyleOutlook:
+    """What Moyle would carry of some forms, on its latest NTC."""
+
+    data: TradingData
+    moyle: MoyleDay
+    losses: Losses
+
+    def of(self, holder: str, direction: Direction, number: int) -> tuple[int, int]:
+        """The kWh that a holder asks for in one period, and what it would get."""
+        period = periods(self.moyle.day)[number - 1]
+        holdings = self.moyle.holdings(period, direction)
+        asked = {p: self._totals.on_moyle(p, direction, number) for p in (*holdings, holder)}
+        limit = self.moyle.ntc(period, direction) * KWH_PER_MW_PERIOD
+        energy = allocate_energy({p: as_figure(kwh) for p, kwh in asked.items()}, holdings, limit)
+        return asked[holder], int(energy[holder].value)
+
+    @cached_property
+    def _totals(self) -> Totals:
+        return Totals(self.data, None, self.losses)
+
+
+def with_curtailment(form: ImportNomination, before: MoyleOutlook) -> ImportNomination:
+    """Note how much of its earlier transit a form gives up only because Moyle's capacity fell.
+
+    The trade that was to carry that much is then cut, as it would be had no new form come.
+    """
+    forms = (each.value for each in before.data.transfer_forms)
+    same = [
+        f for f in forms if leg_of(f) == leg_of(form) and f.user.casefold() == form.user.casefold()
+    ]
+    # An Import Nomination comes first, and takes the place of a notification.
+    if not same or not isinstance(earlier := same[0], ImportNomination | TradeNotification):
+        return form
+    direction: Direction = "import" if form.interconnector == "moyle" else "export"
+    curtailed = []
+    for number, (was, now) in enumerate(zip(earlier.transit, form.transit, strict=True), start=1):
+        lost = earlier.curtailed_in(number) if isinstance(earlier, ImportNomination) else 0
+        given_up = max(was + lost - now, 0)
+        if given_up and was:
+            asked, carried = before.of(form.party, direction, number)
+            lost += was - was * carried // asked if asked else 0
+        curtailed.append(min(given_up, lost))
+    return replace(form, curtailed=tuple(curtailed)) if any(curtailed) else form
+
+
+@dataclass(frozen=True)
+class TransitCheck:
+    """Checks what a form does to its holder's North–South trades, once they are binding."""
+
+    filed: Filed[TransferForm]
+    holder: Party
+    # The holder's, in each period.
+    trades: Sequence[Sequence[Trade]]
+    before: MoyleOutlook
+    findings: Findings
+
+    def run(self) -> None:
+        stranded, uncarried = [], []
+        for number in range(1, len(self.trades) + 1):
+            if any(self._gain(UNASSIGNED, way, number) > 0 for way in ("import", "export")):
+                stranded.append(number)
+            if self._is_uncarried("import", number) or self._is_uncarried("export", number):
+                uncarried.append(number)
+        if stranded:
+            message = (
+                f"{self.holder.id}'s North–South trades are binding, and this form would leave "
+                f"some of their energy with no source or no supplier in {period_words(stranded)}. "
+                "Keep the transit, or first say whose the energy is (ISC 6.1, 6.5.9)."
+            )
+            self.findings.fault("energy_unassigned", message, self._line(stranded))
+        if uncarried:
+            message = (
+                f"Moyle's capacity has fallen in {period_words(uncarried)}, so more transit would "
+                "cut a North–South trade that is binding. Leave the transit as it was (ISC 12.4.2)."
+            )
+            self.findings.fault("above_transit_capacity", message, self._line(uncarried))
+
+    def _is_uncarried(self, on_moyle: Direction, period: int) -> bool:
+        """An export that had no source is better off with a transit, even one that will be cut."""
+        way: Direction = "export" if on_moyle == "import" else "import"
+        more = self._gain(TRANSIT, way, period)
+        if more <= 0 or (way == "export" and more <= -self._gain(UNASSIGNED, way, period)):
+            return False
+        asked, carried = self._after.of(self.holder.id, on_moyle, period)
+        return carried < asked
+
+    def _gain(self, account: str, direction: Direction, period: int) -> int:
+        before, after = (
+            sum(
+                t.kwh[period - 1]
+                for t in each
+                if (t.account, t.leg.direction) == (account, direction)
+            )
+            for each in self._transfers
+        )
+        return after - before
+
+    def _line(self, numbers: Sequence[int]) -> int | None:
+        return self.filed.value.lines[numbers[0] - 1]
+
+    @cached_property
+    def _after(self) -> MoyleOutlook:
+        return replace(self.before, data=self.before.data.replaced_by(self.filed))
+
+    @cached_property
+    def _transfers(self) -> list[list[Transfer]]:
+        forms = ([f.value for f in each.data.transfer_forms] for each in (self.before, self._after))
+        return [expected_transfers(self.holder, self.trades, f, self.before.losses) for f in forms]

@@ -1,0 +1,79 @@
+"""Figures that are plausible to a parser and wrong to a person: in an NTC, or in parties.toml."""
+
+from dataclasses import fields
+
+import pytest
+
+from daemon.config.site import Site
+from daemon.config.tables import ConfigError
+from daemon.engine.catalogue import PARTS, config_of
+from daemon.subjects.trading.ranges import PROVISIONS, STANDING_DATA
+from market.calendar.timetable import TimetableRules
+from market.moyle.rules import MoyleRules
+from market.trading.register import Unit
+from market.trading.rules import SlipRules
+from market.transfers.losses import Losses
+from tests import files
+from tests.firm_market import EARLY, FirmMarket
+from tests.harness import codes
+
+
+def test_an_ntc_far_from_the_last_or_the_usual_is_warned_of_and_a_cut_is_not(tmp_path):
+    market = FirmMarket(tmp_path).ntc(301)
+    market.cut(30).cut(301).cut(120).cut(0).ntc(10, only=[6], in_service="N").cut(3100)
+    market.put(files.ntc(4, 301, day="2005-11-10")).moyle_ntc(40).moyle_ntc(400).moyle_ntc(125)
+    unusual = ["unusual_value" in codes(ack["warnings"]) for ack in market.run(EARLY)]
+    assert [number for number, is_so in enumerate(unusual, 1) if is_so] == [2, 7, 8, 9]
+    warning = market.acks()[1]["warnings"][0]
+    assert (
+        warning["line"],
+        "30 MW in period 5 of 9 Nov 2005 replaces 301 MW" in warning["message"],
+    ) == (2, True)
+
+
+def test_the_demo_has_no_unusual_ntc(demo):
+    postings = [ack for ack in demo.acks() if ack["file"] in ("ntc.csv", "ntc cut.csv")]
+    assert [codes(ack["warnings"]) - {"late"} for ack in postings] == [set(), set()]
+
+
+def test_an_ntc_above_the_routes_greatest_is_refused(tmp_path):
+    market = FirmMarket(tmp_path)
+    market.configure(
+        "tieline.toml", "[[rules]]\ngreatest_sn_mw = 330\ngreatest_moyle_export_mw = 80"
+    )
+    acks = market.ntc(330).cut(331).moyle_ntc(500, 80).moyle_ntc(400, 81).run(EARLY)
+    assert [codes(ack["reasons"]) for ack in acks] == [set(), {"above_greatest_ntc"}] * 2
+
+
+@pytest.mark.parametrize(
+    ("file", "text", "replacing", "said"),
+    [
+        (
+            "parties.toml",
+            "= 97",
+            "= 0.97",
+            r"line 51: units.GT1.works_adjustment: 97 .*0.97 for 97%",
+        ),
+        ("parties.toml", "= 7.2", "= 0.0072", "heat_rate: 7.2 is not plausible. Give GJ/kWh"),
+        ("parties.toml", "[[units.GT2.changes]]\nheat_rate = 9.1", None, "changes.1.heat_rate"),
+        ("parties.toml", "[[units.GT2.changes]]\ncapacity_mw = 20", None, "above `capacity_mw`"),
+        ("parties.toml", "mw = 35000", "mw = 35", "entitlements.2.mw: .* Give MW"),
+        ("tieline.toml", "[[rules]]\nmoyle_losses = 0.226", None, "rules.1.moyle_losses"),
+        ("tieline.toml", "[[rules]]\nmoyle_summer_months = [4, 13]", None, "13 is not"),
+    ],
+)
+def test_a_number_out_of_range_loads_but_is_never_adopted(market, file, text, replacing, said):
+    market.configure(file, text, replacing=replacing)
+    config = config_of(Site(market.root))
+    with pytest.raises(ConfigError, match=said):
+        config.check(PARTS)
+
+
+def test_every_number_has_a_range():
+    numbers = {
+        each.name
+        for rules in (Unit, TimetableRules, Losses, MoyleRules, SlipRules)
+        for each in fields(rules)
+        if each.metadata and ("Decimal" in str(each.type) or "int" in str(each.type))
+    }
+    assert numbers == {*STANDING_DATA, *PROVISIONS}
