@@ -81,8 +81,8 @@ class ImportNomination(Form):
     interconnector: Interconnector
     suppliers: dict[str, Profile]
     transit: Profile
-    # Transit that it no longer asks for, because Moyle's capacity fell or the operator rejected it.
-    # The North–South trade that was to carry it is cut (ISC 12.4.2). Empty if there is none.
+    # Transit that it no longer asks for, because capacity fell or the operator rejected it.
+    # It stays on the North–South trade, which is cut (ISC 12.4.2). Empty if there is none.
     curtailed: Profile = ()
 
     def curtailed_in(self, period: int) -> int:

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
+from math import ceil
 
 from market.calendar.periods import periods
 from market.calendar.words import period_words
@@ -12,10 +14,17 @@ from market.moyle.capacity import MoyleDay
 from market.moyle.energy import allocate_energy
 from market.superposition.allocation import Trade
 from market.trading.forms import Direction, ImportNomination, TradeNotification
-from market.trading.register import Party
+from market.trading.register import Party, name_key
 from market.trading.totals import Totals
 from market.trading.trading_data import TradingData
-from market.transfers.accounts import TRANSIT, UNASSIGNED, Transfer, TransferForm, leg_of
+from market.transfers.accounts import (
+    TRANSIT,
+    UNASSIGNED,
+    Transfer,
+    TransferForm,
+    leg_of,
+    usual_account,
+)
 from market.transfers.expected import expected_transfers
 from market.transfers.losses import Losses
 from market.working import Filed, as_figure
@@ -43,28 +52,54 @@ class MoyleOutlook:
         return Totals(self.data, None, self.losses)
 
 
-def with_curtailment(form: ImportNomination, before: MoyleOutlook) -> ImportNomination:
-    """Note how much of its earlier transit a form gives up only because Moyle's capacity fell.
+@dataclass(frozen=True)
+class Curtailment:
+    """Finds the transit that a new Import Nomination leaves out only because capacity has fallen.
 
-    The trade that was to carry that much is then cut, as it would be had no new form come.
+    That much stays on the binding trade, and so is cut as it would be had no new form come.
     """
-    forms = (each.value for each in before.data.transfer_forms)
-    same = [
-        f for f in forms if leg_of(f) == leg_of(form) and f.user.casefold() == form.user.casefold()
-    ]
-    # An Import Nomination comes first, and takes the place of a notification.
-    if not same or not isinstance(earlier := same[0], ImportNomination | TradeNotification):
-        return form
-    direction: Direction = "import" if form.interconnector == "moyle" else "export"
-    curtailed = []
-    for number, (was, now) in enumerate(zip(earlier.transit, form.transit, strict=True), start=1):
-        lost = earlier.curtailed_in(number) if isinstance(earlier, ImportNomination) else 0
-        given_up = max(was + lost - now, 0)
-        if given_up and was:
-            asked, carried = before.of(form.party, direction, number)
-            lost += was - was * carried // asked if asked else 0
-        curtailed.append(min(given_up, lost))
-    return replace(form, curtailed=tuple(curtailed)) if any(curtailed) else form
+
+    form: ImportNomination
+    holder: Party
+    # The holder's, in each period.
+    trades: Sequence[Sequence[Trade]]
+    before: MoyleOutlook
+
+    def noted(self) -> ImportNomination:
+        """The form as it is to be stored."""
+        curtailed = tuple(self._in(number) for number in range(1, len(self.trades) + 1))
+        return replace(self.form, curtailed=curtailed) if any(curtailed) else self.form
+
+    def _in(self, period: int) -> int:
+        """Forms split a trade as it was first allocated, so amounts are scaled up to that."""
+        form, earlier = self.form, self._earlier
+        now, was = form.transit[period - 1], earlier.transit[period - 1] if earlier else 0
+        lost = earlier.curtailed_in(period) if isinstance(earlier, ImportNomination) else 0
+        is_southbound = form.interconnector == "moyle"
+        trades = [t for t in self.trades[period - 1] if (t.flow == "NS") == is_southbound]
+        first, left = sum(t.first_allocated for t in trades), sum(t.allocated for t in trades)
+        if not first or not (now or was or lost):
+            return 0
+        whole = ceil(first / self.before.losses.through("moyle")) if is_southbound else first
+        committed, carried = min(was + lost, whole), 0
+        if was:
+            asked, got = self.before.of(form.party, "import" if is_southbound else "export", period)
+            carried = was * got // asked if asked else was
+        has_account = (
+            usual_account(self.holder, "export" if is_southbound else "import") != UNASSIGNED
+        )
+        scale = Fraction(first, left or first)
+        kept = now * scale + max(committed - carried * scale, 0) if left else committed
+        most = committed if has_account or now < was + lost else whole
+        return max(min(ceil(kept), most) - now, 0)
+
+    @cached_property
+    def _earlier(self) -> ImportNomination | TradeNotification | None:
+        """An Import Nomination comes first, and takes the place of a notification."""
+        form, data = self.form, self.before.data
+        filed = (*data.of(ImportNomination), *data.of(TradeNotification))
+        same = (f.value for f in filed if leg_of(f.value) == leg_of(form))
+        return next((each for each in same if name_key(each.user) == name_key(form.user)), None)
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from market.trading.forms import (
 )
 from market.trading.rules import SlipRules
 from market.trading.trading_data import TradingData
-from market.trading.transit_checks import MoyleOutlook, TransitCheck, with_curtailment
+from market.trading.transit_checks import Curtailment, MoyleOutlook, TransitCheck
 from market.transfers.expected import as_requested
 from market.working import Filed
 
@@ -45,9 +45,11 @@ def beside_others(form: F, admission: Admission) -> F:
     trades = None if allocated is None else allocated_trades(view, day, form.party)
     moyle = moyle_day_on(moyle_terms(view, day) or view, view, day)
     before = MoyleOutlook(standing, moyle, inputs.losses(view, day))
-    is_binding = trades is not None or view.now > view.config.timetable(day).ians_gate
-    if is_binding and isinstance(form, ImportNomination):
-        form = cast(F, with_curtailment(form, before))
+    holder, binding = register.parties[form.party], trades
+    if binding is None and view.now > view.config.timetable(day).ians_gate:
+        binding = as_requested(own_nomination(view, day, form.party), len(periods(day)))
+    if binding and isinstance(form, ImportNomination):
+        form = cast(F, Curtailment(form, holder, binding, before).noted())
     FormCheck(
         filed=Filed(form, 0, at),
         standing=standing,
@@ -62,9 +64,7 @@ def beside_others(form: F, admission: Admission) -> F:
         assigned_mw=inputs.assigned(view, day)["NS"],
         rules=view.config.rules(SlipRules(), day),
     ).run()
-    if is_binding and isinstance(form, ImportNomination | ExportNomination | TradeNotification):
-        binding = trades or as_requested(own_nomination(view, day, form.party), len(periods(day)))
-        holder = register.parties[form.party]
+    if binding and isinstance(form, ImportNomination | ExportNomination | TradeNotification):
         TransitCheck(Filed(form, 0, at), holder, binding, before, findings).run()
     if trades is None and not findings.faults:
         _warn_of_requests(form, standing.replaced_by(Filed(form, 0, at)), admission)

@@ -154,6 +154,24 @@ def test_a_transit_that_is_lowered_after_a_fall_takes_its_trade_with_it(tmp_path
     assert market.latest("UNASSIGNED") == []
 
 
+def test_a_transit_can_be_lowered_to_match_a_cut_to_its_trade(tmp_path):
+    market, _ = in_transit(tmp_path)
+    market.cut("19.164").at(EIGHT)
+    market.imports("TRDR", transit=10000).at(CLOSED)
+    assert (market.allocated(), market.on_moyle("TRDR")) == ({"TRDR": 9582}, [10000])
+    assert market.latest("UNASSIGNED") == []
+
+
+def test_giving_up_a_transit_cuts_no_more_of_a_trade_than_the_fall_did(tmp_path):
+    """Moyle could still carry all that the trade needs, so GENA's unit must meet it all."""
+    rights = [("GENA", "NS", 40), ("GENA", "MOYLE_IMPORT", 40)]
+    market, _ = allocated(tmp_path, 100, ("GENA", "STH", 5000), rights=rights)
+    market.imports("GENA", transit=20000).at(ALLOCATED)
+    market.moyle_ntc(20).at(EIGHT)
+    market.imports("GENA").at(CLOSED)
+    assert market.allocated() == {"GENA": 5000}
+
+
 def test_a_rejected_transit_takes_its_trade_with_it(tmp_path):
     market, form = in_transit(tmp_path)
     market.decide("reject", form).at(CLOSED)

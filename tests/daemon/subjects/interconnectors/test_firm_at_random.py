@@ -97,7 +97,7 @@ class Day:
         self.ended = set()
         self.market.ntc(self.ntc[0]).at(EARLY)
         for party in self.draw.sample(NORTH + SOUTH, 5):
-            self.send(party, lambda party=party, book=self.trades(): self.market.ians(party, *book))
+            self.agree(party)
         self.send("TRDR", lambda: self.market.imports("TRDR", 5000, transit=10000))
 
     def amount(self):
@@ -309,7 +309,8 @@ def check_told(day, before, after):
     for key, row in after.trades.items():
         assert row["reason"] or row["allocated_kwh"] == row["validated_kwh"]
         if before.trades.get(key) != row:
-            assert all(row in market.latest("TRADES", party) for party in key[:2])
+            for party, side in zip(key, ("northern", "southern"), strict=False):
+                assert row[f"{side}_nominated_kwh"] == "0" or row in market.latest("TRADES", party)
     told = {
         row["filed_by"]: row for row in market.latest("CUTS", "SUPB") if "moyle" in row["route"]
     }
