@@ -5,9 +5,7 @@ suppliers, and STH and STH2 are Southern.
 """
 
 import json
-import sqlite3
 from collections import Counter
-from contextlib import closing
 from decimal import Decimal
 
 from formats.ap06.allocated import mwh
@@ -149,11 +147,8 @@ class FirmMarket(Market):
         return self
 
     def withdraw(self, receipt, now):
-        """Make a receipt's records vanish, and run every duty again."""
-        with closing(sqlite3.connect(self.root / "state/ledger.sqlite")) as db, db:
-            db.execute("DELETE FROM records WHERE receipt = ?", (receipt,))
-            db.execute("UPDATE agenda SET due_at = 0")
         self.run(now)
+        assert self.command("withdraw", receipt, "--reason", "A slip").status == 0
 
     def latest(self, kind, party="operator"):
         """The period's rows in a party's latest file of a kind."""

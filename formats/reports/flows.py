@@ -16,7 +16,7 @@ CAUSES = {
     "rationed_remaining": "Rationed in tier 3 (remaining)",
     "late": "Admitted late, with too little room left",
     "rejected": "Rejected by the operator",
-    "withdrawn": "Its file or consent was withdrawn",
+    "withdrawn": "Its consent was withdrawn",
     "counterflow": "Cut when an opposite trade was removed",
     "within_day": "Cut within the day",
     "transit": "Cut to match a transit",

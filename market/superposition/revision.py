@@ -143,7 +143,7 @@ def _rejections(course: Course, now: Standing) -> Iterator[Change]:
 
 
 def _unbacked(course: Course, now: Standing) -> Iterator[Trade]:
-    """The trades that rest on a file, or on a consent, that the operator has withdrawn."""
+    """The trades that rest on a consent that the operator has withdrawn."""
     for key, kwh in course.asked.items():
         if kwh > now.validated.trades[key[2]].get(key[:2], 0) and (agreed := now.agreed(key)) < kwh:
             yield course.lines[key]._replace(validated=agreed)

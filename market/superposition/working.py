@@ -26,7 +26,7 @@ REFUSALS = {
 # For each reason: the name of what is taken or added, and its clause.
 MOVES = {
     "rejected": ("Rejected by the operator", "ISC 10.2"),
-    "withdrawn": ("Resting on a file or consent that was withdrawn", "AP06 7.1"),
+    "withdrawn": ("Resting on a consent that was withdrawn", "AP06 7.1"),
     "late": ("Allocated late, from the room that was left", "ISC 9.1"),
 }
 

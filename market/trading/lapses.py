@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
+from market.dated import Span
 from market.trading.forms import (
     ExportNomination,
     Form,
@@ -14,7 +15,7 @@ from market.trading.forms import (
     SupplementalEnergyBid,
     TradeNotification,
 )
-from market.trading.register import Register
+from market.trading.register import Register, Role
 from market.trading.trading_data import TradingData
 
 
@@ -30,6 +31,26 @@ def ended_by(day: date, register: Register) -> Ended:
     """The parties and accounts that a day does not have."""
     parties = {id_ for id_, party in register.parties.items() if day not in party.span}
     return Ended(parties, {*register.parties, *register.units} - register.accounts_on(day))
+
+
+def with_leavers(register: Register, day: date, accounts: Set[str]) -> Register:
+    """A day's register, with those of some accounts that have ended put back, and their owners.
+
+    What was allocated to an account before it ended stands, and so has to be settled.
+    """
+    today = register.on(day)
+    if not (ended := accounts & ended_by(day, register).accounts):
+        return today
+    parties, units = dict(today.parties), dict(today.units)
+    for id_ in ended:
+        role: Role
+        party, role = id_, "supplier"
+        if unit := register.units.get(id_):
+            units[id_] = replace(unit.on(day, unit.changes), span=Span(), changes=())
+            party, role = units[id_].owner, "generator"
+        roles = parties[party].roles | {role}
+        parties[party] = replace(parties[party], span=Span(), changes=(), roles=roles)
+    return replace(today, parties=parties, units=units, leavers=frozenset(ended))
 
 
 def without_lapsed(data: TradingData, ended: Ended) -> TradingData:

@@ -94,6 +94,8 @@ class Register:
     entitlements: tuple[Entitlement, ...] = ()
     vipp_contracts: tuple[VippContract, ...] = ()
     arrears: tuple[tuple[str, Span], ...] = ()
+    # On one day's register: the accounts that have ended, and are there only to be settled.
+    leavers: frozenset[str] = frozenset()
 
     def on(self, day: date) -> "Register":
         """With the Standing Data in force on the day, and only the units that it then has."""
@@ -151,6 +153,10 @@ class Register:
     def accounts_on(self, day: date) -> set[str]:
         """The suppliers and units that energy can be settled to."""
         return {*self.with_role("supplier", day), *(unit.id for unit in self.units_on(day))}
+
+    def owners_of_leavers(self) -> set[str]:
+        """The parties that answer for those accounts."""
+        return {self.units[id_].owner if id_ in self.units else id_ for id_ in self.leavers}
 
     def vipp_capacity_mw(self, party: str, day: date) -> Decimal:
         held = (c.mw for c in self.vipp_contracts if c.party == party and day in c.span)

@@ -13,7 +13,7 @@ from market.faults import Findings
 from market.moyle.capacity import MoyleDay
 from market.moyle.energy import allocate_energy
 from market.superposition.allocation import Trade
-from market.trading.forms import Direction, ImportNomination, TradeNotification
+from market.trading.forms import Direction, ExportNomination, ImportNomination, TradeNotification
 from market.trading.register import Party, name_key
 from market.trading.totals import Totals
 from market.trading.trading_data import TradingData
@@ -89,7 +89,7 @@ class Curtailment:
             usual_account(self.holder, "export" if is_southbound else "import") != UNASSIGNED
         )
         scale = Fraction(first, left or first)
-        kept = now * scale + max(committed - carried * scale, 0) if left else committed
+        kept = now * scale + max(committed - carried * scale, Fraction(0)) if left else committed
         most = committed if has_account or now < was + lost else whole
         return max(min(ceil(kept), most) - now, 0)
 
@@ -97,8 +97,8 @@ class Curtailment:
     def _earlier(self) -> ImportNomination | TradeNotification | None:
         """An Import Nomination comes first, and takes the place of a notification."""
         form, data = self.form, self.before.data
-        filed = (*data.of(ImportNomination), *data.of(TradeNotification))
-        same = (f.value for f in filed if leg_of(f.value) == leg_of(form))
+        forms = (f.value for f in data.transfer_forms if leg_of(f.value) == leg_of(form))
+        same = (each for each in forms if not isinstance(each, ExportNomination))
         return next((each for each in same if name_key(each.user) == name_key(form.user)), None)
 
 

@@ -118,6 +118,12 @@ def test_the_name_must_agree_with_the_header(name):
     assert codes(read(CLEAN, name)[1].faults) == [("file_name", None)]
 
 
+@pytest.mark.parametrize("mark", [" (1)", "(12)", " - Copy", " - Copy (2)", " copy 2", "[1]", "-1"])
+def test_a_second_download_keeps_its_version(mark):
+    nomination, findings = read(CLEAN, NAME.replace(".", f"{mark}."))
+    assert (nomination.version, findings.faults) == (7, [])
+
+
 def test_the_long_day_has_fifty_periods_and_the_short_day_forty_six():
     long_day = CLEAN.replace("20051028", "20051029").replace(",48,", ",50,")
     assert read(long_day, "IANS_001_NGEN_20051029.CSV")[1].faults == []

@@ -10,7 +10,7 @@ from daemon.config.site import OPERATOR
 from daemon.core.duties import Document
 from daemon.core.view import View
 from daemon.subjects.forms.topics import FORMS
-from daemon.subjects.interconnectors.inputs import assignments, whole_ians_files
+from daemon.subjects.interconnectors.topics import ASSIGNMENTS, NOMINATIONS
 from formats.ap06.allocated import atisa, ieno_header, ieno_records
 from formats.ap06.trades import trades_files, transfers_table
 from formats.moyle.allocated import moyle_table
@@ -108,7 +108,7 @@ class _Workings:
         party = exporter(trade.pair, trade.flow)
         assigned = (
             filed.source(filed.value.line)
-            for filed in assignments(self.view, self.day)
+            for filed in self.view.records(ASSIGNMENTS, self.day).values()
             if filed.value.flow == trade.flow
             and party in (filed.value.holder, *filed.value.mw_by_assignee)
         )
@@ -121,4 +121,4 @@ class _Workings:
 
     @cached_property
     def _receipts(self) -> dict[str, int]:
-        return {p: f.receipt for p, f in whole_ians_files(self.view, self.day).items()}
+        return {p: f.receipt for p, f in self.view.records(NOMINATIONS, self.day).items()}

@@ -5,10 +5,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from operator import attrgetter
 
 from daemon.core.view import View
-from daemon.subjects.forms.inputs import as_filed, standing, unrejected
+from daemon.subjects.forms.inputs import as_filed, unrejected
 from daemon.subjects.forms.topics import DECISIONS
 from daemon.subjects.interconnectors.topics import (
     ASSIGNMENTS,
@@ -16,6 +15,7 @@ from daemon.subjects.interconnectors.topics import (
     MOYLE_NTC,
     NOMINATIONS,
     NTC,
+    TRANSFERS,
 )
 from market.calendar.months import Month
 from market.moyle.capacity import MoyleDay
@@ -25,20 +25,16 @@ from market.superposition.nominations import FLOWS, Assignment, Flow, Nomination
 from market.superposition.notifications import as_nomination
 from market.trading.decisions import nomination_without, rejections_of
 from market.trading.forms import TradeNotification
-from market.trading.register import Entitlement
+from market.trading.lapses import with_leavers
+from market.trading.register import Entitlement, Register
 from market.transfers.losses import Losses
 from market.transfers.north_south import FLOWS as FLOW_OF
 from market.working import Filed
 
 
-def whole_ians_files(view: View, day: date) -> dict[str, Filed[Nomination]]:
-    """Each party's latest IANS, with any periods that the operator has rejected."""
-    return standing(view, NOMINATIONS, day, attrgetter("party"))
-
-
 def ians_files(view: View, day: date) -> dict[str, Filed[Nomination]]:
     """Each party's IANS, less the periods that the operator has rejected."""
-    decisions, files = view.history(DECISIONS, day), whole_ians_files(view, day)
+    decisions, files = view.history(DECISIONS, day), view.records(NOMINATIONS, day)
     for party, filed in files.items():
         if rejected := rejections_of(filed, decisions):
             files[party] = replace(filed, value=nomination_without(filed.value, rejected))
@@ -54,7 +50,7 @@ def nominations(view: View, day: date) -> list[Nomination]:
 def whole_nominations(view: View, day: date) -> list[Nomination]:
     """Each party's IANS or else its notifications, with what is rejected."""
     notified = as_filed(view, day, TradeNotification).of(TradeNotification)
-    return _together(whole_ians_files(view, day), notified)
+    return _together(view.records(NOMINATIONS, day), notified)
 
 
 def _together(
@@ -72,7 +68,7 @@ def rejections(view: View, day: date) -> dict[int, list[Rejection]]:
     found: dict[int, list[Rejection]] = defaultdict(list)
     if not (decisions := view.history(DECISIONS, day)):
         return found
-    files = whole_ians_files(view, day)
+    files = view.records(NOMINATIONS, day)
     for party, filed in files.items():
         for period, decision in rejections_of(filed, decisions).items():
             found[period].append(Rejection(decision.receipt, party))
@@ -100,25 +96,20 @@ def entitlements(view: View, day: date) -> list[Entitlement]:
     return [each for each in registered_and_acquired(view, Month.of(day)) if day in each.span]
 
 
-def assignment_key(assignment: Assignment) -> str:
-    """The key under which an assignment replaces an earlier one for the same day."""
-    return f"{assignment.holder}/{assignment.flow}"
-
-
-def assignments(view: View, day: date) -> list[Filed[Assignment]]:
+def assignments(view: View, day: date) -> list[Assignment]:
     """The assignments of LTCCE that stand for a day."""
-    return list(standing(view, ASSIGNMENTS, day, assignment_key).values())
+    return [each.value for each in view.records(ASSIGNMENTS, day).values()]
 
 
 def long_term(view: View, day: date) -> dict[Flow, dict[str, Decimal]]:
     """A day's LTCCE after assignments, by direction and party."""
-    held, filed = entitlements(view, day), [each.value for each in assignments(view, day)]
+    held, filed = entitlements(view, day), assignments(view, day)
     return {flow: long_term_mw(held, filed, flow, day) for flow in FLOWS}
 
 
 def assigned(view: View, day: date) -> dict[Flow, dict[tuple[str, str], Decimal]]:
     """A day's assigned LTCCE, by direction and then by holder and assignee."""
-    held, filed = entitlements(view, day), [each.value for each in assignments(view, day)]
+    held, filed = entitlements(view, day), assignments(view, day)
     return {flow: assigned_mw(held, filed, flow, day) for flow in FLOWS}
 
 
@@ -131,6 +122,13 @@ def moyle_day(view: View, day: date) -> MoyleDay:
         view.history(MOYLE_NTC, day),
         view.config.timetable(day).moyle_reallocation,
     )
+
+
+def settled_register(view: View, day: date) -> Register:
+    """The register that a day is settled on: its own, and any leaver that has energy allocated."""
+    made = view.value(TRANSFERS, day)
+    accounts = {each.account for each in made.transfers} if made else set()
+    return with_leavers(view.config.register, day, accounts)
 
 
 def losses(view: View, day: date) -> Losses:

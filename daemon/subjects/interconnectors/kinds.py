@@ -12,8 +12,8 @@ from daemon.subjects.forms.answers import (
     summarising,
     warn_if_early,
 )
-from daemon.subjects.forms.inputs import no_longer_stands, standing_under
-from daemon.subjects.interconnectors.inputs import assignment_key, entitlements
+from daemon.subjects.forms.inputs import no_longer_stands
+from daemon.subjects.interconnectors.inputs import entitlements
 from daemon.subjects.interconnectors.postings import MOYLE_KIND, NORTH_SOUTH_KIND
 from daemon.subjects.interconnectors.requests import warn_if_unavailable
 from daemon.subjects.interconnectors.topics import ASSIGNMENTS, NOMINATIONS
@@ -46,7 +46,7 @@ def _admit_ians(nomination: Nomination, admission: Admission) -> Iterator[Record
     note_deadline([nomination], admission)
     if not admission.consented:
         check_ians_gate(view.config.timetable(day), admission.received_at, findings)
-    standing = standing_under(view, NOMINATIONS, day, attrgetter("party"), nomination.party)
+    standing = view.record(NOMINATIONS, day, nomination.party)
     if not nomination.is_test:
         check_version(nomination, standing.value if standing else None, findings)
     if not findings.faults:
@@ -74,7 +74,7 @@ def _admit_assignments(assignments: list[Assignment], admission: Admission) -> I
             )
             findings.warn("above_holding", message, each.line)
         record = replace(each, holder=holder, mw_by_assignee=assigned)
-        yield ASSIGNMENTS.record(each.day, assignment_key(record), record)
+        yield ASSIGNMENTS.record(each.day, f"{holder}/{each.flow}", record)
 
 
 KINDS = (
@@ -101,7 +101,6 @@ KINDS = (
         author=lambda assignments: assignments[0].holder,
         trading_day=only_day,
         size_limit=attrgetter("form_bytes"),
-        replaced=no_longer_stands,
         can_be_consented=True,
     ),
 )

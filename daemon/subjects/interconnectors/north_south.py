@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import cached_property, partial
 
 from daemon.core.view import View
-from daemon.subjects.forms.inputs import unrejected, versions
+from daemon.subjects.forms.inputs import unrejected
 from daemon.subjects.forms.topics import DECISIONS, FORMS
 from daemon.subjects.interconnectors import inputs
 from daemon.subjects.interconnectors.issued import view_at_issue
@@ -142,15 +142,15 @@ class NorthSouthDay:
 
     @cached_property
     def _agreed(self) -> dict[tuple[int, TradeKey], int]:
-        files = [each.value for each in versions(self.view, NOMINATIONS, self.day)]
-        notified = versions(self.view, FORMS[TradeNotification], self.day)
+        files = [each.value for each in self.view.history(NOMINATIONS, self.day)]
+        notified = self.view.history(FORMS[TradeNotification], self.day)
         return most_agreed([*files, *(as_nomination([each.value]) for each in notified)])
 
     def _long_term(self) -> dict[Flow, dict[str, Decimal]]:
         """For the usage charge. Assignments are judged by what was held at the allocation."""
         day = self.day
         was, now = (inputs.entitlements(view, day) for view in (self.then, self.view))
-        assigned = [each.value for each in inputs.assignments(self.view, day)]
+        assigned = inputs.assignments(self.view, day)
         return {
             flow: corrected_mw(
                 long_term_mw(was, assigned, flow, day),

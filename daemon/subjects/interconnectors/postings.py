@@ -120,10 +120,7 @@ class _Postings:
             if doubt := history.doubt(mw(each), earlier[-1] if earlier else None, earlier):
                 doubted[mw(each), doubt].append(each)
         for (figure, doubt), rows in doubted.items():
-            message = (
-                f"{column} of {plain(figure)} MW in {_when(rows)} {doubt}. "
-                "If it is a slip, withdraw this file."
-            )
+            message = f"{column} of {plain(figure)} MW in {_when(rows)} {doubt}."
             findings.warn("unusual_value", message, rows[0].line)
 
 

@@ -10,7 +10,7 @@ from daemon.subjects.forms.inputs import unrejected
 from daemon.subjects.interconnectors import inputs
 from daemon.subjects.interconnectors.issued import last_heard, view_at_issue
 from daemon.subjects.interconnectors.north_south import NorthSouthDay
-from daemon.subjects.interconnectors.topics import MOYLE_NTC, TRANSFERS, Transfers
+from daemon.subjects.interconnectors.topics import MOYLE_NTC, NOMINATIONS, TRANSFERS, Transfers
 from market.calendar.periods import ONE_DAY, periods
 from market.moyle.capacity import MoyleDay
 from market.moyle.firm import MoyleShare
@@ -64,7 +64,7 @@ def _transfer_day(
         forms,
         [moyle_day_on(terms, view, day + offset * ONE_DAY) for offset in (-1, 0, 1)],
         north_south.stages,
-        {party: each.receipt for party, each in inputs.whole_ians_files(view, day).items()},
+        {party: each.receipt for party, each in view.records(NOMINATIONS, day).items()},
         gate_closed,
         at_closure=terms.config.register.on(day),
         begun=north_south.begun,

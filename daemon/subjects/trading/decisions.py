@@ -1,10 +1,9 @@
 """The operator's decisions. Each comes as a file, so it is archived and replayed like any other."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
-from operator import attrgetter
 from typing import Any
 
 from daemon.core.duties import Document, Duty, Outcome, Stage
@@ -12,25 +11,17 @@ from daemon.core.kinds import Admission, table_kind
 from daemon.core.view import View
 from daemon.ledger.receipts import Receipt
 from daemon.ledger.topics import Record, Topic
-from daemon.subjects.forms.inputs import has_consent, standing_under
 from daemon.subjects.forms.topics import DECISIONS, FORMS
-from daemon.subjects.interconnectors.inputs import assignment_key
 from daemon.subjects.interconnectors.topics import ALLOCATION, ASSIGNMENTS, NOMINATIONS
 from formats.trading import decisions as files
 from market.calendar.words import day_words
 from market.faults import FaultError
 from market.trading.decisions import Decision, require_still_to_come
 from market.trading.forms import ImportNomination, SupplementalEnergyBid, TradeNotification
-from market.trading.trading_data import key_of
-from market.working import Filed
 
 # Those that feed the 16:00 allocation.
 ALLOCATED: list[Topic[Any]] = [NOMINATIONS, ASSIGNMENTS, FORMS[TradeNotification]]
 REJECTABLE: list[Topic[Any]] = [NOMINATIONS, *FORMS.values()]
-KEYS: dict[Topic[Any], Callable[[Any], str]] = {
-    NOMINATIONS: attrgetter("party"),
-    ASSIGNMENTS: assignment_key,
-}
 AFTER_ALLOCATION = {
     "accept-late": "No allocated trade changes, and a new one gets only the room that is left",
     "reject": "No other trade rises, and any that needed this one as a counterflow are cut",
@@ -60,10 +51,6 @@ def _has_binding_transit(records: list[Record], day: date, admission: Admission)
     return is_binding and any(f.interconnector == "moyle" and any(f.transit) for f in imports)
 
 
-def _standing(view: View, topic: Topic[Any], scope: str, key: str) -> Filed[Any] | None:
-    return standing_under(view, topic, scope, KEYS.get(topic, key_of), key)
-
-
 def _day(record: Record) -> date:
     return date.fromisoformat(record.scope)
 
@@ -73,14 +60,15 @@ def _consent(receipt: Receipt, admission: Admission) -> list[Record]:
     view, number = admission.view, receipt.number
     if {fault.code for fault in receipt.reasons} != {"late"}:
         raise FaultError("bad_receipt", f"Receipt {number} was not rejected for lateness alone.")
-    if any(has_consent(view, place.scope, number) for place in view.brought_by(number)):
+    earlier = (d.value for at in view.brought_by(number) for d in view.history(DECISIONS, at.scope))
+    if any(each.action == "accept-late" and each.receipt == number for each in earlier):
         raise FaultError("bad_receipt", f"Receipt {number} has consent already.")
     records = admission.reconsider(receipt)
     for record in records:
         if admission.received_at >= view.config.timetable(day := _day(record)).start:
             message = f"{day_words(day)} has started, so its data can no longer change (ISC 9.1)."
             raise FaultError("late", message)
-        standing = _standing(view, record.topic, record.scope, record.key)
+        standing = view.record(record.topic, record.scope, record.key)
         if standing and standing.receipt > number:
             message = f"Receipt {standing.receipt} came after receipt {number}, and stands."
             raise FaultError("stale_version", message)
@@ -92,7 +80,7 @@ def _rejection(decision: Decision, receipt: Receipt, admission: Admission) -> li
     view, records = admission.view, []
     for _, scope, key in view.brought_by(receipt.number):
         for topic in REJECTABLE:
-            filed = _standing(view, topic, scope, key)
+            filed = view.record(topic, scope, key)
             if filed and filed.receipt == receipt.number:
                 records.append(topic.record(scope, key, filed.value))
     if not records:

@@ -14,7 +14,7 @@ from daemon.subjects.forms.answers import (
     summarising,
     warn_if_early,
 )
-from daemon.subjects.forms.inputs import no_longer_stands, standing_under
+from daemon.subjects.forms.inputs import no_longer_stands
 from daemon.subjects.forms.topics import AVAILABILITY, FORMS
 from daemon.subjects.trading.form_checks import beside_others
 from formats.forms import (
@@ -56,7 +56,7 @@ def form_kind(form: type[F], reader: FormReader[F], with_ids: Callable[[F, Names
         if not findings.faults:
             named = beside_others(named, admission)
         if not findings.faults:
-            old = standing_under(admission.view, FORMS[form], named.day, key_of, key_of(named))
+            old = admission.view.record(FORMS[form], named.day, key_of(named))
             named = replace(named, repeats=standing_rejections(named, old, admission))
         _check_deadline(named, admission)
         yield FORMS[form].record(named.day, key_of(named), named)

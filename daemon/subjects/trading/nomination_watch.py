@@ -4,12 +4,10 @@ from daemon.config.config import Config
 from daemon.core.duties import Duty, Outcome, Stage
 from daemon.core.view import View
 from daemon.ledger.alarms import Alarm
-from daemon.subjects.forms.inputs import standing
 from daemon.subjects.forms.topics import FORMS
 from market.calendar.periods import ONE_DAY, trading_day_at
 from market.calendar.words import day_words
 from market.trading.forms import LocalUnitNomination
-from market.trading.trading_data import key_of
 
 
 def _watch(view: View, _: str) -> Outcome:
@@ -18,7 +16,7 @@ def _watch(view: View, _: str) -> Outcome:
     timetable = view.config.timetable(day)
     outcome = Outcome(again_at=[timetable.gate_closure, timetable.start])
     if view.now >= timetable.gate_closure:
-        filed = standing(view, FORMS[LocalUnitNomination], day, key_of)
+        filed = view.keys(FORMS[LocalUnitNomination], day)
         for unit in view.config.register.units_on(day):
             if unit.id not in filed:
                 message = (

@@ -28,10 +28,10 @@ def test_a_rejection_raises_no_rival_and_can_be_withdrawn(tmp_path):
     assert market.reasons()["GENA"] == "rationed_remaining+rejected"
     assert market.names("ATISA_002*") == [f"ATISA_002_GENA_{STAMP}.CSV"]
     assert "Rejected by the operator" in explained(market, "GENA")
-    assert market.command("verify").status == 0
     market.withdraw(decision, TEN)
     assert market.allocated() == {"GENA": 25000, "GENB": 25000}
     assert market.rows(f"DECISIONS_002_GENA_{STAMP}.CSV") == []
+    assert market.command("verify").status == 0
 
 
 def test_a_rejection_after_a_cut_restores_nothing(tmp_path):
@@ -58,6 +58,11 @@ def test_a_late_consent_gets_only_the_room_that_is_left(tmp_path):
     market.withdraw(consent, TEN)
     assert market.allocated() == {"GENA": 50000, "GENB": 0}
     assert market.reasons() == {"GENB": "late+withdrawn"}
+    market.decide("accept-late", consent - 1).at(TEN)
+    assert (market.allocated(), market.reasons()) == (
+        {"GENA": 50000, "GENB": 10000},
+        {"GENB": "late"},
+    )
 
 
 def test_one_sides_late_change_and_a_late_assignment_move_nothing(tmp_path):
@@ -112,10 +117,10 @@ def test_a_period_whose_ntc_at_the_gate_is_withdrawn_is_allocated_on_the_next(tm
     market, receipts = allocated(tmp_path, 30, *RIVALS, rights=[("GENA", "NS", 100)])
     market.withdraw(receipts["operator"], EIGHT)
     assert market.allocated() == {"GENA": 15000, "GENB": 0}
-    assert any("withdrawn NTC" in alarm["message"] for alarm in market.alarms())
+    assert "rests on a withdrawn NTC" in market.command("status").out.replace("\n", " ")
     market.ntc(150).at(TEN)
     assert market.allocated() == {"GENA": 50000, "GENB": 25000}
-    assert not any("withdrawn NTC" in alarm["message"] for alarm in market.alarms())
+    assert "withdrawn" not in market.command("status").out
 
 
 @pytest.mark.parametrize("assigns", [False, True])
