@@ -9,7 +9,7 @@ from formats.ap06.allocated import mwh
 from formats.words import counted, some
 from market.calendar.words import period_words, weekday_words
 from market.exact import plain
-from market.superposition.nominations import FLOWS, Assignment, Flow, Nomination
+from market.superposition.nominations import Assignment, Flow, Nomination
 from market.superposition.notifications import requested
 from market.trading import forms
 
@@ -29,10 +29,12 @@ def ians_totals(nomination: Nomination) -> dict[str, str]:
     """The day's trades and matches with each counterparty."""
     kwh: dict[str, Counter[str]] = defaultdict(Counter)
     for kind, rows in (("", nomination.trades), (" matched", nomination.matches)):
+        by_other = defaultdict(list)
         for row in rows:
-            other = row.southern if row.northern == nomination.party else row.northern
-            for flow in FLOWS:
-                kwh[other][WAYS[flow] + kind] += row.kwh(flow)
+            by_other[row.southern if row.northern == nomination.party else row.northern].append(row)
+        for other, own in by_other.items():
+            kwh[other][WAYS["NS"] + kind] = sum(row.north_south for row in own)
+            kwh[other][WAYS["SN"] + kind] = sum(row.south_north for row in own)
     return _totals(
         (other, ", ".join(f"{mwh(n):,} MWh {way}" for way, n in (+own).items()) or "nothing")
         for other, own in sorted(kwh.items())

@@ -111,7 +111,7 @@ def _uncut(trade: Trade) -> Trade:
     if trade.allocated == trade.first_allocated:
         return trade
     reason = trade.reason.partition("+")[0] if trade.first_allocated < trade.validated else ""
-    return trade._replace(allocated=trade.first_allocated, reason=reason)
+    return Trade(*trade[:7], trade.first_allocated, reason, trade.flag)
 
 
 def _receipt(change: Change) -> int:

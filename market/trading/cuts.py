@@ -61,11 +61,10 @@ class Cuts:
         return found
 
     def _cuts(self) -> Iterator[Cut]:
-        datas = (self.as_filed, self.unrejected, self.unlapsed)
-        filed, unrejected, unlapsed = map(self._stated, datas)
-        allocated = _added(
-            Mention(t.leg.holder, route_of(t.leg), t.account, t.kwh) for t in self.transfers
-        )
+        filed = self._stated(self.as_filed)
+        unrejected = filed if self.unrejected == self.as_filed else self._stated(self.unrejected)
+        unlapsed = unrejected if self.unlapsed == self.unrejected else self._stated(self.unlapsed)
+        allocated = _added(map(_mention, self.transfers))
         for key, profile in filed.items():
             nothing, reasons = (0,) * len(profile), self._reasons.get(key[:2])
             left = unlapsed if reasons is None else allocated
@@ -86,20 +85,9 @@ class Cuts:
         ]
         forms = [each.value for each in data.transfer_forms]
         for holder, trades in self._nominated.items():
-            own = tuple(form for form in forms if form.party == holder)
-            party = self.register.parties[holder]
-            if (known := self._split.get(holder)) is None or known[0] != own:
-                known = self._split[holder] = (
-                    own,
-                    expected_transfers(party, trades, own, self.losses),
-                )
-            mentions += [Mention(holder, route_of(t.leg), t.account, t.kwh) for t in known[1]]
+            split = expected_transfers(self.register.parties[holder], trades, forms, self.losses)
+            mentions += map(_mention, split)
         return _added(mentions)
-
-    @cached_property
-    def _split(self) -> dict[str, tuple[object, list[Transfer]]]:
-        """Each holder's last split, since its forms are seldom rejected or lapsed."""
-        return {}
 
     @cached_property
     def _nominated(self) -> dict[str, list[list[Trade]]]:
@@ -129,6 +117,10 @@ class Cuts:
 
 def _causes(reasons: Iterable[str]) -> list[str]:
     return [cause for reason in reasons for cause in reason.split("+") if cause]
+
+
+def _mention(transfer: Transfer) -> Mention:
+    return Mention(transfer.leg.holder, route_of(transfer.leg), transfer.account, transfer.kwh)
 
 
 def _added(mentions: Iterable[Mention]) -> Energy:

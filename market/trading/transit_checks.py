@@ -65,10 +65,17 @@ class Curtailment:
     trades: Sequence[Sequence[Trade]]
     before: MoyleOutlook
 
-    def noted(self) -> ImportNomination:
-        """The form as it is to be stored."""
+    def noted(self, findings: Findings) -> ImportNomination:
+        """The form as it is to be stored, with a warning of anything that is curtailed."""
         curtailed = tuple(self._in(number) for number in range(1, len(self.trades) + 1))
-        return replace(self.form, curtailed=curtailed) if any(curtailed) else self.form
+        if not (numbers := [number for number, kwh in enumerate(curtailed, start=1) if kwh]):
+            return self.form
+        message = (
+            f"Capacity has fallen in {period_words(numbers)}, so the North–South trade that "
+            "carries this transit is cut to match it (ISC 12.4.2)."
+        )
+        findings.warn("transit_curtailed", message, self.form.lines[numbers[0] - 1])
+        return replace(self.form, curtailed=curtailed)
 
     def _in(self, period: int) -> int:
         """Forms split a trade as it was first allocated, so amounts are scaled up to that."""

@@ -41,6 +41,11 @@ def expected_transfers(
     profiles: dict[tuple[Leg, str], list[int]] = defaultdict(lambda: [0] * len(trades))
     for flow, direction in DIRECTIONS.items():
         leg, usual = Leg("north_south", direction, holder.id), usual_account(holder, direction)
+        if not own:
+            profiles[leg, usual] = [
+                sum(t.allocated for t in each if t.flow == flow) for each in trades
+            ]
+            continue
         for period, each in enumerate(trades, start=1):
             by_southern, transit = {t.southern: t for t in each if t.flow == flow}, None
             if by_southern and imports and direction == "export":
@@ -54,4 +59,5 @@ def expected_transfers(
     return [
         Transfer(leg, account, tuple(kwh), ((),) * len(kwh))
         for (leg, account), kwh in sorted(profiles.items())
+        if any(kwh)
     ]

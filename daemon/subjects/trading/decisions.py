@@ -42,11 +42,15 @@ def _admit(decisions: list[Decision], admission: Admission) -> Iterator[Record]:
             _warn_if_allocated(day, decision, admission)
         for day in sorted(set(map(_day, records))):
             cuts = decision.action == "reject" and _has_binding_transit(records, day, admission)
+            if cuts:
+                message = "The North–South trade that was to carry its transit is cut (ISC 12.4.2)."
+                admission.findings.warn("transit_curtailed", message)
             yield DECISIONS.record(day, str(receipt.number), decision._replace(cuts_transit=cuts))
 
 
 def _has_binding_transit(records: list[Record], day: date, admission: Admission) -> bool:
-    imports = (each.value for each in records if isinstance(each.value, ImportNomination))
+    forms = (each.value for each in records if _day(each) == day)
+    imports = (form for form in forms if isinstance(form, ImportNomination))
     is_binding = admission.received_at > admission.view.config.timetable(day).ians_gate
     return is_binding and any(f.interconnector == "moyle" and any(f.transit) for f in imports)
 

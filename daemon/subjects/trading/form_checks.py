@@ -49,7 +49,7 @@ def beside_others(form: F, admission: Admission) -> F:
     if binding is None and view.now > view.config.timetable(day).ians_gate:
         binding = as_requested(own_nomination(view, day, form.party), len(periods(day)))
     if binding and isinstance(form, ImportNomination):
-        form = cast(F, Curtailment(form, holder, binding, before).noted())
+        form = cast(F, Curtailment(form, holder, binding, before).noted(findings))
     FormCheck(
         filed=Filed(form, 0, at),
         standing=standing,

@@ -22,8 +22,7 @@ CORRECTIONS = (
     Correction(name="despatch_within_availability", duties=["gate_closure"]),
     Correction(
         name="form_checks",
-        kinds=[*(topic.name for topic in FORMS.values()), "decision"],
-        topics=["ians"],
+        kinds=[*(topic.name for topic in FORMS.values()), "decision", "ians"],
     ),
 )
 
