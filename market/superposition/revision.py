@@ -160,7 +160,7 @@ def _late(course: Course, now: Standing) -> Iterator[Trade]:
     refused = [(pair, flow) for pair in now.validated.refusals for flow in FLOWS]
     for pair, flow in (*more, *refused):
         new, old = _as_stated(pair, flow, now), course.lines.get((*pair, flow))
-        if new.reason == "rejected" or (old and old.reason == "excluded"):
+        if new.reason == "rejected" or (old and old.reason in ("excluded", "other_mismatch")):
             continue
         stated = (new.by_northern, new.by_southern)
         is_news = stated != ((old.by_northern, old.by_southern) if old else (0, 0))

@@ -1,5 +1,6 @@
 """ISC 12.4.2 at the door: a form may not strand a binding trade, or have one cut."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -18,14 +19,14 @@ from market.trading.register import Party, name_key
 from market.trading.totals import Totals
 from market.trading.trading_data import TradingData
 from market.transfers.accounts import (
+    OPPOSITE_DIRECTION,
     TRANSIT,
     UNASSIGNED,
-    Transfer,
     TransferForm,
     leg_of,
     usual_account,
 )
-from market.transfers.expected import expected_transfers
+from market.transfers.expected import Part, expected_parts
 from market.transfers.losses import Losses
 from market.working import Filed, as_figure
 
@@ -121,12 +122,9 @@ class TransitCheck:
     findings: Findings
 
     def run(self) -> None:
-        stranded, uncarried = [], []
-        for number in range(1, len(self.trades) + 1):
-            if any(self._gain(UNASSIGNED, way, number) > 0 for way in ("import", "export")):
-                stranded.append(number)
-            if self._is_uncarried("import", number) or self._is_uncarried("export", number):
-                uncarried.append(number)
+        gained = [part for part, kwh in self._gains.items() if kwh > 0]
+        stranded = sorted({part.period for part in gained if part.account == UNASSIGNED})
+        uncarried = sorted({p.period for p in gained if p.account == TRANSIT and self._is_cut(p)})
         if stranded:
             message = (
                 f"{self.holder.id}'s North–South trades are binding, and this form would leave "
@@ -141,25 +139,14 @@ class TransitCheck:
             )
             self.findings.fault("above_transit_capacity", message, self._line(uncarried))
 
-    def _is_uncarried(self, on_moyle: Direction, period: int) -> bool:
-        """An export that had no source is better off with a transit, even one that will be cut."""
-        way: Direction = "export" if on_moyle == "import" else "import"
-        more = self._gain(TRANSIT, way, period)
-        if more <= 0 or (way == "export" and more <= -self._gain(UNASSIGNED, way, period)):
+    def _is_cut(self, transit: Part) -> bool:
+        """An export that had no source is better off with one, even if Moyle will cut it."""
+        is_source = leg_of(self.filed.value).interconnector == "moyle"
+        if is_source and self._gains[transit] <= -self._gains[transit._replace(account=UNASSIGNED)]:
             return False
-        asked, carried = self._after.of(self.holder.id, on_moyle, period)
+        way = OPPOSITE_DIRECTION[transit.direction]
+        asked, carried = self._after.of(self.holder.id, way, transit.period)
         return carried < asked
-
-    def _gain(self, account: str, direction: Direction, period: int) -> int:
-        before, after = (
-            sum(
-                t.kwh[period - 1]
-                for t in each
-                if (t.account, t.leg.direction) == (account, direction)
-            )
-            for each in self._transfers
-        )
-        return after - before
 
     def _line(self, numbers: Sequence[int]) -> int | None:
         return self.filed.value.lines[numbers[0] - 1]
@@ -169,6 +156,11 @@ class TransitCheck:
         return replace(self.before, data=self.before.data.replaced_by(self.filed))
 
     @cached_property
-    def _transfers(self) -> list[list[Transfer]]:
-        forms = ([f.value for f in each.data.transfer_forms] for each in (self.before, self._after))
-        return [expected_transfers(self.holder, self.trades, f, self.before.losses) for f in forms]
+    def _gains(self) -> Counter[Part]:
+        """Trade by trade, since each has its own counterparty."""
+        gains: Counter[Part] = Counter()
+        for sign, each in ((-1, self.before), (1, self._after)):
+            forms = (filed.value for filed in each.data.transfer_forms)
+            for part, kwh in expected_parts(self.holder, self.trades, forms, each.losses):
+                gains[part] += sign * kwh
+        return gains

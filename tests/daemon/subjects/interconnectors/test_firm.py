@@ -177,6 +177,14 @@ def test_giving_up_a_transit_cuts_no_more_of_a_trade_than_the_fall_did(tmp_path)
     assert market.allocated() == {"GENA": 5000}
 
 
+def test_a_new_split_cannot_move_a_cut_transit_to_another_counterparty(tmp_path):
+    rights = [("TRDR", "NS", 40), ("TRDR", "MOYLE_IMPORT", 40)]
+    trades = ("TRDR", "STH", 9582), ("TRDR", "STH2", 9582)
+    market, _ = allocated(tmp_path, 100, *trades, rights=rights)
+    market.imports("TRDR", transit=10000).moyle_ntc(0).at("2005-11-08T09:30")
+    assert market.exports("TRDR", "U1", 9582).answer(TEN) == {"above_transit_capacity"}
+
+
 def test_a_rejected_transit_takes_its_trade_with_it(tmp_path):
     market, form = in_transit(tmp_path)
     market.decide("reject", form).at(CLOSED)
