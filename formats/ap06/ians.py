@@ -22,19 +22,26 @@ HEADER_FIELDS = 9
 RECORD_FIELDS = {"D1": 7, "D2": 6}
 LARGEST_MWH = Decimal("9999.999")
 
-_NAME = re.compile(r"IANS_(\d{3})_([A-Z0-9]{1,4})_(\d{8})\.(?:CSV|XLSX)", re.ASCII | re.IGNORECASE)
+# What browsers, Outlook and file managers add to the name of a second copy.
+_COPY = r"(?: ?\(\d{1,4}\)| ?\[\d{1,2}\]|(?: -)? \(?copy\)?(?: \d{1,2})?|[ -]\d{1,2}){0,4}"
+_NAME = re.compile(
+    rf"(?:copy of )?IANS_(\d{{3}})_([A-Z0-9]{{1,4}})_(\d{{8}}){_COPY}\.(?:CSV|XLSX)",
+    re.ASCII | re.IGNORECASE,
+)
 
 
 def file_stem(party: str, day: date, version: int) -> str:
-    """AP06 Appendix 1."""
+    """The name that an IANS must have, less its extension (AP06 Appendix 1)."""
     return f"IANS_{version:03}_{party}_{day:%Y%m%d}"
 
 
 def recognise(sheet: Sheet) -> bool:
+    """Whether a sheet has an IANS header or record near its top."""
     return any(_is_header(row) or _is_record(row) for row in map(_aligned, sheet.head))
 
 
 def read(sheet: Sheet, findings: Findings) -> Nomination:
+    """Read an IANS, and check its name, header and totals."""
     header = next(filter(_is_header, map(_aligned, sheet.head)), None)
     if header is None:
         raise FaultError("bad_header", f"There is no header. The first row must begin H,{FLOW}.")

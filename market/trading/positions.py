@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 
 from market.exact import KWH_PER_MW_PERIOD
@@ -17,7 +19,10 @@ INTERCONNECTORS = {"moyle": "Moyle", "north_south": "North–South"}
 
 @dataclass(frozen=True)
 class Nominated:
-    """Every figure is in kWh of sent-out energy. What was not filed is zero (ISC 9.2)."""
+    """A day's nominations, added up for any unit or supplier.
+
+    Every figure is in kWh of sent-out energy. What was not filed is zero (ISC 9.2).
+    """
 
     units: Sequence[Filed[LocalUnitNomination]]
     vipp: Sequence[Filed[VippDemandNomination]]
@@ -96,11 +101,17 @@ class Nominated:
 
 
 def minimum_generation(unit: Unit) -> Figure:
+    """A unit's Minimum Generation, as sent-out kWh in one period."""
     kwh = unit.figure("minimum_generation_mw") * KWH_PER_MW_PERIOD * unit.figure("works_adjustment")
     return kwh.named("Minimum Generation", "kWh", "ISC Schedule 1")
 
 
+def sent_out_kwh(unit: Unit, mw: Decimal) -> Fraction:
+    """The energy that a unit sends out in one period, at so many MW at its terminals."""
+    return Fraction(mw) * Fraction(unit.works_adjustment) * KWH_PER_MW_PERIOD
+
+
 def terminal_mw(unit: Unit, sent_out: Figure) -> Figure:
-    """ISC 7.3 and 7.4: a period's sent-out energy as MW at the Generator Terminals."""
+    """A period's sent-out energy as MW at the Generator Terminals (ISC 7.3, 7.4)."""
     mw = sent_out / unit.figure("works_adjustment") / KWH_PER_MW_PERIOD
     return mw.named("At the Generator Terminals", "MW", "ISC 7.4")

@@ -18,6 +18,8 @@ Fuel: TypeAlias = Literal["gas", "coal", "oil_1", "oil_3", "gasoil"]
 
 @dataclass(frozen=True, kw_only=True)
 class Party(RuleSet):
+    """A party's Standing Data (ISC 2.1, AP06 3)."""
+
     id: str
     name: str
     side: Side
@@ -55,6 +57,7 @@ class Unit(RuleSet):
     substitute_fixed_price: Decimal = provision(
         Decimal(0), "Substitute Fixed Price", "ISC 14.4(a)", "£/hour"
     )
+    capacity_mw: Positive | None = provision(None, "Capacity at the terminals", "ISC 10.1", "MW")
 
 
 class Entitlement(NamedTuple):
@@ -84,11 +87,15 @@ def name_key(name: str) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Register:
+    """Every party, unit and right, with the days on which each holds."""
+
     parties: Mapping[str, Party]
     units: Mapping[str, Unit] = field(default_factory=dict)
     entitlements: tuple[Entitlement, ...] = ()
     vipp_contracts: tuple[VippContract, ...] = ()
     arrears: tuple[tuple[str, Span], ...] = ()
+    # On one day's register: the accounts that have ended, and are there only to be settled.
+    leavers: frozenset[str] = frozenset()
 
     def on(self, day: date) -> "Register":
         """With the Standing Data in force on the day, and only the units that it then has."""
@@ -146,6 +153,10 @@ class Register:
     def accounts_on(self, day: date) -> set[str]:
         """The suppliers and units that energy can be settled to."""
         return {*self.with_role("supplier", day), *(unit.id for unit in self.units_on(day))}
+
+    def owners_of_leavers(self) -> set[str]:
+        """The parties that answer for those accounts."""
+        return {self.units[id_].owner if id_ in self.units else id_ for id_ in self.leavers}
 
     def vipp_capacity_mw(self, party: str, day: date) -> Decimal:
         held = (c.mw for c in self.vipp_contracts if c.party == party and day in c.span)

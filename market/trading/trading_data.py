@@ -25,6 +25,8 @@ F = TypeVar("F", bound=Form)
 
 
 class Availability(NamedTuple):
+    """The MW that a unit can give at its terminals in one period (ISC 7.3)."""
+
     unit: str
     day: date
     period: int
@@ -33,7 +35,7 @@ class Availability(NamedTuple):
 
 
 def key_of(form: Form) -> str:
-    """A form replaces the whole of an earlier one of its kind with the same key and day."""
+    """The key under which a form replaces an earlier one of its kind for the same day."""
     if isinstance(form, LocalUnitNomination | SupplementalEnergyBid):
         return form.unit
     if isinstance(form, ImportNomination | ExportNomination):
@@ -45,6 +47,8 @@ def key_of(form: Form) -> str:
 
 @dataclass(frozen=True)
 class TradingData:
+    """The forms that stand for one Trading Day."""
+
     forms: Sequence[Filed[Form]]
 
     def of(self, kind: type[F]) -> list[Filed[F]]:
@@ -65,6 +69,13 @@ class TradingData:
     def nominated(self, transfers: Sequence[Transfer], losses: Losses) -> Nominated:
         units, vipp = self.of(LocalUnitNomination), self.of(VippDemandNomination)
         return Nominated(units, vipp, transfers, losses)
+
+    def without_others_transfers(self, party: str) -> "TradingData":
+        """These forms, less what other parties ask to transfer."""
+        transfers = ImportNomination | ExportNomination | TradeNotification
+        return TradingData(
+            [f for f in self.forms if f.value.party == party or not isinstance(f.value, transfers)]
+        )
 
     def replaced_by(self, new: Filed[Form]) -> "TradingData":
         same = (type(new.value), key_of(new.value))

@@ -35,11 +35,14 @@ def north_south_files(
     allocation: Allocation,
     transfers: Sequence[Transfer],
 ) -> Iterator[Document]:
+    """Each party's ATISA or IENO, TRADES and ITS, and the operator's TRADES."""
     held, trades = positions(allocation), trades_files(day, allocation, OPERATOR)
     workings = _Workings(view, day, stages, allocation)
     notifiers = {each.value.party for each in view.records(FORMS[TradeNotification], day).values()}
+    notifiers |= view.issued_to("ITS", day)
     parties = view.config.register.on(day).parties
-    for id_ in sorted(each.party for each in filed):
+    told = {each.party for each in filed} | view.issued_to("TRADES", day)
+    for id_ in sorted(told & parties.keys()):
         party, own = parties[id_], held[id_]
         if party.side == "north":
             yield Document("ATISA", id_, day, atisa(day, own), working=partial(workings.net, own))
@@ -61,6 +64,7 @@ def _transfer_schedule(day: date, holder: str, transfers: Sequence[Transfer]) ->
 
 
 def moyle_files(day: date, lines: Sequence[MoyleLine]) -> Iterator[Document]:
+    """The MOYLE file of each holder that has a line."""
     by_holder = defaultdict(list)
     for line in lines:
         by_holder[line.leg.holder].append(line)
@@ -102,14 +106,14 @@ class _Workings:
 
     def _trade(self, period: int, trade: Trade) -> Figure:
         party = exporter(trade.pair, trade.flow)
-        assignments = (
+        assigned = (
             filed.source(filed.value.line)
             for filed in self.view.records(ASSIGNMENTS, self.day).values()
             if filed.value.flow == trade.flow
             and party in (filed.value.holder, *filed.value.mw_by_assignee)
         )
-        mw = self.allocation.long_term_mw[trade.flow].get(party, 0)
-        long_term = given(f"{party}'s LTCCE", mw, "MW", *assignments)
+        mw = self.allocation.allocated_on_mw[trade.flow].get(party, 0)
+        long_term = given(f"{party}'s LTCCE", mw, "MW", *assigned)
         key = f"{trade.northern}/{DIRECTIONS[trade.flow]}/{trade.southern}"
         notified = self.view.record(FORMS[TradeNotification], self.day, key)
         receipts = ({trade.northern: notified.receipt} if notified else {}) | self._receipts

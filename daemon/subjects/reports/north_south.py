@@ -13,6 +13,8 @@ from market.superposition.rationing import Tier
 
 @dataclass(frozen=True)
 class NorthSouth:
+    """A day's allocation as the report shows it, for the market or for one party."""
+
     allocation: Allocation
 
     def of_market(self) -> Interconnector:
@@ -49,7 +51,7 @@ class NorthSouth:
 
     def _unused(self, party: str, flow: Flow) -> Use:
         count = len(self.allocation.periods)
-        held = whole_kwh(self.allocation.long_term_mw[flow].get(party, 0))
+        held = whole_kwh(self.allocation.allocated_on_mw[flow].get(party, 0))
         cuts: dict[str, list[int]] = defaultdict(lambda: [0] * count)
         return Use(party, flow, [held] * count, [0] * count, [0] * count, [0] * count, cuts, {})
 
