@@ -124,6 +124,8 @@ class SettlementDay:
         if meters and all(each.read[period - 1] == each.meters for each in meters):
             actual = total(_read(each, self.day, period) for each in meters)
             actual *= unit.figure("works_adjustment")
+        elif unit.id in self.register.leavers:
+            actual = given("Output of a unit that has ended", 0, "kWh")
         else:
             actual = despatched.as_estimate("the unit has no reading (ISC 19.4)")
         return actual.named("Actual Output", "kWh", "ISC Schedule 1")

@@ -16,6 +16,7 @@ from daemon.ledger.receipts import Origin, Receipt, Status
 from daemon.ledger.topics import WITHDRAWALS, Record
 from market.calendar.words import day_words, numbered_words, time_words
 from market.faults import FaultError, Findings, quoted
+from market.trading.spelling import did_you_mean
 
 
 @dataclass
@@ -123,7 +124,10 @@ def _author(
     name = kind.author(value)
     party = view.config.register.party_named(name)
     if party is None:
-        verdict.findings.fault("unknown_party", f"{quoted(name)} is not a registered party.")
+        parties = view.config.register.parties.values()
+        own = ((p.id, p.name) for p in parties if OPERATOR in senders or p.id in senders)
+        message = f"{quoted(name)} is not a registered party.{did_you_mean(name, own)}"
+        verdict.findings.fault("unknown_party", message)
     if OPERATOR not in senders and not (party and party.id in senders):
         message = f"This file says that it is from {quoted(name)}, but {verdict.sender} sent it."
         verdict.findings.fault("wrong_sender", message)

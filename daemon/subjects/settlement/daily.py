@@ -71,7 +71,7 @@ def _settle_parties(view: View, inputs: SettlementDay, outcome: Outcome) -> list
         )
         outcome.alarms.append(Alarm("energy_unassigned", message, day=day))
     due = parties_due(register, view.config.timetable(day), view.now, owners)
-    due |= view.issued_to("DAILY", day)
+    due |= view.issued_to("DAILY", day) | register.owners_of_leavers()
     for party in sorted(due & register.parties.keys()):
         try:
             _issue(settle(inputs, party), outcome)

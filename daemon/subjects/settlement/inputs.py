@@ -8,7 +8,7 @@ from functools import partial
 from daemon.core.view import View
 from daemon.ledger.topics import WITHDRAWALS
 from daemon.subjects.forms.inputs import trading_data
-from daemon.subjects.interconnectors.inputs import losses
+from daemon.subjects.interconnectors.inputs import losses, settled_register
 from daemon.subjects.interconnectors.topics import NOMINATIONS, TRANSFERS
 from daemon.subjects.metering.topics import READINGS
 from daemon.subjects.settlement.tariff import TARIFF
@@ -44,7 +44,7 @@ def settlement_day(view: View, day: date, lacking: dict[str, str] | None = None)
     return SettlementDay(
         day=day,
         rules=rules,
-        register=config.register.on(day),
+        register=settled_register(view, day),
         tariff=config[TARIFF],
         fuel=FuelPrices(_Published(view), config.calendars.northern_ireland, rules, cannot_wait),
         nominated=data.nominated(allocated.value.transfers if allocated else (), losses(view, day)),

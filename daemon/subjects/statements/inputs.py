@@ -8,6 +8,7 @@ from functools import partial
 from daemon.config.config import Config
 from daemon.config.site import SiteError
 from daemon.core.view import View
+from daemon.subjects.interconnectors.inputs import settled_register
 from daemon.subjects.settlement.inputs import settlement_day
 from daemon.subjects.settlement.tariff import TARIFF
 from daemon.subjects.settlement.topics import DAILY_RESULTS
@@ -68,7 +69,15 @@ class Reckoner:
     reopened: Reopened | None = None
 
     def days(self, month: Month) -> list[date]:
-        return [day for day in month.days if is_billed(self.view.config, self.party, day)]
+        return [day for day in month.days if self.is_billed(day)]
+
+    def is_billed(self, day: date) -> bool:
+        """A party that has left still pays for a day on which it had energy allocated."""
+        if day < self.view.config.site.first_trading_day:
+            return False
+        return is_billed(self.view.config, self.party, day) or (
+            self.party in settled_register(self.view, day).owners_of_leavers()
+        )
 
     def result(self, day: date) -> DailyResult:
         if (result := self.result_of(self.view, self.party, day)) is None:
@@ -97,7 +106,7 @@ class Reckoner:
             rates=config[RATES],
             tariff=config[TARIFF],
             rules_on=partial(config.rules, StatementRules()),
-            is_billed=partial(is_billed, config, self.party),
+            is_billed=self.is_billed,
             result=self.result,
             issued=lambda each: self.view.value(VERSIONS, str(each), self.party),
             first_settled=self._first_settled,

@@ -12,6 +12,7 @@ from daemon.core.duties import Duty, Outcome, Stage
 from daemon.core.view import View
 from daemon.ledger.alarms import Alarm
 from daemon.ledger.topics import Topic
+from daemon.subjects.interconnectors.inputs import settled_register
 from daemon.subjects.settlement import daily
 from daemon.subjects.settlement.topics import DAILY_RESULTS
 from daemon.subjects.statements.amendments import amendment
@@ -53,7 +54,7 @@ def to_be_stated(view: View, month: Month) -> list[str]:
     traded = (view.keys(topic, day) for topic in SIGNS_OF_TRADING for day in days)
     if not (config[RATES].has_fixed_charge(month) or any(traded)):
         return []
-    parties = {party for day in days for party in participants(config.register, day)}
+    parties = {party for day in days for party in participants(settled_register(view, day), day)}
     return sorted(parties | config.register.parties.keys() & view.keys(VERSIONS, str(month)))
 
 
@@ -147,7 +148,7 @@ def _unbilled(view: View, month: Month) -> Iterator[Alarm]:
     """A meter can be registered to a party for a day on which it is not a participant."""
     outside = defaultdict(list)
     for day in _days(view.config, month):
-        billed = participants(view.config.register, day)
+        billed = participants(settled_register(view, day), day)
         for party in sorted({*view.keys(DAILY_RESULTS, day)}.difference(billed)):
             if (result := stored_result(view, party, day)) and result.lines:
                 outside[party].append(day)

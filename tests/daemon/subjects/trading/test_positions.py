@@ -153,3 +153,23 @@ def test_a_nomination_above_its_units_capacity_or_any_plants_is_refused(market):
     market.exports("TRDR", "U1", 50000)
     over = {"above_unit_capacity"}
     assert [codes(ack["reasons"]) for ack in market.run(EIGHT)] == [set(), over, over, over]
+
+
+def test_a_leaver_pays_for_the_trade_that_it_was_allocated(market):
+    market.ntc(100).trades(("GENA", "STH", 30000)).at(EARLY)
+    market.run(ALLOCATED)
+    market.end("parties.GENA", "units.U1", "units.U2")
+    market.put(files.metering({"S1": {}})).at(files.AFTER_DAY)
+    # 30,000 × 1.02 at 5p, none of which was generated.
+    (line,) = market.latest("DAILY", "GENA")
+    assert (line["account"], line["charge"], line["amount_gbp"]) == ("U1", "UMC", "1530.00")
+    market.run("2005-12-22T09:00")
+    assert ",1530.00," in market.outbox("GENA/STATEMENT_001_GENA_200511.CSV")[0].read_text()
+    assert "days_unbilled" not in codes(market.alarms())
+
+
+def test_a_sender_that_misspells_itself_is_told_only_its_own_name(market):
+    form = files.unit_nomination("Gena Power Ltd", "U1", "SUPA", {})
+    acks = market.put(form, "GENA").put(form, "STH").run(EARLY)
+    hints = {a["to"]: a["reasons"][0]["message"].partition("Did you mean ")[2] for a in acks}
+    assert hints == {"GENA": "Gena Power (GENA)?", "STH": ""}
