@@ -10,7 +10,7 @@ from typing import Annotated
 from pydantic import StringConstraints
 
 from daemon.config.config import Config, toml_part
-from daemon.config.tables import Location, Spanned, Table, within
+from daemon.config.tables import Amount, Location, Spanned, Table
 from market.balancing.charges.registration import BmUnit, Status
 
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_][A-Za-z0-9_.-]{0,31}$")]
@@ -26,16 +26,14 @@ class BmUnitTable(Spanned):
     gsp_group: Name = ""
     interconnector: Name = ""
     error_administrator: bool = False
-    loss_factor: Annotated[Decimal, within("-0.2", "0.2", "as a fraction, where 1% is 0.01")] = (
-        Decimal(0)
-    )
+    loss_factor: Decimal = Decimal(0)
 
 
 class ThresholdTable(Spanned):
     """The least volume at which a provider's index counts (T1.5)."""
 
     provider: Annotated[str, StringConstraints(to_upper=True)]
-    mwh: Annotated[Decimal, within(0, 10_000, "MWh")]
+    mwh: Amount
 
 
 class GbSettings(Table):

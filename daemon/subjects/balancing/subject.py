@@ -8,6 +8,7 @@ from daemon.core.subject import Subject
 from daemon.core.view import View
 from daemon.subjects.balancing import topics
 from daemon.subjects.balancing.kinds import BMRS, KINDS
+from daemon.subjects.balancing.ranges import RANGES
 from daemon.subjects.balancing.settings import GB, has_gb
 from market.balancing.rules import BalancingRules
 
@@ -32,7 +33,7 @@ SUBJECT = Subject(
             started_by=topics.STARTING,
         )
     ],
-    parts=[GB],
+    parts=[GB, *RANGES],
     rule_sets=[BalancingRules],
     corrections=[
         Correction(name="gb_stor_price", duties=[DUTY]),

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 
+from daemon.config.config import Config
 from daemon.config.site import OPERATOR
 from daemon.core.duties import Document, Duty, Outcome, Stage
 from daemon.core.view import View
@@ -84,9 +85,16 @@ def _unassigned_alarms(day: date, unassigned: Sequence[Transfer]) -> Iterator[Al
         yield Alarm("energy_unassigned", message, holder, day)
 
 
+def _closes(config: Config, scope: str, deadline: datetime) -> datetime:
+    """What is filed after the gate is late for 16:00, or only splits what is then allocated."""
+    timetable = config.timetable(date.fromisoformat(scope))
+    return timetable.ians_gate if deadline == timetable.allocation else deadline
+
+
 DUTY = Duty(
     name="allocation",
     stage=Stage.TRADING,
     run=_allocate,
+    closes=_closes,
     started_by=[NOMINATIONS, *(FORMS[form] for form in TRANSFER_FORMS)],
 )

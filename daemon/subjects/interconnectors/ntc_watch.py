@@ -5,7 +5,7 @@ from daemon.core.duties import Duty, Outcome, Stage
 from daemon.core.view import View
 from daemon.ledger.alarms import Alarm
 from daemon.subjects.interconnectors.topics import NTC
-from market.calendar.periods import ONE_DAY, periods, trading_day_at
+from market.calendar.periods import EARLIEST_DAY, ONE_DAY, day_start, periods, trading_day_at
 from market.calendar.words import day_words, period_words, time_words
 
 
@@ -33,4 +33,11 @@ def _if_anyone_trades(config: Config) -> list[str]:
     return ["north_south"] if southern else []
 
 
-DUTY = Duty(name="ntc_watch", stage=Stage.TRADING, run=_watch, configured=_if_anyone_trades)
+# It reads only the operator's postings, so no party's file need be waited for.
+DUTY = Duty(
+    name="ntc_watch",
+    stage=Stage.TRADING,
+    run=_watch,
+    configured=_if_anyone_trades,
+    closes=lambda _config, _scope, _deadline: day_start(EARLIEST_DAY),
+)

@@ -1,7 +1,7 @@
 """The plausible range of each number in moyle.toml."""
 
+from daemon.config.ranges import Range, ranges_part
 from daemon.subjects.moyle.settings import FILE
-from daemon.subjects.settlement.ranges import Range, ranges_part
 from market.moyle.auction.terms import PRICE
 
 _MW = Range(0, 2_000, "MW")

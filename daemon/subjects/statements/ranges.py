@@ -1,6 +1,6 @@
 """The plausible range of each rate and provision of the month end."""
 
-from daemon.subjects.settlement.ranges import MONTH, SHARE, Range, ranges_part, rule_ranges
+from daemon.config.ranges import MONTH, SHARE, Range, ranges_part, rule_ranges
 
 MOST_POUNDS = 1_000_000_000
 _PER_KWH = Range(-20, 20, "p/kWh")

@@ -29,7 +29,7 @@ CORRECTIONS = (
 SUBJECT = Subject(
     kinds=[*kinds.KINDS, decisions.KIND],
     duties=[decisions.DUTY, cross_checks.DUTY, gate_closure.DUTY, cuts.DUTY, nomination_watch.DUTY],
-    parts=[RANGES],
+    parts=RANGES,
     rule_sets=[SlipRules],
     corrections=CORRECTIONS,
 )

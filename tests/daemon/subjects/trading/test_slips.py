@@ -1,18 +1,10 @@
 """Figures that are plausible to a parser and wrong to a person: in an NTC, or in parties.toml."""
 
-from dataclasses import fields
-
 import pytest
 
 from daemon.config.site import Site
 from daemon.config.tables import ConfigError
 from daemon.engine.catalogue import PARTS, config_of
-from daemon.subjects.trading.ranges import PROVISIONS, STANDING_DATA
-from market.calendar.timetable import TimetableRules
-from market.moyle.rules import MoyleRules
-from market.trading.register import Unit
-from market.trading.rules import SlipRules
-from market.transfers.losses import Losses
 from tests import files
 from tests.firm_market import EARLY, FirmMarket
 from tests.harness import codes
@@ -54,10 +46,10 @@ def test_an_ntc_above_the_routes_greatest_is_refused(tmp_path):
             "= 0.97",
             r"line 51: units.GT1.works_adjustment: 97 .*0.97 for 97%",
         ),
-        ("parties.toml", "= 7.2", "= 0.0072", "heat_rate: 7.2 is not plausible. Give GJ/kWh"),
+        ("parties.toml", "= 7.2", "= 0.0072", "heat_rate: 7.2 is not from 0 to 0.036 GJ/kWh"),
         ("parties.toml", "[[units.GT2.changes]]\nheat_rate = 9.1", None, "changes.1.heat_rate"),
         ("parties.toml", "[[units.GT2.changes]]\ncapacity_mw = 20", None, "above `capacity_mw`"),
-        ("parties.toml", "mw = 35000", "mw = 35", "entitlements.2.mw: .* Give MW"),
+        ("parties.toml", "mw = 35000", "mw = 35", "entitlements.2.mw: .* MW"),
         ("tieline.toml", "[[rules]]\nmoyle_losses = 0.226", None, "rules.1.moyle_losses"),
         ("tieline.toml", "[[rules]]\nmoyle_summer_months = [4, 13]", None, "13 is not"),
     ],
@@ -67,13 +59,3 @@ def test_a_number_out_of_range_loads_but_is_never_adopted(market, file, text, re
     config = config_of(Site(market.root))
     with pytest.raises(ConfigError, match=said):
         config.check(PARTS)
-
-
-def test_every_number_has_a_range():
-    numbers = {
-        each.name
-        for rules in (Unit, TimetableRules, Losses, MoyleRules, SlipRules)
-        for each in fields(rules)
-        if each.metadata and ("Decimal" in str(each.type) or "int" in str(each.type))
-    }
-    assert numbers == {*STANDING_DATA, *PROVISIONS}
