@@ -25,6 +25,7 @@ _KINDS = np.repeat(np.arange(len(CUSTOMERS)), [count for _, _, count, _ in CUSTO
 
 
 def register(path: Path, meters: int, suppliers: int) -> None:
+    """Write a register of so many meters, shared among so many suppliers."""
     number = np.arange(meters)
     kinds = _KINDS[number * 7 % 1000]
     columns = {
@@ -40,7 +41,7 @@ def register(path: Path, meters: int, suppliers: int) -> None:
 
 
 def readings(path: Path, meters: int, first: date, last: date, change: str = "") -> None:
-    """Our own layout, a meter at a time, or else `shuffled`, or with 1% `missing`."""
+    """Write our own layout, a meter at a time, or else `shuffled`, or with 1% `missing`."""
     frames = (frame for day in days(first, last) for frame in _day(meters, day))
     if change == "shuffled":
         frames = iter([pl.concat(frames).sample(fraction=1, shuffle=True, seed=1)])
@@ -51,7 +52,7 @@ def readings(path: Path, meters: int, first: date, last: date, change: str = "")
 
 
 def spoilt(path: Path, meters: int, day: date, row: int, change: str) -> None:
-    """One row, counted from 1, has a `bad` reading or is `repeated` from the first with another."""
+    """Write a day in which one row, counted from 1, is `bad` or has `repeated` the first."""
     wrong = {"meter_id": FIRST_METER, "period": 1, "kwh": "999"}
 
     def frames() -> Iterator[pl.DataFrame]:
@@ -68,6 +69,7 @@ def spoilt(path: Path, meters: int, day: date, row: int, change: str) -> None:
 
 
 def files(folder: Path, meters: int, day: date, count: int) -> None:
+    """Write a day's readings as so many files of equal size."""
     folder.mkdir()
     each = meters // count * len(periods(day))
     slices = (part for frame in _day(meters, day) for part in frame.iter_slices(each))

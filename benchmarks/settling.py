@@ -1,4 +1,4 @@
-"""From a drop of readings to the statements, by `tieline run --once`, start-up included."""
+"""Time a drop of readings to the statements, by `tieline run --once`, start-up included."""
 
 import csv
 import shutil
@@ -21,6 +21,7 @@ HISTORY_SUPPLIERS = 2
 
 
 def day(bench: Bench) -> Iterator[Result]:
+    """Time one clean day, beside a bare Polars script, and measure its disk."""
     ours = bench.clean
     work = f"{bench.meters:,} meters, one day, from drop to statements"
     yield Result(work, str(ours.cost), "At most 1 GB", ours.cost.peak_bytes <= GIGABYTE)
@@ -30,11 +31,13 @@ def day(bench: Bench) -> Iterator[Result]:
 
 
 def others(bench: Bench) -> Iterator[Result]:
+    """Time the same job as DuckDB and pandas scripts."""
     for library in ("DuckDB", "pandas"):
         yield _beside(library, bench, 1)
 
 
 def sizes(bench: Bench) -> Iterator[Result]:
+    """Time a day with a tenth of the meters, and with three times as many."""
     clean = bench.clean.cost
     for meters in (bench.meters // 10, bench.meters * 3):
         ours = settled(bench.site(meters), bench.day(meters))
@@ -52,6 +55,7 @@ def sizes(bench: Bench) -> Iterator[Result]:
 
 
 def missing(bench: Bench) -> Iterator[Result]:
+    """Time a day that lacks 1% of its readings."""
     clean, site, week_before = bench.clean, bench.site(bench.meters), DAY - timedelta(weeks=1)
     site.drop(earlier := bench.make("readings", "before.csv", bench.meters, *[week_before] * 2))
     earlier.unlink()
@@ -66,22 +70,25 @@ def missing(bench: Bench) -> Iterator[Result]:
 
 
 def shuffled(bench: Bench) -> Iterator[Result]:
+    """Time a day whose rows are in no order."""
     path = bench.make("readings", "shuffled.csv", bench.meters, DAY, DAY, "shuffled")
     yield _same_day("Rows shuffled", bench, path)
 
 
 def files(bench: Bench) -> Iterator[Result]:
+    """Time a day that comes in a thousand files."""
     yield _same_day("In 1,000 files", bench, bench.make("files", "files", bench.meters, DAY, 1000))
 
 
 def layouts(bench: Bench) -> Iterator[Result]:
+    """Time a day in two collectors' layouts."""
     for maker, work in (("stamped", "As ESB Networks' download"), ("wide", "As 48 columns")):
         path = bench.make(maker, f"{maker}.csv", bench.meters, DAY)
         yield _same_day(work, bench, path)._replace(target="", met=None)
 
 
 def faults(bench: Bench) -> Iterator[Result]:
-    """Five sixths of the way through, which at full size is row 40 million."""
+    """Time the refusal of a file for a fault five sixths of the way through."""
     row = bench.meters * 40
     for change, code in (("bad", "bad_number"), ("repeated", "repeated")):
         site = bench.site(bench.meters)
@@ -95,7 +102,7 @@ def faults(bench: Bench) -> Iterator[Result]:
 
 
 def history(bench: Bench) -> Iterator[Result]:
-    """With few meters, so that nothing hides the cost of the history itself."""
+    """Time one more day after five years, with so few meters that only the history shows."""
     first, meters, seconds = date(DAY.year - 5, 12, 1), HISTORY_METERS, []
     for first_day in (DAY - timedelta(days=3), first):
         site = bench.site(meters, first_day=first_day, suppliers=HISTORY_SUPPLIERS)

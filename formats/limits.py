@@ -7,6 +7,8 @@ MEBIBYTE = 1024 * 1024
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
+    """The greatest sizes of input, which `[limits]` in tieline.toml may change."""
+
     # Size of a file, by what it turns out to be.
     form_bytes: int = 8 * MEBIBYTE
     table_bytes: int = 64 * MEBIBYTE

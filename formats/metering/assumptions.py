@@ -1,4 +1,4 @@
-"""What a file leaves unsaid comes from its layout, or else from a default with a warning."""
+"""How a meter file is to be read: by what it says, by its layout, or by a default."""
 
 import re
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ from market.faults import FaultError, Findings, quoted
 
 @dataclass
 class Assumptions:
-    """Each is settled, and warned of, when a reading first needs it."""
+    """A sheet's zone, unit and meter. Each is settled, and warned of, when first needed."""
 
     sheet: Sheet
     shape: Shape

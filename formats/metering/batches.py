@@ -38,6 +38,8 @@ LINE = (pl.col("line_less_period") + pl.col("period")).alias("line")
 
 
 class Batch(NamedTuple):
+    """One file's readings for one Trading Day, in a folder."""
+
     day: date
     folder: Path
     # In order.
@@ -46,14 +48,17 @@ class Batch(NamedTuple):
 
 
 def bits(periods: NDArray[np.uint8]) -> Bits:
+    """Each period number as a word with that one bit set."""
     return np.left_shift(1, periods, dtype=np.uint64)
 
 
 def parts_of(folder: Path) -> list[Path]:
+    """The files that hold a batch's readings, in order."""
     return sorted(folder.glob("part-*.parquet"))
 
 
 def meters_of(folder: Path) -> pl.DataFrame:
+    """A batch's list of meters, in order of id."""
     return pl.read_parquet(folder / METERS, glob=False)
 
 
@@ -66,7 +71,7 @@ def readings_of(folder: Path, numbers: NDArray[np.integer]) -> pl.LazyFrame:
 
 
 def write_parquet(frame: pl.DataFrame, path: Path) -> None:
-    """By way of memory, so that a full disk is an `OSError` and not a fault of the file."""
+    """Write a frame by way of memory, so that a full disk raises a plain `OSError`."""
     data = io.BytesIO()
     frame.write_parquet(data, compression="lz4", row_group_size=ROW_GROUP)
     path.write_bytes(data.getbuffer())

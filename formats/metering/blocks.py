@@ -30,14 +30,14 @@ _STEP = MEBIBYTE // 4
 
 
 class Cells(NamedTuple):
-    """A column for each heading, and perhaps spare ones. An empty cell is null."""
+    """A block of rows, with a column for each heading and perhaps more. An empty cell is null."""
 
     frame: pl.DataFrame
     lines: NDArray[np.uint32]
 
 
 class Wanted(NamedTuple):
-    """The rows below a line, with so many columns. Some columns are likely to hold numbers."""
+    """What to read: the rows below a line, so many columns, and which may hold numbers."""
 
     below: int
     width: int
@@ -47,7 +47,7 @@ class Wanted(NamedTuple):
 def blocks(
     sheet: Sheet, wanted: Wanted, limits: Limits, progress: Progress | None = None
 ) -> Iterator[Cells]:
-    """The next block is parsed while the caller works on this one."""
+    """A sheet's rows in blocks. The next is parsed while the caller works on this one."""
     parsed, text = _blocks(sheet, wanted, limits, progress), sheet.text_file
     return ahead(parsed) if text and text.path.stat().st_size > BLOCK_BYTES else parsed
 
@@ -157,7 +157,7 @@ def _parsed(data: bytes, delimiter: str, wanted: Wanted) -> pl.DataFrame | None:
 
 
 def ahead(items: Iterator[T]) -> Iterator[T]:
-    """The next item is made on another thread while the caller works on this one."""
+    """The same items, each made on another thread while the caller works on the last."""
     with ThreadPoolExecutor(1) as worker:
         coming = worker.submit(next, items, None)
         while (item := coming.result()) is not None:

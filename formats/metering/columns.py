@@ -110,7 +110,7 @@ def factorised(
 
 
 class Amounts:
-    """Readings in units of 10^-9, or `BLANK`, or `FAULTY` with the fault noted."""
+    """Reads a column of readings in units of 10^-9, or as `BLANK`, or as `FAULTY`."""
 
     def __init__(self, decimal_comma: bool | None) -> None:
         self._decimal_comma = decimal_comma

@@ -24,7 +24,7 @@ _WHOLE_DAYS: dict[tuple[time, time], Edge] = {
 
 
 def edge_of(timing: ByStamp, assumptions: Assumptions, blocks: Iterable[Cells]) -> Edge:
-    """The blocks are read only if neither the headings nor the layout say."""
+    """Whether a sheet's stamps are starts or ends. The blocks are read only if nothing says."""
     if edge := timing.edge or assumptions.layout.stamp or _from_whole_days(timing, blocks):
         return edge
     assumptions.assume(

@@ -33,7 +33,7 @@ _TOO_LARGE = Fault("bad_number", "The reading is impossibly large.")
 
 
 class Energy(NamedTuple):
-    """Each can be broadcast over the amounts but `exported`, which goes by the row."""
+    """A block's amounts as energy. `exported` goes by the row, and the rest by the amount."""
 
     # Or `BLANK`, or `FAULTY` for a reading that is not taken.
     micro_kwh: Integers
@@ -42,6 +42,8 @@ class Energy(NamedTuple):
 
 
 class Labels:
+    """Applies the unit, direction and quality that a sheet's headings and rows give."""
+
     def __init__(self, assumptions: Assumptions) -> None:
         self._assumptions = assumptions
         shape = assumptions.shape

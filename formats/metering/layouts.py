@@ -12,7 +12,7 @@ Edge: TypeAlias = Literal["start", "end"]
 
 
 class Layout(BaseModel):
-    """Whatever a file says of itself prevails over its layout."""
+    """Settings for reading one collector's files. What a file says of itself prevails."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 

@@ -19,6 +19,7 @@ _WORTH_AN_INDEX = 100_000
 
 
 def read_meter_id(text: str) -> str:
+    """A cell as a meter id. Raises `FaultError` if it cannot be one."""
     meter = read_identifier(text, "The meter id")
     if not (meter[0].isalnum() and meter.isprintable()) or "\ufffd" in meter:
         problem = "must start with a letter or a digit, and hold only plain characters"

@@ -25,7 +25,7 @@ def read_meter_file(
     findings: Findings,
     progress: Progress | None = None,
 ) -> list[Batch]:
-    """Write a batch for each Trading Day in an empty folder. If there are faults, none counts."""
+    """Read a file into an empty folder, a batch for each Trading Day. A fault voids them all."""
     shaped = [(sheet, shape) for sheet in sheets if (shape := shape_of(sheet, layout))]
     if not shaped:
         raise FaultError(

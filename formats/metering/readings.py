@@ -12,7 +12,7 @@ from market.settlement.metered import MICRO_KWH_PER_KWH
 
 
 class Readings(NamedTuple):
-    """Arrays of one length, in the order of the file."""
+    """Some readings, as arrays of one length in the order of the file."""
 
     meter: NDArray[np.int32]
     slot: Integers
@@ -25,8 +25,10 @@ class Readings(NamedTuple):
 
 
 def kwh_words(micro_kwh: int) -> str:
+    """An amount of micro-kWh for a message, such as `1.5 kWh`."""
     return f"{plain(Fraction(micro_kwh, MICRO_KWH_PER_KWH))} kWh"
 
 
 def together(parts: list[Readings]) -> Readings:
+    """Several sets of readings as one."""
     return Readings._make(map(np.concatenate, zip(*parts, strict=True)))

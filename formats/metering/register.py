@@ -44,7 +44,7 @@ def read_register(
     limits: Limits,
     findings: Findings,
 ) -> tuple[pl.DataFrame, list[MeterGroup]]:
-    """The spans in order of meter and first day, with days as ordinals, and their groups."""
+    """Read the register as spans, in order of meter and first day, and their groups."""
     line, width, at = _headings(sheet)
     groups = _Groups(suppliers, units, sheet.decimal_comma)
     group = Distinct(groups.number)

@@ -18,7 +18,7 @@ _RULED = re.compile(r"[-=_*`~ ]*")
 
 
 def pass_over_remarks(block: Block, dated: Integers, assumptions: Assumptions) -> Integers:
-    """Take them out of the block and of `dated`. A row that has a date is never one."""
+    """Take the remarks out of a block and out of `dated`. A row that has a date is never one."""
     if dated.min() != FAULTY:
         return dated
     undated = np.flatnonzero(dated == FAULTY)
@@ -39,6 +39,7 @@ def pass_over_remarks(block: Block, dated: Integers, assumptions: Assumptions) -
 
 
 def refuse_spare_cells(block: Block, width: int) -> None:
+    """Note a fault against each row that has more cells than there are headings."""
     if block.frame.width > width:
         fault = Fault(
             "extra_cells",
@@ -49,6 +50,7 @@ def refuse_spare_cells(block: Block, width: int) -> None:
 
 
 def any_written(frame: pl.DataFrame) -> Flags:
+    """Which rows have anything but spaces in them."""
     written = pl.all().cast(pl.String).str.strip_chars().fill_null("") != ""
     return frame.select(pl.any_horizontal(written)).to_series().to_numpy()
 

@@ -18,7 +18,7 @@ _MOST_WARNED = 20
 
 
 def remove_repeats(day: date, folder: Path, meters: MeterNumbers, findings: Findings) -> None:
-    """The same value again is dropped with a warning. A different one is a fault."""
+    """Drop a batch's second readings of a half hour. One that differs from the first is a fault."""
     seen = np.zeros(len(meters), np.uint64)
     parts = parts_of(folder)
     for count, path in enumerate(parts, start=1):

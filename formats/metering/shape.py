@@ -45,6 +45,8 @@ Timing: TypeAlias = ByPeriod | ByStamp | ByDay
 
 @dataclass(frozen=True)
 class Shape:
+    """The headings of a meter file, and what each column that is used holds."""
+
     headings: tuple[str, ...]
     # The line of the headings or, if they are not the file's own, the line before the readings.
     line: int

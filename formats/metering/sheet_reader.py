@@ -26,6 +26,8 @@ from market.faults import Fault, FaultError, Findings
 
 
 class SheetReader:
+    """Turns the rows of one sheet into readings, and notes their faults."""
+
     def __init__(
         self, assumptions: Assumptions, meters: meter_ids.MeterNumbers, limits: Limits
     ) -> None:

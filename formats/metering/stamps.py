@@ -36,6 +36,7 @@ def read_stamp(what: str, first: str, clock: str | None = None) -> datetime:
 
 
 def is_dated(text: str) -> bool:
+    """Whether a cell holds a date, with or without a time."""
     try:
         read_datetime(text, "")
     except FaultError:
@@ -55,10 +56,12 @@ def clock_in(heading: str) -> tuple[str, time] | None:
 
 
 def since_midnight(clock: time) -> timedelta:
+    """How long after midnight a time of day is."""
     return timedelta(hours=clock.hour, minutes=clock.minute)
 
 
 def slot_at(moment: datetime) -> int:
+    """The slot that starts at a moment."""
     slot, over = divmod(moment - EPOCH, HALF_HOUR)
     if over:
         raise FaultError("bad_time", f"{moment.isoformat()} is not on one of our half hours.")
@@ -66,6 +69,7 @@ def slot_at(moment: datetime) -> int:
 
 
 def moment_of(slot: int) -> datetime:
+    """The moment at which a slot starts."""
     return EPOCH + slot * HALF_HOUR
 
 

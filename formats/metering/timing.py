@@ -23,6 +23,8 @@ _HOUR = np.array([2, 3])
 
 
 class Clock(Protocol):
+    """Places the readings of one family of layouts in time."""
+
     def dated(self, block: Block) -> Integers:
         """A number for each row's date or stamp, or `FAULTY`. No fault is noted yet."""
 
@@ -73,6 +75,8 @@ _ANY_DAY = date(1980, 1, 1).toordinal()
 
 
 class PeriodClock(_Dated):
+    """Places readings that each have a day and a period number."""
+
     def __init__(self, timing: ByPeriod, assumptions: Assumptions) -> None:
         super().__init__(timing.day, assumptions)
         self._period = timing.period
@@ -105,6 +109,8 @@ class PeriodClock(_Dated):
 
 
 class DayClock(_Dated):
+    """Places readings that stand in a row for each day."""
+
     def __init__(self, timing: ByDay, assumptions: Assumptions) -> None:
         super().__init__(timing.day, assumptions)
         self._first_clock = timing.first_clock
@@ -144,6 +150,8 @@ class DayClock(_Dated):
 
 
 class StampClock:
+    """Places readings that each have a date and a time."""
+
     def __init__(self, timing: ByStamp, edge: Edge, assumptions: Assumptions) -> None:
         self._timing, self._assumptions = timing, assumptions
         self.dates: set[str] = set()

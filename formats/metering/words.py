@@ -9,7 +9,7 @@ from market.faults import FaultError, quoted
 
 
 class Says(IntFlag):
-    """Bits, so that all that is said of a million readings is one array."""
+    """What is said of a reading, as bits, so that a million readings need one array."""
 
     KWH = auto()
     WH = auto()

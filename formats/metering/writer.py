@@ -12,7 +12,7 @@ _METERS_AT_ONCE = 4 * PART_ROWS // 50
 
 
 def write_own_layout(batches: Iterable[Batch], out: TextIO) -> None:
-    """In order of day, meter and period. No id can start a formula, so none needs marking."""
+    """Write batches as CSV, in order of day, meter and period. No id can start a formula."""
     out.write("meter_id,trading_day,period,kwh\r\n")
     micro_kwh = pl.col("micro_kwh")
     decimals = (micro_kwh % MICRO_KWH_PER_KWH).cast(pl.String).str.zfill(6)

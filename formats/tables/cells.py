@@ -30,12 +30,14 @@ _NUMBER_AS_ID = re.compile(r"'?(\d{5,}|\d{1,3}([,.\s])\d{3}(?:\2\d{3})+)(?:[.,]0
 
 
 def read_whole(text: str, what: str, *, decimal_comma: bool | None = False) -> int:
+    """A cell as a whole number."""
     if (value := read_number(text, what, decimal_comma=decimal_comma)) != int(value):
         raise FaultError("not_whole", f"{what} is {value:f}, and must be a whole number.")
     return int(value)
 
 
 def read_flag(text: str, what: str) -> bool:
+    """A cell as yes or no."""
     if (flag := _FLAGS.get(require_value(text, what).casefold())) is None:
         raise FaultError("bad_flag", f"{what} is {quoted(text)}. Write Y or N.")
     return flag

@@ -1,4 +1,4 @@
-"""Text files. The head of a file shows its encoding, its separator and its decimal mark."""
+"""Text files as sheets. The head of a file shows its encoding, separator and decimal mark."""
 
 import codecs
 import csv
@@ -47,6 +47,7 @@ codecs.register_error("windows-1252", _as_windows_1252)
 
 
 def open_delimited(path: Path, file_name: str, limits: Limits) -> Sheet:
+    """A text file as a sheet. Raises `FaultError` if it is empty or is not text."""
     with path.open("rb") as stream:
         head = stream.read(HEAD_BYTES)
     encoding = _encoding(head)

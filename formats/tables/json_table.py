@@ -20,12 +20,14 @@ _OPENING = re.compile(r'\s*(\{\s*"|\[\s*[{\]])')
 
 
 def is_json(path: Path) -> bool:
+    """Whether a file starts as a JSON object, or a list of them, does."""
     with path.open("rb") as stream:
         head = stream.read(256)
     return _OPENING.match(head.decode(json.detect_encoding(head), "replace")) is not None
 
 
 def open_json(path: Path, file_name: str, limits: Limits) -> Sheet:
+    """A JSON file as a sheet. Raises `FaultError` if it is damaged or past a limit."""
     if path.stat().st_size > limits.table_bytes:
         most = limits.table_bytes // MEBIBYTE
         raise FaultError("too_large", f"A JSON file may have at most {most} MiB. Split it.")

@@ -42,6 +42,7 @@ def readings(text: str) -> dict[bool, Decimal]:
 
 
 def is_ambiguous(text: str) -> bool:
+    """Whether a number's value depends on which mark is the decimal one, as 1,234 does."""
     return len(set(readings(text).values())) > 1
 
 
@@ -52,7 +53,7 @@ def _value(match: re.Match[str]) -> Decimal:
 
 
 def read_number(text: str, what: str, *, decimal_comma: bool | None = False) -> Decimal:
-    """With `decimal_comma` None, only a number that can be read in just one way is taken."""
+    """A cell as a number. With `decimal_comma` None, it must read in only one way."""
     if (_PLAIN if decimal_comma is False else _DIGITS).fullmatch(text):
         return Decimal(text)
     found = readings(require_value(text, what))

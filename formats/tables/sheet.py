@@ -40,6 +40,8 @@ class TextFile(NamedTuple):
 
 @dataclass
 class Sheet:
+    """The rows of a text file or of one page of a workbook, and how they are written."""
+
     file_name: str
     # Reads the rows afresh, given the most that may be taken.
     read_rows: Callable[[int], Iterator[Row]]
@@ -99,6 +101,7 @@ def checked_row(line: int, cells: list[str], limits: Limits) -> Row | None:
 
 
 def too_many_rows(limit: int) -> FaultError:
+    """The refusal of a file that has more rows than a limit."""
     return FaultError(
         "too_large", f"The file has more than {limit:,} rows, counting empty ones. Split it."
     )

@@ -28,6 +28,7 @@ _FOOTER = re.compile(
 
 
 def is_total(row: Row) -> bool:
+    """Whether a row begins with a word such as Total."""
     return _TOTAL.fullmatch(heading_key(next(filter(None, row.cells)))) is not None
 
 
@@ -43,6 +44,7 @@ def is_remark(row: Row) -> bool:
 
 
 def read_period(text: str, day: date, *, decimal_comma: bool | None = False) -> int:
+    """A cell as the number of one of a Trading Day's periods."""
     number = cells.read_whole(text, "The period", decimal_comma=decimal_comma)
     count = len(periods(day))
     if not 1 <= number <= count:
@@ -204,6 +206,7 @@ def _body(sheet: Sheet, heading: Row) -> Iterator[Row]:
 
 
 def require_headings(row: Row, heading: Row) -> None:
+    """Refuse a row that has more cells than there are headings."""
     if len(row.cells) > len(heading.cells):
         raise FaultError(
             "extra_cells",
@@ -213,7 +216,7 @@ def require_headings(row: Row, heading: Row) -> None:
 
 
 def require_unsplit(row: Row, columns: Mapping[str, int], sheet: Sheet) -> None:
-    """An unquoted 1,234 must not lose its 234 to a column of notes that is otherwise empty."""
+    """Refuse a row in which an unquoted 1,234 may have lost its 234 to an unused column."""
     if sheet.text_file is None or sheet.text_file.delimiter != ",":
         return
     for name, place in columns.items():

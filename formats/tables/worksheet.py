@@ -64,6 +64,7 @@ def decimal_comma_in(xml: bytes, book: Book) -> bool | None:
 def worksheet_rows(
     xml: bytes, book: Book, limits: Limits, *, decimal_comma: bool | None
 ) -> Iterator[Row]:
+    """The rows of a sheet's XML, with each cell as the text that a person sees."""
     merges = _Merges(xml)
     for line, values in _values(xml, book):
         texts = {

@@ -1,4 +1,4 @@
-"""Workbooks. Their parts are measured before openpyxl is let near them."""
+"""XLSX workbooks as sheets. Their parts are measured before openpyxl is let near them."""
 
 import errno
 import re
@@ -36,6 +36,7 @@ _RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
 def open_workbook(path: Path, file_name: str, limits: Limits, findings: Findings) -> list[Sheet]:
+    """The sheets that a workbook shows. Raises `FaultError` if it is damaged or past a limit."""
     if path.stat().st_size > limits.workbook_bytes:
         raise _too_large(f"A workbook may have at most {limits.workbook_bytes:,} bytes.")
     with _damage_refused(), warnings.catch_warnings(action="ignore"), path.open("rb") as stream:

@@ -1,4 +1,4 @@
-"""`tieline convert`."""
+"""`tieline convert`, which prints any meter file in Tieline's own layout."""
 
 import sys
 from pathlib import Path

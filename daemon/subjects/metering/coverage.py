@@ -27,6 +27,8 @@ _SCHEMA = pl.Schema(
 
 
 class EverRead(NamedTuple):
+    """For some meters, the periods that each has ever had, and its first and last day."""
+
     periods: Bits
     first: NDArray[np.int32]
     last: NDArray[np.int32]
@@ -38,6 +40,8 @@ class EverRead(NamedTuple):
 
 
 class Coverage:
+    """The cache for one weekday, brought up to date with some stored days."""
+
     def __init__(self, site: Site, stored: Mapping[date, list[Stored]]) -> None:
         """Covers at least these days, which share a weekday."""
         self._path = site.state / "cache" / f"meters-read-{min(stored).isoweekday()}.parquet"

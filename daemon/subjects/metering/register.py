@@ -21,7 +21,7 @@ NOWHERE = -1
 
 @dataclass(frozen=True, eq=False)
 class MeterRegister:
-    """A meter is known by its place in `ids`."""
+    """The meters of config/meters.csv. Each is known by its place in `ids`."""
 
     # In order of meter id, then first day.
     spans: pl.DataFrame
@@ -75,7 +75,7 @@ def load_register(
     limits: Limits,
     findings: Findings,
 ) -> MeterRegister:
-    """With no file, no meter is registered. The result is of use only if no fault is noted."""
+    """Read the register, which is empty if there is no file. After a fault it is of no use."""
     if path:
         with findings.at(None):
             sheet = open_sheets(path, "meters.csv", limits, findings)[0]

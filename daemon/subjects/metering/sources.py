@@ -51,6 +51,8 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True)
 class Choice:
+    """The readings that count for a day, and the periods that lack one of their own."""
+
     # Each meter's group on the day, and the periods for which it has no reading of that day.
     groups: NDArray[np.int32]
     missing: Bits
@@ -58,7 +60,7 @@ class Choice:
 
 
 class Chooser:
-    """For one day under one register. It remembers the lists of meters that it uses most."""
+    """Chooses the readings for one day under one register, and remembers the lists it uses."""
 
     def __init__(
         self,
@@ -128,4 +130,5 @@ class Chooser:
 
 
 def moved(bits: Bits, shift: int) -> Bits:
+    """Bits of periods, moved later by so many periods, or earlier if that is negative."""
     return bits << np.uint64(shift) if shift > 0 else bits >> np.uint64(-shift) if shift else bits

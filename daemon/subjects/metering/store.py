@@ -32,7 +32,7 @@ _RENAMING = Lock()
 def take_in(
     sheets: Sequence[Sheet], layout: Layout, reading: Reading
 ) -> dict[tuple[date, str], BatchSize]:
-    """The batches by day and name. They are safe on disk, and count once the ledger has them."""
+    """Read a file and store its batches, by day and name. They count once the ledger has them."""
     site, findings, text = reading.site, reading.findings, sheets[0].text_file
     with (
         tempfile.TemporaryDirectory(dir=site.scratch if site else None) as scratch,

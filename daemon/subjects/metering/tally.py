@@ -22,6 +22,8 @@ _FEW = 2_000
 
 
 class Tally:
+    """The sums of a day's chosen readings, by group and period."""
+
     def __init__(self, groups: NDArray[np.int32], count: int) -> None:
         self._groups, self._count = groups, count
         self._sums = np.zeros((2, (count + 1) * WIDTH), np.int64)

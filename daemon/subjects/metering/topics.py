@@ -13,6 +13,8 @@ from market.working import Filed
 
 @dataclass(frozen=True)
 class BatchSize:
+    """How many meters and readings a batch has."""
+
     meters: int
     readings: int
 
@@ -22,17 +24,20 @@ READINGS = Topic("readings", BatchSize)
 
 
 class Stored(NamedTuple):
+    """A batch that counts, and the receipt that brought it."""
+
     day: date
     folder: Path
     receipt: int
 
 
 def day_folder(site: Site, day: date) -> Path:
+    """The folder that holds a Trading Day's batches."""
     return site.state / "readings" / day.isoformat()
 
 
 def batches_of(view: View, day: date) -> list[Stored]:
-    """Newest first, which is the order in which their readings prevail."""
+    """A day's batches, newest first, which is the order in which their readings prevail."""
     folder = day_folder(view.site, day)
     order: list[tuple[str, Filed[BatchSize]]] = []
     latest = None

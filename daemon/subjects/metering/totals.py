@@ -29,7 +29,7 @@ _MANY_METERS = 20_000
 
 
 def metered(view: View, day: date) -> list[Metered]:
-    """Every group that has a meter registered on the day, whether or not any was read."""
+    """A day's energy for every group that has a meter registered, whether or not any was read."""
     register = view.config[METERS]
     choice, tally = _added_up(
         view.site, register, day, stand_ins(view, day), partial(batches_of, view)

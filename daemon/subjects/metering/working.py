@@ -30,12 +30,15 @@ class MeterReading(NamedTuple):
 
 
 class Traced(NamedTuple):
+    """Some of the readings behind a total, and how many meters there are in all."""
+
     # The first of the group's meters, in order of id.
     readings: list[MeterReading]
     meters: int
 
 
 def readings_behind(view: View, day: date, group: MeterGroup, period: int, limit: int) -> Traced:
+    """The readings that count for the first `limit` meters of a group in one period."""
     register = view.config[METERS]
     if group not in register.groups:
         return Traced([], 0)
