@@ -33,6 +33,8 @@ class Conversion(NamedTuple):
     # Empty if they were written to an `output`.
     readings: list[MeterReading]
     warnings: list[Fault]
+    # How it was read: its layout, unit, zone and stamps, its Trading Days and its totals.
+    understood: dict[str, str]
 
 
 def check(file: File) -> list[Receipt]:
@@ -49,7 +51,7 @@ def convert(
     site: Site | None = None,
     output: TextIO | None = None,
 ) -> Conversion:
-    """Read any meter file. Raises `RefusedError` if it has a fault.
+    """Read any meter file, or a mail or ZIP file of them. Raises `RefusedError` on a fault.
 
     `meter` is for a file that names none, and `layout` is one of the site's. For a large file, give
     an `output`: the readings are then written to it as CSV, and not held in memory.
@@ -69,4 +71,4 @@ def convert(
     readings = [
         MeterReading(m, date.fromisoformat(d), int(p), Decimal(kwh)) for m, d, p, kwh in rows
     ]
-    return Conversion(readings, found.warnings)
+    return Conversion(readings, found.warnings, found.understood)

@@ -1,5 +1,6 @@
 """Meter readings, in our own layout and in those that collectors use.
 
-`layouts`, `words`, `stamps`, `shape` and `recognise` look only at a file's first rows, and are
-quick to import. The rest take the readings in bulk, with Polars and NumPy.
+`recognise` finds a file's `shape` from its first rows, by the vocabulary in `words` and `headings`.
+It and all that it imports are quick to load. `reader` then takes the readings in bulk, with Polars
+and NumPy. `flows/` turns the industry's own formats into rows for the same reader.
 """

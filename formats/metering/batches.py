@@ -23,12 +23,13 @@ from formats.metering.blocks import ahead
 from formats.metering.meter_ids import MeterNumbers
 from formats.metering.readings import Readings
 from formats.metering.stamps import moment_of, slot_at
-from market.calendar.periods import day_end, day_start, trading_day_at
+from market.calendar.periods import day_end, day_start, periods, trading_day_at
 from market.faults import FaultError
 
 Bits: TypeAlias = NDArray[np.uint64]
 
 METERS = "meters.parquet"
+SIZES = ("total", "peak", "least")
 PART_ROWS = 1_000_000
 # Polars encodes numbers much faster where a row group has them within a range of 65,536.
 ROW_GROUP = 60_000
@@ -45,6 +46,10 @@ class Batch(NamedTuple):
     # In order.
     ids: pl.Series
     readings: int
+    # A row for each of those meters, as `summary_of` gives it.
+    summary: pl.DataFrame = pl.DataFrame()
+    # Whether its file is in our own layout, and each reading is just as the file has it.
+    is_verbatim: bool = False
 
 
 def bits(periods: NDArray[np.uint8]) -> Bits:
@@ -70,6 +75,11 @@ def readings_of(folder: Path, numbers: NDArray[np.integer]) -> pl.LazyFrame:
     return parts.filter(within, meter.is_in(wanted.implode())).with_columns(LINE)
 
 
+def whole_day(day: date) -> int:
+    """The bits of all of a Trading Day's periods."""
+    return (2 << len(periods(day))) - 2
+
+
 def write_parquet(frame: pl.DataFrame, path: Path) -> None:
     """Write a frame by way of memory, so that a full disk raises a plain `OSError`."""
     data = io.BytesIO()
@@ -90,6 +100,7 @@ class Spool:
     _writing: Future[None] | None = None
 
     def add(self, readings: Readings) -> None:
+        """Take some more readings, of any days."""
         for day, some in _by_day(readings):
             period = (some.slot - (slot_at(day_start(day)) - 1)).astype(np.uint8)
             columns = {
@@ -109,6 +120,7 @@ class Spool:
             self._write(max(self._rows, key=self._rows.__getitem__))
 
     def close(self) -> dict[date, Path]:
+        """Write what is left, and give each day's folder."""
         for day in list(self._held):
             write_parquet(*self._next_part(day))
         self._wait()
@@ -149,27 +161,50 @@ def _by_day(readings: Readings) -> Iterator[tuple[date, Readings]]:
 
 def index(day: date, folder: Path, meters: MeterNumbers) -> Batch | None:
     """Write the batch's list of meters, unless some half hour has more than one reading."""
-    periods, estimated = np.zeros((2, len(meters)), np.uint64)
+    sums, readings = _sums(folder, len(meters))
+    # A bit that is added twice carries, which leaves fewer bits than readings.
+    if np.bitwise_count(sums["periods"]).sum() != readings:
+        return None
+    numbers = np.flatnonzero(sums["periods"]).astype(np.uint32)
+    listed = {"meter_id": meters.ids(numbers), "meter": numbers}
+    table = pl.DataFrame(listed | {name: each[numbers] for name, each in sums.items()})
+    table = table if table["meter_id"].is_sorted() else table.sort("meter_id")
+    write_parquet(table.drop(SIZES), folder / METERS)
+    return Batch(day, folder, table["meter_id"], readings, table)
+
+
+def summary_of(folder: Path) -> pl.DataFrame:
+    """A batch's list of meters, with the `total`, `peak` and `least` of each one's micro-kWh."""
+    listed = meters_of(folder)
+    numbers = listed["meter"].to_numpy()
+    sums, _ = _sums(folder, int(numbers.max()) + 1)
+    return listed.with_columns(pl.Series(name, sums[name][numbers]) for name in SIZES)
+
+
+def _sums(folder: Path, size: int) -> tuple[dict[str, NDArray[np.uint64]], int]:
+    """The columns of a summary by the number of the meter, and how many readings there are."""
+    held, estimated, total, peak, least = np.zeros((5, size), np.uint64)
+    least -= np.uint64(1)
     readings = 0
-    paths, columns = parts_of(folder), ["meter", "period", "estimated"]
-    parts = (pl.read_parquet(path, columns=columns, glob=False).rechunk() for path in paths)
+    paths, columns = parts_of(folder), ["meter", "period", "micro_kwh", "estimated"]
+    parts = (pl.read_parquet(path, columns=columns, glob=False) for path in paths)
     for part in ahead(parts) if len(paths) > 1 else parts:
-        np.add.at(periods, part["meter"].to_numpy(), bits(part["period"].to_numpy()))
+        meter, micro_kwh = part["meter"].to_numpy(), part["micro_kwh"].to_numpy().view(np.uint64)
+        period = bits(part["period"].to_numpy())
+        # Where a meter's readings stand together, each run of them is reduced first.
+        starts = np.flatnonzero(np.concatenate(([len(meter) > 0], meter[1:] != meter[:-1])))
+        in_runs = 4 * len(starts) < len(meter)
+        owners = meter[starts] if in_runs else meter.astype(np.intp)
+        for how, sums, each in (
+            (np.add, held, period),
+            (np.add, total, micro_kwh),
+            (np.maximum, peak, micro_kwh),
+            (np.minimum, least, micro_kwh),
+        ):
+            how.at(sums, owners, how.reduceat(each, starts) if in_runs else each)
         if part["estimated"].any():
             marked = part.filter("estimated")
             np.add.at(estimated, marked["meter"].to_numpy(), bits(marked["period"].to_numpy()))
         readings += part.height
-    # A bit that is added twice carries, which leaves fewer bits than readings.
-    if np.bitwise_count(periods).sum() != readings:
-        return None
-    numbers = np.flatnonzero(periods).astype(np.uint32)
-    listed = {
-        "meter_id": meters.ids(numbers),
-        "meter": numbers,
-        "periods": periods[numbers],
-        "estimated_periods": estimated[numbers],
-    }
-    table = pl.DataFrame(listed)
-    table = table if table["meter_id"].is_sorted() else table.sort("meter_id")
-    write_parquet(table, folder / METERS)
-    return Batch(day, folder, table["meter_id"], readings)
+    names = ("periods", "estimated_periods", *SIZES)
+    return dict(zip(names, (held, estimated, total, peak, least), strict=True)), readings

@@ -4,7 +4,7 @@ import codecs
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from io import SEEK_END, TextIOWrapper
+from io import SEEK_END
 from itertools import islice
 from typing import AnyStr, NamedTuple, TypeAlias, TypeVar
 
@@ -13,6 +13,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from formats.limits import MEBIBYTE, Limits
+from formats.tables.delimited import text_of
 from formats.tables.sheet import Sheet, TextFile, too_many_rows
 from market.faults import FaultError
 
@@ -100,12 +101,12 @@ def _pieces(text: TextFile, below: int) -> Iterator[tuple[bytes, int]]:
                     return
                 start += len(data) - 1
                 yield data, start + 1
-    with text.path.open("rb") as stream, TextIOWrapper(stream, text.encoding, "replace") as decoded:
+    with text_of(text.path, text.encoding) as decoded:
         for _ in range(below):
             _whole_line(decoded.readline(LONGEST_LINE))
         while piece := decoded.read(BLOCK_BYTES):
             piece += _whole_line(decoded.readline(LONGEST_LINE))
-            yield b"\n" + piece.encode(errors="replace"), stream.tell()
+            yield b"\n" + piece.encode(errors="replace"), decoded.buffer.tell()
 
 
 def _cut(piece: bytes, most_lines: int) -> Iterator[tuple[bytes, int]]:

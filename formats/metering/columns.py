@@ -23,12 +23,21 @@ Flags: TypeAlias = NDArray[np.bool_]
 # In place of a number, which is never negative.
 FAULTY = -1
 BLANK = -2
+# A gap, like a blank, that has had a warning of its own.
+LEFT_OUT = -3
 
 # Readings are parsed to nine places, so that a unit's factor applies before the rounding to six.
 PLACES = 9
 LARGEST = 10**9
 READING_TYPE = pl.Decimal(18, PLACES)
+# What a meter gives when it has no value: 16, 24 or 32 bits that are all ones, or all but the
+# bit of the sign.
+ALL_ONES = tuple((1 << size) - 1 for size in (15, 16, 23, 24, 31, 32))
+IS_A_CODE = "which is a meter's error code (all ones in binary). It is left as a gap."
+# Of one kind of warning, so that there is room for others.
+MOST_WARNED = 20
 _MOST_REMEMBERED = 200_000
+_NO_READING = frozenset(("-", "--", "–", "—", "n/a", "na", "null", "nan", "none", "missing"))
 
 
 @dataclass
@@ -112,8 +121,8 @@ def factorised(
 class Amounts:
     """Reads a column of readings in units of 10^-9, or as `BLANK`, or as `FAULTY`."""
 
-    def __init__(self, decimal_comma: bool | None) -> None:
-        self._decimal_comma = decimal_comma
+    def __init__(self, decimal_comma: bool | None, *, dash_is_blank: bool = False) -> None:
+        self._decimal_comma, self._dash_is_blank = decimal_comma, dash_is_blank
         self._unusual = Distinct(self._read)
 
     def of(self, block: Block, index: int) -> Integers:
@@ -127,6 +136,9 @@ class Amounts:
             amounts = amounts.copy()
             amounts[unusual] = self._unusual.quietly([column.filter(pl.Series(unusual))])
             self._unusual.explain(block, [column], amounts == FAULTY)
+            for row in np.flatnonzero(amounts == LEFT_OUT)[:MOST_WARNED].tolist():
+                message = f"The reading is {block.row(row)[index]}, {IS_A_CODE}"
+                block.findings.warn("error_code", message, int(block.lines[row]))
         return amounts
 
     def _plain(self, column: pl.Series) -> pl.Series:
@@ -137,7 +149,7 @@ class Amounts:
         return plain.str.replace(",", ".", literal=True)
 
     def _read(self, text: str) -> int:
-        if not text:
+        if not text or (self._dash_is_blank and text.casefold() in _NO_READING):
             return BLANK
         value = read_number(text, "The reading", decimal_comma=self._decimal_comma)
         if value < 0:
@@ -147,5 +159,7 @@ class Amounts:
                 "Give exports as a meter or a channel of their own.",
             )
         if (amount := int(rounded(value, PLACES) * Decimal(10**PLACES))) >= LARGEST * 10**PLACES:
+            if value in ALL_ONES:
+                return LEFT_OUT
             raise FaultError("bad_number", f"The reading is {value:f}, which is impossibly large.")
         return amount

@@ -5,10 +5,14 @@ from fnmatch import fnmatchcase
 from typing import Literal, TypeAlias
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-Unit: TypeAlias = Literal["kWh", "Wh", "MWh", "kW", "MW"]
+Unit: TypeAlias = Literal["kWh", "Wh", "MWh", "kW", "MW", "W"]
 Edge: TypeAlias = Literal["start", "end"]
+DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
+Meaning: TypeAlias = Literal[
+    Unit, "import", "export", "reactive", "actual", "estimated", "missing", "invalid"
+]
 
 
 class Layout(BaseModel):
@@ -30,9 +34,18 @@ class Layout(BaseModel):
     # The file's own headings, where they are not ones that we know.
     meter_column: str | None = None
     date_column: str | None = None
+    period_column: str | None = None
     value_column: str | None = None
+    # Of dates in figures, such as 25/02/18.
+    date_order: DateOrder | None = None
+    # What the file's own channels and marks mean, where they are not ones that we know.
+    labels: dict[str, Meaning] = Field(default_factory=dict)
+    # Headings of columns, and first words of titles, that say nothing of the readings.
+    ignore: tuple[str, ...] = ()
+    # False vouches that values which only rise are each a half hour's energy all the same.
+    cumulative: Literal[False] | None = None
 
-    @field_validator("files", mode="before")
+    @field_validator("files", "ignore", mode="before")
     @classmethod
     def _one_or_many(cls, files: object) -> object:
         return (files,) if isinstance(files, str) else files
@@ -44,6 +57,15 @@ class Layout(BaseModel):
             return zone and ZoneInfo(zone).key
         except (ZoneInfoNotFoundError, ValueError, OSError):
             raise ValueError("is not a time zone, such as Europe/London or UTC") from None
+
+    def meaning_of(self, label: str) -> Meaning | None:
+        """What `labels` says of a cell, in any letter case."""
+        wanted = label.casefold()
+        return next((means for own, means in self.labels.items() if own.casefold() == wanted), None)
+
+    def ignores(self, text: str) -> bool:
+        """Whether `ignore` has a heading, or the start of a title."""
+        return any(text.casefold().startswith(each.casefold()) for each in self.ignore if each)
 
 
 def layout_for(file_name: str, layouts: Mapping[str, Layout]) -> Layout:

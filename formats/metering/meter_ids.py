@@ -1,10 +1,13 @@
 """Meter ids: what one may be, and a small number for each one in a file."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from formats.metering.columns import FAULTY, Block
+from formats.metering.supply_points import PRINTED, core_of
 from formats.tables.cells import read_identifier, tidy
 from market.faults import Fault, FaultError, quoted
 
@@ -13,6 +16,7 @@ EXPORT_SUFFIX = "-EXPORT"
 
 # Ids that `read_meter_id` would return as they are.
 _PLAIN = rf"^[A-Za-z0-9][A-Za-z0-9_/-]{{0,{LONGEST_ID - 1}}}$"
+_BARE_MPAN = 13
 _UNSEEN = -2
 _SLOTS_FOR_A_TEXT = 6
 _WORTH_AN_INDEX = 100_000
@@ -39,6 +43,13 @@ def cleaned(texts: pl.Series) -> pl.Series:
     unusual = texts.filter(~texts.str.contains(_PLAIN)).unique()
     read = [None if isinstance(meter, Fault) else meter for meter in map(_id_or_fault, unusual)]
     return texts.replace(unusual, pl.Series(read, dtype=pl.String))
+
+
+def printed_among(ids: pl.Series) -> dict[str, str]:
+    """The ids that are an MPAN as it is printed, each with its bare digits."""
+    longer = ids.filter(ids.str.len_bytes() > _BARE_MPAN)
+    printed = longer.filter(longer.str.contains(PRINTED))
+    return {text: core for text in printed if (core := core_of(text)) != text}
 
 
 def explain(block: Block, column: int, rows: NDArray[np.bool_]) -> None:
@@ -81,7 +92,11 @@ class _Index:
 class MeterNumbers:
     """Numbers that stand for ids from one block of a file to the next."""
 
-    def __init__(self) -> None:
+    def __init__(self, spellings: Mapping[str, str] | None = None) -> None:
+        """`spellings` has the register's own way of writing any id that it has as printed."""
+        self._spellings = dict(spellings or {})
+        # Whether any id is not as the file has it.
+        self.respelled = False
         self._type = pl.Categorical(pl.Categories.random())
         # Polars forgets the codes of a type once no series has it.
         self._keepsake = pl.Series([""], dtype=self._type)
@@ -137,6 +152,12 @@ class MeterNumbers:
         return codes
 
     def _learn(self, texts: pl.Series, codes: NDArray[np.uint32]) -> None:
-        ids = cleaned(texts)
+        ids = self._as_registered(cleaned(texts))
         numbers = codes if ids is texts else self._codes(ids.fill_null(""))
         self._numbers[codes] = np.where(ids.is_null().to_numpy(), FAULTY, numbers.astype(np.int32))
+
+    def _as_registered(self, ids: pl.Series) -> pl.Series:
+        for changes in (printed_among(ids), self._spellings):
+            if changes:
+                ids, self.respelled = ids.replace(changes), True
+        return ids

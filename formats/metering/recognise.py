@@ -1,96 +1,135 @@
 """Tell a meter file's family and columns from its first rows."""
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import time
 
+from formats.metering import headings as known
+from formats.metering.day_columns import DAY_WIDTHS, day_series
+from formats.metering.headless import supplied_headings
 from formats.metering.layouts import Layout
 from formats.metering.shape import ByDay, ByPeriod, ByStamp, Shape, Timing, Values
-from formats.metering.stamps import clock_in, is_dated, read_stamp, since_midnight
+from formats.metering.stamps import in_order, is_dated, is_range, read_stamp
+from formats.metering.supply_points import is_supply_point
 from formats.metering.words import (
-    DATE_HEADINGS,
-    METER_HEADINGS,
-    PERIOD_HEADINGS,
+    DIRECTIONS,
     UNITS,
     Says,
     is_label,
+    is_quality,
     said_by,
     words,
 )
 from formats.tables.cells import heading_key
 from formats.tables.sheet import Row, Sheet
+from formats.tables.units import is_unit_row
 from market.faults import FaultError
 
-DAY_WIDTHS = (48, 50)
 _WIDE = 24
-_STARTS = {"start", "starts", "starting", "from", "begin", "beginning", "starttime", "startdate"}
-_ENDS = {"end", "ends", "ending", "to", "until", "endtime", "enddate"}
-_TIMES = {"time", "timestamp", "datetime", "stamp", "utc", "readdatetime"}
-_READINGS = {"value", "consumption", "usage", "energy", "reading", "import", "export"}
-_NOT_READINGS = {"cost", "price", "rate", "charge", "p", "total", "date", "despatched"} | _TIMES
+_MEASURES = UNITS | Says.STRANGE
 
 
 def shape_of(sheet: Sheet, layout: Layout) -> Shape | None:
     """The sheet's shape, or None if it is not a meter file."""
     for index, row in enumerate(sheet.head):
-        shape = _headed(row.cells, row.line, layout)
         below = sheet.head[index + 1 :]
-        if shape and (shape.meter is not None or _is_one_meter(shape, below)):
-            return _with_units(shape, below[0]) if below else shape
-    for row in sheet.head:
+        units = below[0] if below and is_unit_row(below[0], said_by) else None
+        below = below[1:] if units else below
+        shape = _headed(_padded(row, below), row.line, units, below, layout)
+        if shape and (shape.meter is not None or _is_one_meter(shape, below, layout)):
+            return shape
+    for index, row in enumerate(sheet.head):
+        shape = _headless(sheet.head[index:], layout)
         # A wide row that is neither known headings nor readings may be headings that we misread.
-        if (shape := _headless(row, layout)) or (len(row.cells) > _WIDE and not layout.headings):
+        if shape or (len(row.cells) > _WIDE and not layout.headings):
             return shape
     return None
 
 
-def _headed(headings: Sequence[str], line: int, layout: Layout) -> Shape | None:
-    keys = [heading_key(heading) for heading in headings]
-    meter = _first_of(keys, layout.meter_column, METER_HEADINGS)
-    day = _first_of(keys, layout.date_column, DATE_HEADINGS)
-    timing: Timing | None
-    first_clock, series = _day_series(headings) if day is not None else (None, ())
-    if day is not None and series:
-        timing = ByDay(day, first_clock)
-    else:
-        period = _first_of(keys, None, PERIOD_HEADINGS)
-        if day is not None and period is not None:
-            timing = ByPeriod(day, period)
-        else:
-            timing = _stamps(headings, day)
-        series = _row_series(headings, keys, layout)
-    if timing is None or not series:
+def _padded(row: Row, below: Sequence[Row]) -> tuple[str, ...]:
+    """Where each reading's mark has a blank heading, the last is lost from the end of the row."""
+    alternates = len(row.cells) >= 2 * min(DAY_WIDTHS) and not row.cells[-2]
+    return (*row.cells, "") if alternates and below else row.cells
+
+
+def _headed(
+    headings: Sequence[str], line: int, units: Row | None, rows: Sequence[Row], layout: Layout
+) -> Shape | None:
+    day = _or(known.named_column(headings, layout.date_column), known.date_column(headings))
+    wide = None if day is None else day_series(headings, day, rows)
+    timing: Timing | None = wide[0] if wide else _timing(headings, day, rows, layout)
+    if timing is None:
         return None
-    taken = {column for one in series for values in one for column in (values.column, values.mark)}
-    labels = tuple(i for i, heading in enumerate(headings) if is_label(heading) and i not in taken)
-    return Shape(tuple(headings), line, meter, timing, series, labels)
+    under = units or Row(line, ())
+    shape = Shape(tuple(headings), under.line, None, timing, wide[1] if wide else (), ())
+    shape = replace(shape, meter=_meter(shape, rows, layout), units=under.cells)
+    series = [
+        tuple(each._replace(says=each.says | said_by(under.cell(each.column))) for each in one)
+        for one in shape.series or _row_series(shape, under, layout)
+    ]
+    active = tuple(one for one in series if not one[0].says & Says.OTHER)
+    if not active:
+        return None
+    shape = replace(shape, series=active)
+    return replace(shape, labels=tuple(c for c in shape.spare_columns if _labels(shape, c, layout)))
 
 
-def _with_units(shape: Shape, row: Row) -> Shape:
-    """A row of units below the headings is part of them."""
-    if any(character.isdigit() for cell in row.cells for character in cell) or not any(
-        said_by(row.cell(column)) & UNITS for column in shape.value_columns
-    ):
-        return shape
-    series = tuple(
-        tuple(each._replace(says=each.says | said_by(row.cell(each.column))) for each in one)
-        for one in shape.series
-    )
-    if any(each.says & UNITS != one[0].says & UNITS for one in series for each in one):
-        return shape
-    return replace(shape, line=row.line, series=series)
+def _labels(shape: Shape, column: int, layout: Layout) -> bool:
+    """Whether a column is of labels for the whole row, and not of marks for a column not used."""
+    heading, before = shape.headings[column], shape.headings[column - 1] if column else ""
+    if not is_label(heading) or layout.ignores(heading):
+        return False
+    has_own = any(series[0].mark is not None for series in shape.series)
+    is_anothers = said_by(heading) & Says.OTHER or (has_own and said_by(before) & Says.OTHER)
+    is_repeated = sum(words(each) == words(heading) for each in shape.headings) > _WIDE
+    return not (is_quality(heading) and (is_anothers or is_repeated))
 
 
-def _first_of(keys: list[str], named: str | None, known: Sequence[str]) -> int | None:
-    wanted = [heading_key(named), *known] if named else known
-    # A heading may go on to give the zone.
-    bare = [re.sub(r"(utc|gmt|local)$", "", key) for key in keys]
-    return next(
-        (found.index(key) for key in wanted for found in (keys, bare) if key in found), None
-    )
+def _or(column: int | None, otherwise: int | None) -> int | None:
+    return otherwise if column is None else column
+
+
+def _meter(shape: Shape, rows: Sequence[Row], layout: Layout) -> int | None:
+    """A column that holds MPANs or MPRNs comes before one that may hold serial numbers."""
+    headings = shape.headings
+    if (named := known.named_column(headings, layout.meter_column)) is not None:
+        return named
+    headed = known.meter_column(headings)
+    if headed is not None and known.names_a_point(headings[headed]):
+        return headed
+    if layout.meter or heading_key(headings[shape.time_column]).startswith("trading"):
+        return headed
+    records = [row for row in rows if re.search(r"\d", row.cell(shape.time_column))]
+    for column in [*([] if headed is None else [headed]), *shape.spare_columns]:
+        cells = {row.cell(column) for row in records if len(row.cells) > 2}
+        if cells and all(is_supply_point(cell, headings[column]) for cell in cells):
+            return column
+    return headed
+
+
+def _timing(
+    headings: Sequence[str], day: int | None, rows: Sequence[Row], layout: Layout
+) -> ByPeriod | ByStamp | None:
+    named = known.named_column(headings, layout.period_column)
+    period, stamps = _or(named, known.period_column(headings)), _stamps(headings, day)
+    if day is not None and period is not None:
+        cells = [row.cell(period) for row in rows]
+        if any(re.search(r"\d[:.]\d\d?(?<!\.0)(?<!\.00)\b|^\d{3,4}$", c) for c in cells[:2]):
+            # Not numbers of periods, but their times.
+            stamps = stamps if stamps and stamps.edge else ByStamp((day, period), None)
+        elif (
+            named is not None
+            or heading_key(headings[period]) in known.PERIOD_HEADINGS
+            or (stamps and set(stamps.stamp) <= {day, period})
+        ):
+            return ByPeriod(day, period)
+    if stamps is None and period is not None and any(is_dated(r.cell(period)) for r in rows[:2]):
+        return ByStamp((period,), None)
+    if stamps and any(is_range(row.cell(stamps.stamp[-1])[:13]) for row in rows[:1]):
+        return stamps._replace(edge="start") if len(stamps.stamp) > 1 else stamps
+    return stamps
 
 
 def _stamps(headings: Sequence[str], day: int | None) -> ByStamp | None:
@@ -100,11 +139,11 @@ def _stamps(headings: Sequence[str], day: int | None) -> ByStamp | None:
         if not (said_by(heading) & UNITS or {"zone", "use"} & {*words(heading)})
     }
 
-    def column(wanted: set[str]) -> int | None:
+    def column(wanted: frozenset[str]) -> int | None:
         found = [i for i, each in enumerate(headings) if wanted & {*words(each)} and i in possible]
         # "Start Date" and "Start Time" are one stamp, which is known by its time.
-        timed = [i for i in found if _TIMES & set(words(headings[i]))]
-        return next(iter(timed or found), None)
+        timed = [i for i in found if (known.TIMES - {"utc", "gmt"}) & set(words(headings[i]))]
+        return next(iter(timed or [i for i in found if i != day] or found), None)
 
     def dated(clock: int) -> tuple[int, ...]:
         twin = heading_key(headings[clock]).replace("time", "date")
@@ -114,106 +153,70 @@ def _stamps(headings: Sequence[str], day: int | None) -> ByStamp | None:
         date = day if date == clock and day is not None else date
         return (clock,) if date == clock else (date, clock)
 
-    start, end, neutral = column(_STARTS), column(_ENDS), column(_TIMES)
+    start, end, neutral = column(known.STARTS), column(known.ENDS), column(known.TIMES)
     if start is not None:
         return ByStamp(dated(start), "start", end if end != start else None)
     if end is not None:
         return ByStamp(dated(end), "end")
-    clock = day if neutral is None else neutral
+    clock = _or(neutral, day)
     return None if clock is None else ByStamp(dated(clock), None)
 
 
-def _row_series(
-    headings: Sequence[str], keys: list[str], layout: Layout
-) -> tuple[tuple[Values, ...], ...]:
-    columns = [Values(index, said_by(heading)) for index, heading in enumerate(headings)]
-    if (named := _first_of(keys, layout.value_column, ())) is not None:
-        return ((columns[named],),)
-    possible = [
-        values
-        for values, heading in zip(columns, headings, strict=True)
-        if not (values.says & Says.OTHER or is_label(heading) or _NOT_READINGS & {*words(heading)})
-    ]
-    chosen = [values for values in possible if values.says & UNITS] or [
-        values for values in possible if _READINGS & {*words(headings[values.column])}
-    ]
-    return tuple((values,) for values in chosen)
-
-
-def _day_series(headings: Sequence[str]) -> tuple[int | None, tuple[tuple[Values, ...], ...]]:
-    """The runs of columns that are headed alike but for a time or a number."""
-    if len(headings) < min(DAY_WIDTHS):
-        return None, ()
-    runs: dict[tuple[str, bool], list[tuple[int, int]]] = defaultdict(list)
-    for index, heading in enumerate(headings):
-        if clock := clock_in(heading):
-            minutes = since_midnight(clock[1]).seconds // 60
-            runs[" ".join(words(clock[0])), True].append((minutes, index))
-        elif numbered := re.fullmatch(r"(\D*)([0-9]{1,2})(\D*)", heading):
-            name = " ".join(words(f"{numbered[1]} {numbered[3]}"))
-            runs[name, False].append((int(numbered[2]), index))
-    whole = {key: ordered for key, run in runs.items() if (ordered := _whole_day(run, key[1]))}
-    marks = next((run for (name, _), run in whole.items() if is_label(name)), [])
-    marked = dict(marks)
-    readings = {
-        (name, timed): run
-        for (name, timed), run in whole.items()
-        if not is_label(name) and not said_by(name) & Says.OTHER
+def _row_series(shape: Shape, units: Row, layout: Layout) -> list[tuple[Values, ...]]:
+    headings = shape.headings
+    if (named := known.named_column(headings, layout.value_column)) is not None:
+        return [(Values(named, said_by(headings[named]) & ~Says.OTHER),)]
+    says = {
+        column: said_by(headings[column]) | said_by(units.cell(column))
+        for column in shape.spare_columns
+        if known.may_hold_readings(headings[column]) and not layout.ignores(headings[column])
     }
-    starts = {run[0][0] if timed else None for (_, timed), run in readings.items()}
-    if len(starts) != 1:
-        return None, ()
-    return starts.pop(), tuple(
-        tuple(Values(index, said_by(name), marked.get(at)) for at, index in run)
-        for (name, _), run in readings.items()
-    )
+    has_meters = shape.meter is not None
+    chosen = [column for column, said in says.items() if said & _MEASURES]
+    for beside_meters in (False, has_meters):
+        chosen = chosen or [
+            c for c in says if known.names_readings(headings[c], beside_meters=beside_meters)
+        ]
+    # A register's column is the reading only where there is no other, and is then refused.
+    chosen = [column for column in chosen if not says[column] & Says.CUMULATIVE] or chosen
+    chosen = chosen or [column for column, said in says.items() if said & Says.CUMULATIVE]
+    return [(Values(column, says[column], _own_mark(column, headings)),) for column in chosen]
 
 
-def _whole_day(run: list[tuple[int, int]], timed: bool) -> list[tuple[int, int]] | None:
-    if not timed:
-        numbers = sorted(number for number, _ in run)
-        whole = len(run) in DAY_WIDTHS and numbers == list(range(1, len(run) + 1))
-        return sorted(run) if whole else None
-    # Their order is all that tells a closing 00:00 from an opening one.
-    run = run[::-1] if len(run) > 2 and (run[1][0] - run[2][0]) % (24 * 60) == 30 else run
-    steps = [(minutes - run[0][0]) % (24 * 60) for minutes, _ in run]
-    return run if steps == list(range(0, 24 * 60, 30)) and run[0][0] in (0, 30, 360, 390) else None
+def _own_mark(column: int, headings: Sequence[str]) -> int | None:
+    """Where several columns give a quality, each is for its direction or for the column before."""
+    marks = [index for index, heading in enumerate(headings) if is_quality(heading)]
+    if direction := said_by(headings[column]) & DIRECTIONS:
+        for mark in marks:
+            if said_by(headings[mark]) & (DIRECTIONS | Says.OTHER) == direction:
+                return mark
+    follow = [
+        m for m in marks if m and said_by(headings[m - 1]) & (UNITS | DIRECTIONS | Says.OTHER)
+    ]
+    return column + 1 if len(follow) > 1 and column + 1 in follow else None
 
 
-def _is_one_meter(shape: Shape, rows: Sequence[Row]) -> bool:
+def _is_one_meter(shape: Shape, rows: Sequence[Row], layout: Layout) -> bool:
     """Without a meter column, other tables look much like meter files, so more is asked."""
     timing = shape.timing
     if isinstance(timing, ByPeriod) or shape.series[0][0].says & (Says.MW | Says.MWH):
         return False
     if isinstance(timing, ByDay):
         # A spreadsheet's day number is refused later, and by name.
-        cells = (row.cell(timing.day) for row in rows)
+        cells = (in_order(row.cell(timing.day), layout.date_order) for row in rows)
         return any(is_dated(cell) or re.fullmatch(r"[3-7]\d{4}", cell) for cell in cells)
-    return bool(_clocks_in(rows, timing) - {time(0)})
-
-
-def _clocks_in(rows: Sequence[Row], timing: ByStamp) -> set[time]:
     clocks = set()
     for row in rows:
         with suppress(FaultError):
-            clocks.add(read_stamp("", *map(row.cell, timing.stamp)).time())
-    return clocks
+            stamp = (in_order(row.cell(column), layout.date_order) for column in timing.stamp)
+            clocks.add(read_stamp("", *stamp).time())
+    return bool(clocks - {time(0)})
 
 
-def _headless(row: Row, layout: Layout) -> Shape | None:
-    """Headings from the layout, or else: the meter first, then a date, then a day's readings."""
-    headings = list(layout.headings)
-    if not headings:
-        # A serial number may pass for a date written as 20170401.
-        before = row.cells[: 2 - min(DAY_WIDTHS)][:8]
-        dated = [i for i, cell in enumerate(before) if not cell.isdigit() and is_dated(cell)]
-        if not dated or len(row.cells) - dated[0] - 1 > max(DAY_WIDTHS):
-            return None
-        headings = [*(["meter"] + [""] * 8)[: dated[0]], "date"]
-    if len(row.cells) - len(headings) >= min(DAY_WIDTHS) - 2:
-        width = min(DAY_WIDTHS) if len(row.cells) - len(headings) <= 48 else max(DAY_WIDTHS)
-        headings += map(str, range(1, width + 1))
-    shape = _headed(headings, row.line - 1, layout)
-    if shape is None or not is_dated(row.cell(shape.time_column)):
+def _headless(rows: Sequence[Row], layout: Layout) -> Shape | None:
+    if not (headings := supplied_headings(rows, layout)):
+        return None
+    shape = _headed(headings, rows[0].line - 1, None, rows, layout)
+    if shape is None or not is_dated(in_order(rows[0].cell(shape.time_column), layout.date_order)):
         return None
     return replace(shape, headings_assumed=not layout.headings)

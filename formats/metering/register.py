@@ -1,5 +1,6 @@
 """The register of meters, config/meters.csv, which may have millions of rows (ISC 3)."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
@@ -12,10 +13,11 @@ import polars as pl
 from formats.limits import Limits
 from formats.metering import meter_ids
 from formats.metering.blocks import Wanted, blocks
-from formats.metering.columns import FAULTY, Block, Distinct
+from formats.metering.columns import FAULTY, Block, Distinct, Flags
 from formats.metering.remarks import any_written, refuse_spare_cells
 from formats.tables.cells import heading_key, read_date, read_number
-from formats.tables.sheet import Sheet
+from formats.tables.sheet import Row, Sheet
+from formats.tables.units import check_units, is_unit_row
 from market.calendar.words import day_words
 from market.faults import MOST_LISTED, Fault, FaultError, Findings, quoted
 from market.settlement.metered import MeterGroup, MeterKind
@@ -34,6 +36,7 @@ SPANS = pl.Schema(
         "line": pl.UInt32,
     }
 )
+_TOTAL = re.compile(r"(grand |sub)?totals?(?![\w-])|(sum|count)\b(?!-)", re.IGNORECASE)
 _OPEN = date.max.toordinal()
 
 
@@ -51,14 +54,17 @@ def read_register(
     first = Distinct(lambda text: read_date(text, "from").toordinal())
     last = Distinct(lambda text: read_date(text, "to").toordinal() if text else _OPEN)
     frames = [SPANS.to_frame()]
+    totals: list[Row] = []
     for cells in blocks(sheet, Wanted(line, width, {}), limits):
         block = Block(cells.frame, cells.lines, findings)
-        if block.column(at[0]).str.strip_chars().fill_null("").eq("").any():
-            block.keep(any_written(block.frame))
+        firsts = first.quietly([block.column(at[5])])
+        if firsts.min() == FAULTY:
+            totals += _pass_over_others(block, at, firsts != FAULTY)
+            firsts = first.of(block, at[5])
         refuse_spare_cells(block, width)
         ids = meter_ids.cleaned(block.column(at[0]))
         meter_ids.explain(block, at[0], ids.is_null().to_numpy())
-        firsts, lasts = first.of(block, at[5]), last.of(block, at[6])
+        lasts = last.of(block, at[6])
         backwards = Fault("bad_date", "`to` is before `from`.")
         block.refuse((lasts < firsts) & (lasts != FAULTY), lambda _: backwards)  # noqa: B023
         columns = (ids, group.of(block, *at[1:5]), firsts, lasts, block.lines)
@@ -67,6 +73,7 @@ def read_register(
             break
     spans = pl.concat(frames, rechunk=True)
     if not findings.faults:
+        _check_totals(totals, spans, at, findings)
         spans = _in_order(spans)
         _check_successions(spans, list(groups.numbers), findings)
     findings.faults.sort(key=lambda fault: fault.line or 0)
@@ -80,6 +87,45 @@ def _headings(sheet: Sheet) -> tuple[int, int, list[int]]:
         if set(wanted) <= set(keys):
             return row.line, len(keys), [keys.index(key) for key in wanted]
     raise FaultError("unrecognised", f"No row has the headings {','.join(HEADINGS)}.", 1)
+
+
+def _pass_over_others(block: Block, at: list[int], keep: Flags) -> list[Row]:
+    """Take out blank rows, units and totals, none of which has a first day. Gives the totals."""
+    undated, totals = np.flatnonzero(~keep), []
+    written = undated[any_written(block.frame[undated])]
+    keep[written] = True
+    for place in written[:MOST_LISTED].tolist():
+        row = Row(int(block.lines[place]), tuple(block.row(place)))
+        if _TOTAL.match(next(filter(None, row.cells), "")):
+            totals.append(row)
+        elif is_unit_row(row):
+            check_units(row, {"voltage_kv": at[3]}, block.findings)
+        else:
+            continue
+        keep[place] = False
+    block.keep(keep)
+    return totals
+
+
+def _check_totals(
+    totals: list[Row], spans: pl.DataFrame, at: list[int], findings: Findings
+) -> None:
+    """A total counts the meters or the rows. A sum of voltages means nothing, and is let be."""
+    start = 0
+    for row in totals:
+        above = spans.filter(pl.col("line") < row.line)
+        parts = (above.filter(pl.col("line") > start), above, spans)
+        counts = {count for part in parts for count in (part.height, part["meter_id"].n_unique())}
+        cells = (cell for place, cell in enumerate(row.cells) if place != at[3])
+        given = re.search(r"\d[\d,]*", " ".join(cells))
+        if given and int(given[0].replace(",", "")) not in counts:
+            findings.fault(
+                "bad_total",
+                f"The total is given as {given[0]}, but there are {parts[0].height:,} rows of "
+                "meters. Look for a row that is lost or added, or correct the total.",
+                row.line,
+            )
+        start = row.line
 
 
 @dataclass

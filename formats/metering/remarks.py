@@ -7,18 +7,23 @@ import polars as pl
 
 from formats.metering.assumptions import Assumptions
 from formats.metering.columns import FAULTY, Block, Flags, Integers
+from formats.metering.headings import meter_column
 from formats.metering.shape import Shape
-from formats.metering.words import METER_HEADINGS
 from formats.tables.cells import heading_key
 from formats.tables.sheet import Row
-from formats.tables.table import is_remark
+from formats.tables.table import has_total, is_remark
 from market.faults import MOST_LISTED, Fault
 
 _RULED = re.compile(r"[-=_*`~ ]*")
 
 
-def pass_over_remarks(block: Block, dated: Integers, assumptions: Assumptions) -> Integers:
-    """Take the remarks out of a block and out of `dated`. A row that has a date is never one."""
+def pass_over_remarks(
+    block: Block, dated: Integers, assumptions: Assumptions, totals: list[Row] | None = None
+) -> Integers:
+    """Take the remarks out of a block and out of `dated`. A row that has a date is never one.
+
+    Total rows are added to `totals`.
+    """
     if dated.min() != FAULTY:
         return dated
     undated = np.flatnonzero(dated == FAULTY)
@@ -27,11 +32,17 @@ def pass_over_remarks(block: Block, dated: Integers, assumptions: Assumptions) -
     keep[undated[written]] = True
     faulty = 0
     for row in undated[written].tolist():
-        cells = block.row(row)
-        if _is_remark(cells, assumptions.shape):
+        cells, line = block.row(row), int(block.lines[row])
+        if has_total(Row(line, tuple(cells))):
             keep[row] = False
-            with block.findings.at(int(block.lines[row])):
-                assumptions.check_remark(cells)
+            if totals is not None:
+                totals.append(Row(line, tuple(cells)))
+        elif _is_furniture(cells, assumptions.shape):
+            keep[row] = False
+        elif is_remark(Row(0, tuple(cells))) and not _names_a_meter(cells):
+            keep[row] = False
+            with block.findings.at(line):
+                assumptions.check_remark(cells, line)
         elif (faulty := faulty + 1) >= MOST_LISTED:
             break
     block.keep(keep)
@@ -55,17 +66,15 @@ def any_written(frame: pl.DataFrame) -> Flags:
     return frame.select(pl.any_horizontal(written)).to_series().to_numpy()
 
 
-def _is_remark(cells: list[str], shape: Shape) -> bool:
+def _is_furniture(cells: list[str], shape: Shape) -> bool:
+    """Whether a row is a ruled line, or the headings or their units once more."""
     keys = [heading_key(cell) for cell in cells]
-    written = [cell for cell in cells if cell]
-    if _RULED.fullmatch("".join(written)) or keys[: len(shape.headings)] == [
-        *map(heading_key, shape.headings)
-    ]:
-        return True
-    return is_remark(Row(0, tuple(cells))) and not _names_a_meter(written[0])
+    return bool(_RULED.fullmatch("".join(cells))) or any(
+        keys[: len(row)] == [*map(heading_key, row)] for row in (shape.headings, shape.units) if row
+    )
 
 
-def _names_a_meter(cell: str) -> bool:
+def _names_a_meter(cells: list[str]) -> bool:
     """A title such as `MPRN: 10999000001` below the readings starts another meter's."""
-    label, _, _ = cell.partition(":")
-    return heading_key(label) in METER_HEADINGS
+    label, _, _ = next(filter(None, cells)).partition(":")
+    return meter_column([label]) is not None

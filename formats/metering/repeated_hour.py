@@ -5,16 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
-from formats.metering.columns import Flags
+from formats.metering.columns import MOST_WARNED, Flags
 from formats.metering.meter_ids import MeterNumbers
 from formats.metering.readings import Readings, kwh_words, together
-from formats.metering.stamps import REPEATED, moment_of
+from formats.metering.stamps import AFTER_REPEATED, REPEATED, moment_of
 from market.calendar.periods import local, trading_day_at
 from market.calendar.words import day_words
 from market.faults import Findings, quoted
 
-# So that they leave room for other warnings.
-_MOST_NAMED = 20
 _SORTED = (
     "Where the clocks go back, both passes of a half hour stand side by side, as if sorted by the "
     "clock. They are taken to run the same way in time as the rest of the file."
@@ -32,6 +30,7 @@ class RepeatedHour:
     _backwards: int = 0
 
     def hold_back(self, readings: Readings) -> Readings:
+        """The readings that can be placed at once. The others are kept for `release`."""
         if (repeated := readings.slot >= REPEATED).any():
             self._held.append(readings.only(repeated))
             readings = readings.only(~repeated)
@@ -44,7 +43,7 @@ class RepeatedHour:
         """The readings that can be placed. The others are left out, with a warning."""
         if not self._held:
             return None
-        held = together(self._held)
+        held, certain = _by_habit(together(self._held))
         rows = pl.DataFrame({"meter": held.meter, "slot": held.slot})
         seen, count = rows.select(
             seen=pl.int_range(pl.len()).over("meter", "slot"), count=pl.len().over("meter", "slot")
@@ -57,7 +56,27 @@ class RepeatedHour:
             findings.warn("repeated_hour_order", _SORTED, int(held.line[tied][0]))
         cause = "gives that time only once" if ordered else "has its rows in no order of time"
         _warn(held.only(~placed & (held.micro_kwh >= 0)), cause, meters, findings)
-        return held._replace(slot=held.slot + 2 * second).only(placed)
+        return together([held._replace(slot=held.slot + 2 * second).only(placed), certain])
+
+
+def _by_habit(held: Readings) -> tuple[Readings, Readings]:
+    """Those that are of either pass, and those that are certain.
+
+    The half hour before the clocks go back is said to end at 01:00 or, on the old clock, at 02:00.
+    A meter that has 02:00 more often than 01:00 has the second habit, and then 01:00 is certain.
+    """
+    at_two = held.slot >= AFTER_REPEATED
+    if not at_two.any():
+        return held, held.only(at_two)
+    slot = held.slot % REPEATED
+    night = (slot + 24) // 48
+    at_one = ~at_two & np.isin(slot + 4, slot[at_two])
+    rows = pl.DataFrame({"meter": held.meter, "night": night, "one": at_one, "two": at_two})
+    ones, twos = (pl.col(name).sum().over("meter", "night") for name in ("one", "two"))
+    old_clock = rows.select((twos > ones) & (twos > 1)).to_series().to_numpy()
+    is_certain = np.where(old_clock, at_one, at_two)
+    either = held._replace(slot=REPEATED + slot - 2 * at_two)
+    return either.only(~is_certain), held._replace(slot=slot).only(is_certain)
 
 
 def _follows_its_twin(rows: pl.DataFrame) -> Flags:
@@ -66,7 +85,7 @@ def _follows_its_twin(rows: pl.DataFrame) -> Flags:
 
 
 def _warn(left: Readings, cause: str, meters: MeterNumbers, findings: Findings) -> None:
-    ids = meters.ids(left.meter[:_MOST_NAMED])
+    ids = meters.ids(left.meter[:MOST_WARNED])
     for meter, slot, micro_kwh, line in zip(
         ids, left.slot, left.micro_kwh, left.line, strict=False
     ):
@@ -79,5 +98,5 @@ def _warn(left: Readings, cause: str, meters: MeterNumbers, findings: Findings) 
             "Send both passes, with offsets or period numbers.",
             int(line),
         )
-    if (more := len(left.slot) - _MOST_NAMED) > 0:
+    if (more := len(left.slot) - MOST_WARNED) > 0:
         findings.warn("repeated_hour", f"{more:,} more readings of a repeated hour are left out.")

@@ -7,14 +7,13 @@ import numpy as np
 import polars as pl
 
 from formats.metering.batches import LINE, bits, parts_of, write_parquet
+from formats.metering.columns import MOST_WARNED
 from formats.metering.meter_ids import MeterNumbers
 from formats.metering.readings import kwh_words
 from market.calendar.words import day_words
 from market.faults import MOST_LISTED, Findings, quoted
 
 _KEY = ["meter", "period"]
-# So that they leave room for other warnings.
-_MOST_WARNED = 20
 
 
 def remove_repeats(day: date, folder: Path, meters: MeterNumbers, findings: Findings) -> None:
@@ -48,8 +47,11 @@ def _beside_firsts(repeats: pl.DataFrame, parts: list[Path]) -> pl.DataFrame:
 def _report(day: date, pairs: pl.DataFrame, meters: MeterNumbers, findings: Findings) -> None:
     differ = pl.col("micro_kwh") != pl.col("micro_kwh_again")
     warned = sum(warning.code == "repeated" for warning in findings.warnings)
+    remedy = "Keep one."
+    if any(warning.code in ("unknown_column", "unknown_label") for warning in findings.warnings):
+        remedy = "Keep one or, if a column that is warned of tells them apart, say how in a layout."
     listed = pl.concat(
-        [pairs.filter(differ).head(MOST_LISTED), pairs.filter(~differ).head(_MOST_WARNED - warned)]
+        [pairs.filter(differ).head(MOST_LISTED), pairs.filter(~differ).head(MOST_WARNED - warned)]
     )
     ids = meters.ids(listed["meter"].to_numpy())
     for meter, pair in zip(ids, listed.iter_rows(named=True), strict=True):
@@ -61,4 +63,4 @@ def _report(day: date, pairs: pl.DataFrame, meters: MeterNumbers, findings: Find
         if first == again:
             findings.warn("repeated", f"{said} says the same. It counts once.", pair["line_again"])
         else:
-            findings.fault("repeated", f"{said} has {first}. Keep one.", pair["line_again"])
+            findings.fault("repeated", f"{said} has {first}. {remedy}", pair["line_again"])

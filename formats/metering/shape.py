@@ -5,6 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 from formats.metering.layouts import Edge
 from formats.metering.words import Says
+from formats.tables.cells import heading_key
 
 
 class Values(NamedTuple):
@@ -38,6 +39,10 @@ class ByDay(NamedTuple):
     day: int
     # The first heading's minutes from midnight, or None if the columns are numbered.
     first_clock: int | None
+    # Whether the headings say that their times are starts or ends.
+    edge: Edge | None = None
+    # Of 50 columns headed by time: how many come, on the long day, before the last two do.
+    extra_after: int = 48
 
 
 Timing: TypeAlias = ByPeriod | ByStamp | ByDay
@@ -57,6 +62,29 @@ class Shape:
     # Columns that give the unit, direction or quality of the whole row.
     labels: tuple[int, ...]
     headings_assumed: bool = False
+    # The row of units below the headings, if there is one. `line` is then its line.
+    units: tuple[str, ...] = ()
+
+    @property
+    def is_ours(self) -> bool:
+        """Whether the columns are those of Tieline's own layout, and no others."""
+        keys = {heading_key(heading) for heading in self.headings} - {"estimated"}
+        return keys == {"meterid", "tradingday", "period", "kwh"}
+
+    @property
+    def time_columns(self) -> tuple[int, ...]:
+        """The columns that place a row in time."""
+        timing = self.timing
+        if isinstance(timing, ByStamp):
+            return timing.stamp if timing.end is None else (*timing.stamp, timing.end)
+        return (timing.day, timing.period) if isinstance(timing, ByPeriod) else (timing.day,)
+
+    @property
+    def spare_columns(self) -> list[int]:
+        """The columns that have no part in the shape."""
+        marks = (values.mark for series in self.series for values in series)
+        used = {self.meter, *self.time_columns, *self.value_columns, *marks, *self.labels}
+        return [column for column in range(len(self.headings)) if column not in used]
 
     @property
     def value_columns(self) -> list[int]:

@@ -11,8 +11,11 @@ from formats.metering import meter_ids
 from formats.metering.assumptions import Assumptions
 from formats.metering.blocks import Cells, Progress, Wanted, blocks
 from formats.metering.columns import BLANK, FAULTY, READING_TYPE, Amounts, Block, Integers
+from formats.metering.date_order import check_date_order
 from formats.metering.edges import edge_of
 from formats.metering.energy import Labels
+from formats.metering.foot import Foot
+from formats.metering.headings import is_zone
 from formats.metering.readings import Readings
 from formats.metering.remarks import pass_over_remarks, refuse_spare_cells
 from formats.metering.repeated_hour import RepeatedHour
@@ -20,9 +23,10 @@ from formats.metering.shape import ByDay, ByPeriod, Values
 from formats.metering.stamps import SKIPPED
 from formats.metering.timing import Clock, DayClock, PeriodClock, StampClock
 from formats.metering.words import DIRECTIONS, Says
-from formats.tables.dates import note_day_first
-from formats.tables.sheet import Row
-from market.faults import Fault, FaultError, Findings
+from formats.tables.cells import tidy
+from market.faults import Fault, FaultError
+
+_MOST_ZONES = 10
 
 
 class SheetReader:
@@ -33,39 +37,63 @@ class SheetReader:
     ) -> None:
         self._assumptions, self._meters, self._limits = assumptions, meters, limits
         self._shape, self._findings = assumptions.shape, assumptions.findings
-        self._amounts = Amounts(assumptions.sheet.decimal_comma)
+        comma = assumptions.sheet.decimal_comma
+        self._amounts = Amounts(comma, dash_is_blank=not self._shape.is_ours)
+        self._foot = Foot(comma)
         self._labels = Labels(assumptions)
         self._repeated_hour = RepeatedHour(not isinstance(self._shape.timing, ByDay))
+        # The last two readings that were placed as they were read.
+        self.last: Readings | None = None
         self._blanks = 0
         self._first_blank: int | None = None
 
     def readings(self, progress: Progress | None) -> Iterator[Readings]:
+        """The sheet's readings, some at a time. What is wrong with the whole is noted last."""
         self._check_shape()
+        self._find_zones()
         clock = self._clock()
         for cells in self._blocks(progress):
             block = Block(cells.frame, cells.lines, self._findings)
-            dated = pass_over_remarks(block, clock.dated(block), self._assumptions)
-            if len(dated):
-                refuse_spare_cells(block, len(self._shape.headings))
-                meters = self._meters_of(block)
-                for series in self._shape.series:
-                    yield self._filled(self._series(block, series, meters, clock, dated))
+            yield from self._of_block(block, clock)
             if self._findings.full:
                 return
         if isinstance(clock, StampClock):
             clock.check_half_hourly()
-        self._note_day_first(clock.dates)
+        check_date_order(clock.days, clock.dates, self._assumptions)
+        self._assumptions.check_titles(self._labels.units)
+        self._foot.check(self._findings)
         if held := self._repeated_hour.release(self._meters, self._findings):
             yield self._filled(held)
         if self._blanks:
-            gaps = f"Blank readings are left as gaps: {self._blanks:,} in all, from this line on."
+            gaps = (
+                f"Readings that are blank, or a dash or the like, are left as gaps: "
+                f"{self._blanks:,} in all, from this line on."
+            )
             self._findings.warn("blank_readings", gaps, self._first_blank)
 
-    def _note_day_first(self, dates: set[str]) -> None:
-        noted = Findings()
-        note_day_first([Row(0, tuple(sorted(dates)))], noted)
-        for code, message, _ in noted.warnings:
-            self._findings.warn(code, message)
+    def _of_block(self, block: Block, clock: Clock) -> Iterator[Readings]:
+        dated = pass_over_remarks(block, clock.dated(block), self._assumptions, self._foot.rows)
+        if not len(dated):
+            return
+        refuse_spare_cells(block, len(self._shape.headings))
+        if (kept := self._labels.pass_over_others(block)) is not None:
+            dated, self._foot.is_whole = dated[kept], False
+        if len(dated):
+            meters = self._meters_of(block)
+            for series in self._shape.series:
+                readings = self._filled(self._series(block, series, meters, clock, dated))
+                if count := len(readings.slot):
+                    self.last = readings.only(np.arange(max(count - 2, 0), count))
+                yield readings
+
+    def _find_zones(self) -> None:
+        """A column of zones must be seen whole before any time is placed."""
+        for column in self._shape.spare_columns:
+            heading = self._shape.headings[column]
+            if is_zone(heading) and not self._assumptions.layout.ignores(heading):
+                for cells in self._blocks(None):
+                    texts = cells.frame.to_series(column).drop_nulls().unique(maintain_order=True)
+                    self._assumptions.zone_cells |= {*map(tidy, texts[:_MOST_ZONES])} - {heading}
 
     def _check_shape(self) -> None:
         shape = self._shape
@@ -116,6 +144,8 @@ class SheetReader:
     ) -> Readings:
         """The arrays here have a row for each row, and a column for each of its readings."""
         each = [self._amounts.of(block, values.column) for values in series]
+        for values, column in zip(series, each, strict=True):
+            self._foot.add(values.column, block.lines, column)
         amounts = np.stack(each, axis=1) if len(each) > 1 else each[0][:, None]
         slots = clock.slots(block, dated, amounts)
         energy = self._labels.apply(block, series, amounts)
@@ -141,8 +171,9 @@ class SheetReader:
             return readings
         blank = readings.micro_kwh == BLANK
         self._blanks += int(np.count_nonzero(blank))
-        self._first_blank = self._first_blank or int(readings.line[blank][0])
-        return readings.only(~blank)
+        if blank.any():
+            self._first_blank = self._first_blank or int(readings.line[blank][0])
+        return readings.only(readings.micro_kwh >= 0)
 
 
 def _without_placeholders(readings: Readings) -> Readings:

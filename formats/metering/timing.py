@@ -1,25 +1,39 @@
 """The half hour of each reading, for each family of layouts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date, datetime, time, timedelta
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 import polars as pl
 
-from formats.metering.assumptions import Assumptions
-from formats.metering.columns import FAULTY, Block, Distinct, Integers
+from formats.metering.assumptions import ASSUMED, BY_LAYOUT, Assumptions
+from formats.metering.columns import BLANK, FAULTY, Block, Distinct, Integers
+from formats.metering.headings import DATE_HEADINGS
 from formats.metering.layouts import Edge
+from formats.metering.series import HOURS_THAT_TELL
 from formats.metering.shape import ByDay, ByPeriod, ByStamp
-from formats.metering.stamps import REPEATED, SKIPPED, read_stamp, slot_at, slot_of
-from formats.metering.words import DATE_HEADINGS
+from formats.metering.stamps import (
+    AFTER_REPEATED,
+    REPEATED,
+    SKIPPED,
+    in_order,
+    is_dated,
+    read_stamp,
+    slot_at,
+    slot_of,
+)
 from formats.tables.cells import heading_key, read_date, read_whole
 from market.calendar.periods import BELFAST, DAY_STARTS, HALF_HOUR, ONE_DAY
 from market.calendar.words import day_words
 from market.faults import Fault, FaultError, quoted
 
-_HOURS_THAT_TELL = 12
 _HOUR = np.array([2, 3])
+_COUNTED = (
+    "The clocks went back on this day, and the row has 50 readings. They are taken as the day's "
+    "half hours in order, so the two extra columns are its last hour."
+)
 
 
 class Clock(Protocol):
@@ -35,6 +49,10 @@ class Clock(Protocol):
     def dates(self) -> set[str]:
         """Each date so far, as it was written."""
 
+    @property
+    def days(self) -> dict[date, str]:
+        """Each day so far, in the order of the file, with how it was first written."""
+
 
 class _Dated:
     """A column of dates, as ordinals."""
@@ -42,11 +60,14 @@ class _Dated:
     def __init__(self, column: int, assumptions: Assumptions) -> None:
         self._column, self._assumptions = column, assumptions
         self.dates: set[str] = set()
+        self.days: dict[date, str] = {}
         self._days = Distinct(self._read_day)
 
     def _read_day(self, text: str) -> int:
-        day = read_date(text, self._assumptions.shape.name(self._column))
+        order, name = self._assumptions.layout.date_order, self._assumptions.shape.name
+        day = read_date(in_order(text, order), name(self._column))
         self.dates.add(text)
+        self.days.setdefault(day, text)
         return day.toordinal()
 
     def dated(self, block: Block) -> Integers:
@@ -113,12 +134,13 @@ class DayClock(_Dated):
 
     def __init__(self, timing: ByDay, assumptions: Assumptions) -> None:
         super().__init__(timing.day, assumptions)
-        self._first_clock = timing.first_clock
+        self._timing = timing
         self._width = len(assumptions.shape.series[0])
 
     def slots(self, block: Block, dated: Integers, amounts: Integers) -> Integers:
-        if self._first_clock is not None:
-            return np.broadcast_to(self._by_day(block, dated, self._headed), amounts.shape)
+        if self._timing.first_clock is not None:
+            headed = np.broadcast_to(self._by_day(block, dated, self._headed), amounts.shape)
+            return headed if self._width == 48 else self._of_fifty(block, headed, amounts)
         first, count = np.hsplit(self._by_day(block, dated, self._bounds), 2)
         columns = np.arange(self._width)
         counted = np.where(columns < count, first + columns, np.where(first < 0, FAULTY, SKIPPED))
@@ -130,14 +152,35 @@ class DayClock(_Dated):
         by_clock = np.where(count[:, 0] == 46, skipped < ending, self._width == 48)
         return np.where(by_clock[:, None], on_the_clock, counted)
 
+    def _of_fifty(self, block: Block, headed: Integers, amounts: Integers) -> Integers:
+        """On a day when the clocks change, 50 columns count the periods, whatever their times."""
+        columns, after = np.arange(50), self._timing.extra_after
+        order = np.where(columns < 48, columns + 2 * (columns >= after), columns - 48 + after)
+        is_long = (headed >= REPEATED).any(axis=1) & (amounts[:, 48:] != BLANK).all(axis=1)
+        if after == 48 and is_long.any():
+            line = int(block.lines[is_long][0])
+            block.findings.warn("repeated_hour_order", _COUNTED, line)
+        skipped = np.where(headed[:, :48] == SKIPPED, amounts[:, :48], 0).max(axis=1)
+        is_short = (skipped > 0) & (amounts[:, 46:].max(axis=1) <= 0)
+        short = np.where(columns < 46, headed[:, :1] + columns, SKIPPED)
+        slots = np.where(is_short[:, None], short, headed)
+        return np.where(is_long[:, None], headed[:, :1] + order, slots)
+
+    @cached_property
+    def _edge(self) -> Edge:
+        """Unless something says, headings from 00:00 are starts and those from 00:30 are ends."""
+        assumptions, late = self._assumptions, (self._timing.first_clock or 0) % 60
+        edge, ground = self._timing.edge or assumptions.edge, ""
+        if edge is None and not late and assumptions.layout.stamp:
+            edge, ground = assumptions.layout.stamp, BY_LAYOUT
+        elif edge is None:
+            edge, ground = "end" if late else "start", f"{ASSUMED} from the first column's time"
+        assumptions.tell("stamp", f"the {edge} of the half hour", ground)
+        return edge
+
     def _headed(self, day: date) -> list[int]:
-        """Headings from 00:00 or 06:00 are starts, and those from 00:30 or 06:30 are ends."""
-        assert self._first_clock is not None
-        hours, minutes = divmod(self._first_clock, 60)
-        edge: Edge = "end" if minutes or self._assumptions.layout.stamp == "end" else "start"
-        if not minutes and edge == "end":
-            return self._from(day, timedelta(hours=hours) - HALF_HOUR, edge)
-        return self._from(day, timedelta(hours=hours), edge)
+        first = timedelta(minutes=self._timing.first_clock or 0)
+        return self._from(day, first - HALF_HOUR * (self._edge == "end"), self._edge)
 
     def _from(self, day: date, first: timedelta, edge: Edge) -> list[int]:
         zone = self._assumptions.zone
@@ -155,6 +198,7 @@ class StampClock:
     def __init__(self, timing: ByStamp, edge: Edge, assumptions: Assumptions) -> None:
         self._timing, self._assumptions = timing, assumptions
         self.dates: set[str] = set()
+        self.days: dict[date, str] = {}
         self._seen: set[datetime] = set()
         self._any_on_the_half_hour = False
         self._stamps = self._reader(timing.stamp[-1], edge)
@@ -182,24 +226,42 @@ class StampClock:
         daily = all(stamp.hour == 0 for stamp in self._seen) and (
             len(self._seen) > 1 or heading_key(heading) in DATE_HEADINGS
         )
-        if daily or len(self._seen) >= _HOURS_THAT_TELL:
+        if daily or len(self._seen) >= HOURS_THAT_TELL:
             raise FaultError(
                 "not_half_hourly",
                 f"The readings are {'daily' if daily else 'hourly'}. Send half-hourly ones.",
             )
 
     def _reader(self, column: int, edge: Edge) -> Distinct:
-        name = self._assumptions.shape.name(column)
+        name, assumptions = self._assumptions.shape.name(column), self._assumptions
 
         def read(*cells: str) -> int:
-            stamp = read_stamp(name, *cells)
+            stamp = stamp_in(cells, name, assumptions)
             self.dates.update(cell.partition(" ")[0] for cell in cells)
             self._any_on_the_half_hour |= stamp.minute != 0
             if not self._any_on_the_half_hour:
                 self._seen.add(stamp)
-            return slot_of(stamp, stamp.tzinfo or self._assumptions.zone, edge)
+            if stamp.hour:
+                self.days.setdefault(stamp.date(), cells[0])
+            if stamp.tzinfo:
+                assumptions.tell("zone", "as each time gives it")
+                return slot_of(stamp, stamp.tzinfo, edge)
+            slot = slot_of(stamp, assumptions.zone, edge)
+            is_after = edge == "end" and stamp.hour < 4 and 0 <= slot < REPEATED
+            is_after = is_after and slot_of(stamp - HALF_HOUR, assumptions.zone, edge) >= REPEATED
+            return slot + AFTER_REPEATED * is_after
 
         return Distinct(read)
+
+
+def stamp_in(cells: Sequence[str], name: str, assumptions: Assumptions) -> datetime:
+    """The stamp in a row's one or two cells. A time before its day begins is the next morning's."""
+    first, *clock = (in_order(cell, assumptions.layout.date_order) for cell in cells)
+    stamp = read_stamp(name, first, *clock)
+    if stamp.time() >= assumptions.day_from or (clock and is_dated(clock[0])):
+        return stamp
+    # 24:00 is already in the next day.
+    return stamp if clock and stamp.date() != read_date(first, name) else stamp + ONE_DAY
 
 
 def _not_half_an_hour(end: str) -> Fault:

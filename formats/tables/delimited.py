@@ -5,7 +5,9 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
+from io import TextIOWrapper
 from pathlib import Path
 from typing import TextIO
 
@@ -32,6 +34,8 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+# What is left of the mark of UTF-16 once a program has taken the file for UTF-8.
+_SPOILT_MARK = "\ufffd\ufffd".encode()
 _SEPARATOR_LINE = re.compile(r'"?sep=([\t;|,])"?[\t;|, ]*$', re.IGNORECASE)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f\ufffd]")
 
@@ -43,7 +47,27 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
+def _without_odd_byte(error: UnicodeError) -> tuple[str, int]:
+    """A program that took UTF-16 for plain text may have left half of a last line ending."""
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return "" if error.object[error.start :] in (b"\n", b"\r", b"\0") else "\ufffd", error.end
+
+
 codecs.register_error("windows-1252", _as_windows_1252)
+codecs.register_error("odd-byte", _without_odd_byte)
+
+
+@contextmanager
+def text_of(
+    path: Path, encoding: str | None = None, newline: str | None = None
+) -> Iterator[TextIO]:
+    """A file as text, in the given encoding or else the one that its first bytes show."""
+    with path.open("rb") as stream:
+        head = stream.read(HEAD_BYTES)
+        stream.seek(len(_SPOILT_MARK) if head.startswith(_SPOILT_MARK) else 0)
+        with TextIOWrapper(stream, *_codec(encoding or _encoding(head)), newline) as text:
+            yield text
 
 
 def open_delimited(path: Path, file_name: str, limits: Limits) -> Sheet:
@@ -51,7 +75,7 @@ def open_delimited(path: Path, file_name: str, limits: Limits) -> Sheet:
     with path.open("rb") as stream:
         head = stream.read(HEAD_BYTES)
     encoding = _encoding(head)
-    text = head.decode(*_codec(encoding))
+    text = head.removeprefix(_SPOILT_MARK).decode(*_codec(encoding))
     if not head or (len(head) < HEAD_BYTES and not tidy(text)):
         raise FaultError("unrecognised", "The file is empty.")
     start = text[:FIRST_LOOK]
@@ -88,7 +112,7 @@ def _encoding(head: bytes) -> str:
 
 def _codec(encoding: str) -> tuple[str, str]:
     is_wide = encoding.startswith(("utf-16", "utf-32"))
-    return (encoding, "replace") if is_wide else ("utf-8-sig", "windows-1252")
+    return (encoding, "odd-byte") if is_wide else ("utf-8-sig", "windows-1252")
 
 
 def _separator(lines: list[str]) -> str:
@@ -150,8 +174,7 @@ class _Lines:
 
 
 def _rows(file: TextFile, limits: Limits, most_rows: int) -> Iterator[Row]:
-    encoding, errors = _codec(file.encoding)
-    with file.path.open(encoding=encoding, errors=errors, newline="") as stream:
+    with text_of(file.path, file.encoding, newline="") as stream:
         longest = min(LONGEST_ROW * limits.cell_length, csv.field_size_limit())
         lines = _Lines(stream, file.delimiter, longest)
         for number, raw in enumerate(_reader(lines, file.delimiter), start=1):

@@ -5,12 +5,13 @@ from pathlib import Path
 from formats.limits import Limits
 from formats.tables.delimited import open_delimited
 from formats.tables.json_table import is_json, open_json
+from formats.tables.packed import check_size
 from formats.tables.sheet import SAVE_AS, Sheet
 from market.faults import FaultError, Findings
 
 _ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _NOT_TABLES = {
-    b"\xd0\xcf\x11\xe0": "an old Office file (.xls or .doc), or a workbook with a password",
     b"%PDF": "a PDF",
     b"{\\rtf": "a word processor's document",
     b"\x89PNG": "a picture",
@@ -28,7 +29,15 @@ def open_sheets(path: Path, file_name: str, limits: Limits, findings: Findings) 
     for signature, what in _NOT_TABLES.items():
         if start.startswith(signature):
             raise FaultError("unrecognised", f"The file is {what}. {SAVE_AS}")
-    if start.startswith(_ZIP):
+    if start.startswith(_COMPOUND_FILE):
+        from formats.tables.xls import open_xls
+
+        sheets = open_xls(path, file_name, limits, findings)
+    elif start.startswith(_ZIP) and _is_open_document(path, limits):
+        from formats.tables.ods import open_ods
+
+        sheets = open_ods(path, file_name, limits, findings)
+    elif start.startswith(_ZIP):
         from formats.tables.xlsx import open_workbook  # openpyxl is slow to import.
 
         sheets = open_workbook(path, file_name, limits, findings)
@@ -39,3 +48,10 @@ def open_sheets(path: Path, file_name: str, limits: Limits, findings: Findings) 
     for sheet in sheets:
         sheet.siblings = sheets
     return sheets
+
+
+def _is_open_document(path: Path, limits: Limits) -> bool:
+    """A ZIP file has the names of its members in plain text, so even a damaged one shows it."""
+    check_size(path, limits)
+    content = path.read_bytes()
+    return b"content.xml" in content and b"xl/workbook" not in content

@@ -57,6 +57,8 @@ class Sheet:
     number_formats: tuple[str, ...] = ()
     # Every sheet of the file, this one included.
     siblings: list["Sheet"] = field(default_factory=list, repr=False)
+    # For rows that were made from a format of another sort: how that format was read.
+    understood: dict[str, str] = field(default_factory=dict)
 
     def rows(self) -> Iterator[Row]:
         return self.read_rows(self.row_limit)

@@ -13,13 +13,17 @@ from formats.tables.cells import heading_key
 from formats.tables.dates import note_day_first
 from formats.tables.sheet import Row, Sheet
 from formats.tables.text import require_value
+from formats.tables.totals import Totals
+from formats.tables.units import check_units, is_unit_row
 from market.calendar.periods import periods
 from market.calendar.words import day_words
 from market.faults import FaultError, Findings, quoted
 
 T = TypeVar("T")
 
-_TOTAL = re.compile(r"(grand|sub|daily|day)?(totals?|sum)(kwh|mwh?|forday)?")
+_TOTAL = re.compile(
+    r"(grand|sub|daily|day|overall)?(totals?|sum|summe|gesamt)(kwh|mwh?|gbp|for(the)?day|meters)?"
+)
 _FOOTER = re.compile(
     r"#(?![A-Z#])|(end of|notes?|source|generated|exported|printed|created|prepared|page|signed"
     r"|rows?|records?|count)\b(?![-_])",
@@ -30,6 +34,11 @@ _FOOTER = re.compile(
 def is_total(row: Row) -> bool:
     """Whether a row begins with a word such as Total."""
     return _TOTAL.fullmatch(heading_key(next(filter(None, row.cells)))) is not None
+
+
+def has_total(row: Row) -> bool:
+    """Whether any cell of a row is a word such as Total, as where it stands for the period."""
+    return any(_TOTAL.fullmatch(heading_key(cell)) for cell in row.cells if cell)
 
 
 def is_remark(row: Row) -> bool:
@@ -128,6 +137,7 @@ class Table:
         note_day_first((row for row in sheet.head if row.line > heading.line), findings)
         records: list[T] = []
         seen: dict[Hashable, int] = {}
+        totals = Totals(columns, sheet.decimal_comma)
         for row in _body(sheet, heading):
             if findings.full:
                 break
@@ -137,18 +147,32 @@ class Table:
                     require_unsplit(row, columns, sheet)
                     made = record(Entry(row, columns, sheet))
                 except FaultError:
-                    is_filled = all(row.cell(columns[name]) for name in self.required)
-                    if not is_remark(row) or (is_filled and not is_total(row)):
+                    if not self._pass_over(row, totals, findings):
                         raise
-                    message = f"{quoted(' '.join(row.cells).strip())} is taken as a note."
-                    findings.warn("passed_over", message, row.line)
                     continue
                 if key and (first := seen.setdefault(key(made), row.line)) != row.line:
                     raise FaultError("repeated", f"This row repeats line {first}.")
                 records.append(made)
+                totals.add_row(row)
+        if not findings.faults:
+            totals.check(findings)
         if not records and not findings.faults:
             findings.fault("empty", "The table has headings but no rows.", heading.line)
         return records
+
+    def _pass_over(self, row: Row, totals: Totals, findings: Findings) -> bool:
+        """Deal with a row that is no record if it is a total, units or a note, and say if it is."""
+        places = [totals.columns[name] for name in self.required]
+        if is_total(row) or has_total(Row(row.line, tuple(map(row.cell, places)))):
+            totals.add_total(row)
+        elif is_unit_row(row):
+            check_units(row, totals.columns, findings)
+        elif is_remark(row) and not all(map(row.cell, places)):
+            message = f"{quoted(' '.join(row.cells).strip())} is taken as a note."
+            findings.warn("passed_over", message, row.line)
+        else:
+            return False
+        return True
 
     def _heading(self, sheet: Sheet) -> Row | None:
         wanted = {heading_key(name) for name in self.required}

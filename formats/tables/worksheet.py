@@ -1,11 +1,9 @@
-"""One sheet of a workbook as rows of text, so that readers treat it like a CSV file."""
+"""The XML of one sheet of an XLSX workbook, as rows."""
 
 import io
 import re
+import sys
 from collections.abc import Iterator
-from datetime import date, datetime, time, timedelta
-from decimal import Decimal
-from itertools import islice
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -16,19 +14,13 @@ from openpyxl.utils.cell import column_index_from_string
 from openpyxl.worksheet._reader import FORMULA_TAG, ROW_TAG, VALUE_TAG, WorkSheetParser
 
 from formats.limits import Limits
-from formats.tables.numbers import MOST_DIGITS, is_ambiguous, uses_decimal_comma, without_noise
-from formats.tables.sheet import Row, checked_row
-from formats.tables.text import MERGED_NUMBER, UNSAVED_FORMULA, tidy
+from formats.tables.grid import decimal_comma_of, rows_of, words_in
+from formats.tables.markup import DEEPEST
+from formats.tables.sheet import Row
+from formats.tables.text import UNSAVED_FORMULA
 from market.faults import FaultError
 
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})""")
-# A time that was filled down past midnight is saved as a time on one of a calendar's first days.
-_FIRST_REAL_YEAR = 1905
-# Excel writes a carriage return, and its like, as _x000D_, which openpyxl leaves as it is.
-_ESCAPED_SPACE = re.compile(r"_x000[9A-D]_")
-_DEEPEST = 32
-_WIDEST_MERGE = 50
-_ROWS_OF_EVIDENCE = 100
 
 
 class Book(NamedTuple):
@@ -42,8 +34,7 @@ class Book(NamedTuple):
 
 def shown_beside_numbers(book: Book) -> tuple[str, ...]:
     """The words that the workbook's own number formats add, such as the MW of `0 "MW"`."""
-    formats: list[str] = book.workbook._number_formats
-    return tuple(re.sub(r"[^A-Za-z]+", " ", each.replace("\\", "")).strip() for each in formats)
+    return words_in(book.workbook._number_formats)
 
 
 def without_blanks(xml: bytes) -> bytes:
@@ -55,60 +46,18 @@ def without_blanks(xml: bytes) -> bytes:
 
 def decimal_comma_in(xml: bytes, book: Book) -> bool | None:
     """The decimal mark of the numbers that a sheet stores as text, going by its first rows."""
-    rows = islice(_values(xml, book), _ROWS_OF_EVIDENCE)
-    texts = [tidy(value) for _, row in rows for value in row.values() if isinstance(value, str)]
-    proved = uses_decimal_comma(texts, comma_separated=False)
-    return proved if proved is not None or any(map(is_ambiguous, texts)) else False
+    return decimal_comma_of(_values(xml, book))
 
 
 def worksheet_rows(
     xml: bytes, book: Book, limits: Limits, *, decimal_comma: bool | None
 ) -> Iterator[Row]:
     """The rows of a sheet's XML, with each cell as the text that a person sees."""
-    merges = _Merges(xml)
-    for line, values in _values(xml, book):
-        texts = {
-            column: text
-            for column, value in values.items()
-            if (text := _cell(value, decimal_comma))
-        }
-        if not texts:
-            continue
-        numbers = {column for column in texts if type(values[column]) in (int, float)}
-        texts = merges.covered(line, texts, numbers) | texts
-        cells = [texts.get(column, "") for column in range(1, max(texts) + 1)]
-        if row := checked_row(line, cells, limits):
-            yield row
-
-
-class _Merges:
-    """Merged text counts for each row that it covers. A merged number cannot be shared out."""
-
-    def __init__(self, xml: bytes) -> None:
-        self._ends = {
-            (int(top), _column(left)): (int(bottom), _column(right))
-            for left, top, right, bottom in _MERGED.findall(xml)
-        }
-        self._carried: dict[int, tuple[int, str]] = {}
-        # The line of the last words in each column, which head any numbers below them.
-        self._headed: dict[int, int] = {}
-
-    def covered(self, line: int, texts: dict[int, str], numbers: set[int]) -> dict[int, str]:
-        """What stands in for the cells of this row that a merged cell hides."""
-        if not self._ends:
-            return {}
-        self._carried = {c: held for c, held in self._carried.items() if line <= held[0]}
-        for column, text in texts.items():
-            bottom, right = self._ends.get((line, column), (line, column))
-            if bottom > line:
-                self._carried[column] = (bottom, MERGED_NUMBER if column in numbers else text)
-            if column not in numbers:
-                self._headed[column] = line
-            elif right > column and (heading := self._headed.get(column)):
-                for other in range(column + 1, min(right, column + _WIDEST_MERGE) + 1):
-                    if self._headed.get(other) == heading:
-                        self._carried[other] = (bottom, MERGED_NUMBER)
-        return {column: text for column, (_, text) in self._carried.items()}
+    merged = {
+        (int(top), _column(left)): (int(bottom), _column(right))
+        for left, top, right, bottom in _MERGED.findall(xml)
+    }
+    return rows_of(_values(xml, book), merged, limits, decimal_comma, sys.maxsize)
 
 
 def _column(letters: bytes) -> int:
@@ -146,7 +95,7 @@ def _row_elements(xml: bytes) -> Iterator[Element]:
     for event, element in iterparse(io.BytesIO(xml), ("start", "end"), forbid_dtd=True):
         if event == "start":
             open_elements.append(element)
-            if len(open_elements) > _DEEPEST:
+            if len(open_elements) > DEEPEST:
                 raise FaultError("too_large", "The sheet's XML is nested too deeply.")
             continue
         open_elements.pop()
@@ -163,42 +112,3 @@ def _is_unsaved(cell: Element, book: Book) -> bool:
     if saved is None or (book.needs_recalculating and saved in ("", "0")):
         return True
     return not saved and cell.get("t") != "str"
-
-
-def _cell(value: object, decimal_comma: bool | None) -> str:
-    """A true number is written so that it reads rightly among those that are stored as text."""
-    text = _text(value)
-    if not isinstance(value, float) or decimal_comma is False:
-        return text
-    if decimal_comma:
-        return text.replace(".", ",")
-    return text + "0" if is_ambiguous(text) else text
-
-
-def _text(value: object) -> str:
-    match value:
-        case None:
-            return ""
-        case bool():
-            return "TRUE" if value else "FALSE"
-        case int() | float():
-            return _number(value)
-        case datetime():
-            moment = (value + timedelta(milliseconds=500)).replace(microsecond=0)
-            if moment.year < _FIRST_REAL_YEAR:
-                return _text(moment - datetime.combine(moment, time(0)))
-            return f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
-        case time():
-            return _text(datetime.combine(date(1900, 1, 1), value))
-        case timedelta():
-            minutes, seconds = divmod(round(value.total_seconds()), 60)
-            clock = f"{minutes // 60 % 24:02}:{minutes % 60:02}"
-            return f"{clock}:{seconds:02}" if seconds else clock
-        case _:
-            return tidy(_ESCAPED_SPACE.sub(" ", str(value)))
-
-
-def _number(value: float) -> str:
-    """The 15 digits that a spreadsheet keeps. A longer number, such as an id, has lost the rest."""
-    kept = without_noise(Decimal(f"{value:.{MOST_DIGITS}g}"))
-    return f"{kept:f}" if abs(value) < 10**MOST_DIGITS else f"{kept:E}"

@@ -1,20 +1,22 @@
 """XLSX workbooks as sheets. Their parts are measured before openpyxl is let near them."""
 
-import errno
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
+from typing import Any
+from zipfile import ZipFile
 
+from defusedxml.ElementTree import fromstring
 from openpyxl.reader.excel import ExcelReader
-from openpyxl.styles.stylesheet import apply_stylesheet
-from openpyxl.xml.constants import ARC_CORE
+from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
+from openpyxl.xml.constants import ARC_CORE, ARC_STYLE
 
 from formats.limits import MEBIBYTE, Limits
+from formats.tables.grid import note_hidden, too_large, with_rows
+from formats.tables.packed import check_packing, check_size, damage_refused
 from formats.tables.sheet import AUTHOR, SAVE_AS, Row, Sheet, too_many_rows
 from formats.tables.worksheet import (
     Book,
@@ -30,6 +32,7 @@ LARGEST_TREE = 2 * MEBIBYTE
 # What a spreadsheet writes is never denser than this.
 LEAST_BYTES_A_TAG = 8
 
+_DAMAGED = "The workbook is damaged, cut short, or in Strict Open XML format."
 _ROW_OR_STRING = re.compile(rb"<(?:\w{1,9}:)?(?:(row)|si)[\s>/]")
 _SAVED_VALUE = re.compile(rb"(?:</f>|<f [^<>]*/>)\s*<v>(?!0?<)")
 _RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
@@ -37,15 +40,18 @@ _RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 def open_workbook(path: Path, file_name: str, limits: Limits, findings: Findings) -> list[Sheet]:
     """The sheets that a workbook shows. Raises `FaultError` if it is damaged or past a limit."""
-    if path.stat().st_size > limits.workbook_bytes:
-        raise _too_large(f"A workbook may have at most {limits.workbook_bytes:,} bytes.")
-    with _damage_refused(), warnings.catch_warnings(action="ignore"), path.open("rb") as stream:
+    check_size(path, limits)
+    with (
+        damage_refused(_DAMAGED),
+        warnings.catch_warnings(action="ignore"),
+        path.open("rb") as stream,
+    ):
         reader = ExcelReader(stream, read_only=True, data_only=True, keep_links=False)
         _measure(reader.archive, limits)
         book = _book(reader)
         listed = list(islice(reader.parser.find_sheets(), limits.sheets + 1))
         if len(listed) > limits.sheets:
-            raise _too_large(f"A workbook may have at most {limits.sheets} sheets.")
+            raise too_large(f"A workbook may have at most {limits.sheets} sheets.")
         parts = {
             link.target: sheet for sheet, link in listed if not link.Type.endswith("chartsheet")
         }
@@ -55,16 +61,14 @@ def open_workbook(path: Path, file_name: str, limits: Limits, findings: Findings
         )
         for part, sheet in parts.items():
             if sheet.state in ("hidden", "veryHidden"):
-                findings.warn("passed_over", f"The hidden sheet {quoted(sheet.name)} is not read.")
+                note_hidden(sheet.name, findings)
             else:
                 xml = without_blanks(reader.archive.read(part))
                 _note_stale(xml, book, sheet.name, findings)
                 comma = decimal_comma_in(xml, book)
                 rows = partial(_rows, xml, book, limits, comma)
                 sheets.append(new_sheet(rows, limits.rows, sheet.name, comma))
-    if not (sheets := [sheet for sheet in sheets if sheet.head]):
-        raise FaultError("unrecognised", "The workbook has nothing on any sheet that is shown.")
-    return sheets
+    return with_rows(sheets)
 
 
 def _note_stale(xml: bytes, book: Book, name: str, findings: Findings) -> None:
@@ -77,40 +81,19 @@ def _note_stale(xml: bytes, book: Book, name: str, findings: Findings) -> None:
         )
 
 
-def _too_large(limit: str) -> FaultError:
-    return FaultError("too_large", f"{limit} Split it, or save it as CSV.")
-
-
-@contextmanager
-def _damage_refused() -> Iterator[None]:
-    try:
-        yield
-    except (FaultError, MemoryError):
-        raise
-    except Exception as error:  # zipfile, expat and openpyxl raise errors of every class.
-        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
-            raise  # The fault is the disk's, and not the file's.
-        message = f"The workbook is damaged, cut short, or in Strict Open XML format. {SAVE_AS}"
-        raise FaultError("unrecognised", message) from error
-
-
 def _measure(archive: ZipFile, limits: Limits) -> None:
-    """A part never unpacks to more than its stated size, because zipfile stops there."""
     names, parts = archive.namelist(), archive.infolist()
     if not any(re.fullmatch(r"xl/workbook\w*\.xml", name) for name in names):
-        what = "an OpenDocument file (.ods)" if "content.xml" in names else "not an XLSX workbook"
-        raise FaultError("unrecognised", f"The file is {what}. {SAVE_AS}")
-    if any(part.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for part in parts):
-        raise FaultError("unrecognised", f"The workbook is packed in an unusual way. {SAVE_AS}")
-    if sum(part.file_size for part in parts) > (most := limits.unpacked_workbook_bytes):
-        raise _too_large(f"A workbook may unpack to at most {most:,} bytes.")
+        raise FaultError("unrecognised", f"The file is not an XLSX workbook. {SAVE_AS}")
+    check_packing(archive, limits)
+    most = limits.unpacked_workbook_bytes
     rows = tags = 0
     for part in parts:
         if re.search(r"\.(xml|rels)$", part.filename) and "calcChain" not in part.filename:
             with archive.open(part) as stream:
                 xml = stream.read(part.file_size)
             if (tags := tags + xml.count(b"<")) > most // LEAST_BYTES_A_TAG:
-                raise _too_large("The workbook has too many cells.")
+                raise too_large("The workbook has too many cells.")
             if (rows := rows + _count_rows(xml, limits)) > limits.rows:
                 raise too_many_rows(limits.rows)
 
@@ -124,7 +107,7 @@ def _count_rows(xml: bytes, limits: Limits) -> int:
             break
         rows, last = rows + bool(tag[1]), tag.start()
     if len(xml) - last > LARGEST_TREE:
-        raise _too_large(f"A row, or a workbook's styles, may take at most {LARGEST_TREE:,} bytes.")
+        raise too_large(f"A row, or a workbook's styles, may take at most {LARGEST_TREE:,} bytes.")
     return rows
 
 
@@ -132,9 +115,24 @@ def _book(reader: ExcelReader) -> Book:
     reader.read_manifest()
     reader.read_strings()
     reader.read_workbook()
-    apply_stylesheet(reader.archive, reader.wb)
+    if ARC_STYLE in reader.archive.namelist():
+        _read_number_formats(reader.archive.read(ARC_STYLE), reader.wb)
     settings = reader.archive.read(reader.parser.workbook_part_name)
     return Book(reader.wb, reader.shared_strings, _RECALCULATE.search(settings) is not None)
+
+
+def _read_number_formats(styles: bytes, workbook: Any) -> None:
+    """They alone tell a date from a number. openpyxl refuses a file for an odd font or fill."""
+    root = fromstring(styles)
+    own = {
+        int(each.attrib["numFmtId"]): each.get("formatCode", "")
+        for each in root.iterfind("{*}numFmts/{*}numFmt")
+    }
+    numbers = [int(each.get("numFmtId") or 0) for each in root.iterfind("{*}cellXfs/{*}xf")]
+    codes = [own.get(number) or BUILTIN_FORMATS.get(number, "") for number in numbers]
+    workbook._date_formats = {n for n, code in enumerate(codes) if is_date_format(code)}
+    workbook._timedelta_formats = {n for n, code in enumerate(codes) if is_timedelta_format(code)}
+    workbook._number_formats = sorted({*codes} - {"", *BUILTIN_FORMATS.values()})
 
 
 def _is_ours(archive: ZipFile) -> bool:
@@ -144,7 +142,7 @@ def _is_ours(archive: ZipFile) -> bool:
 def _rows(
     xml: bytes, book: Book, limits: Limits, comma: bool | None, most_rows: int
 ) -> Iterator[Row]:
-    with _damage_refused():
+    with damage_refused(_DAMAGED):
         for row in worksheet_rows(xml, book, limits, decimal_comma=comma):
             if row.line > most_rows:
                 raise too_many_rows(most_rows)

@@ -21,9 +21,11 @@ def command(
     ] = None,
     site: SiteOption = None,
 ) -> None:
-    """Print any meter file as meter_id,trading_day,period,kwh."""
+    """Print any meter file as meter_id,trading_day,period,kwh, and say how it was read."""
     found = tieline.convert(
         file, meter=meter, layout=layout, site=opened_if_any(site), output=sys.stdout
     )
+    for name, value in found.understood.items():
+        typer.echo(printable(f"{name.replace('trading_day', 'trading day', 1)}: {value}"), err=True)
     for warning in found.warnings:
         typer.echo(printable(fault_words(file.name, "warning", warning)), err=True)

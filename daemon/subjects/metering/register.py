@@ -11,6 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from formats.limits import Limits
+from formats.metering.meter_ids import printed_among
 from formats.metering.register import SPANS, read_register
 from formats.tables.opener import open_sheets
 from market.faults import Findings
@@ -35,6 +36,18 @@ class MeterRegister:
     def ids(self) -> pl.Series:
         return self.spans["meter_id"].filter(self._starts_a_meter).rechunk()
 
+    @cached_property
+    def spellings(self) -> dict[str, str]:
+        """Each MPAN that is registered only as it is printed, by its bare digits."""
+        printed = {core: text for text, core in printed_among(self.ids).items()}
+        bare = pl.Series(list(printed), dtype=pl.String)
+        return {core: printed[core] for core in bare.filter(self.places(bare) == NOWHERE)}
+
+    @cached_property
+    def loose_ids(self) -> pl.Series:
+        """The ids as `loosely` gives them."""
+        return loosely(self.ids)
+
     def groups_on(self, day: date) -> NDArray[np.int32]:
         """Each meter's place in `groups`, or `NOWHERE`."""
         meters = np.cumsum(self._starts_a_meter.to_numpy(), dtype=np.int32) - 1
@@ -45,15 +58,21 @@ class MeterRegister:
         return groups
 
     def places(self, ids: pl.Series) -> NDArray[np.int32]:
+        """Where each id is in `ids`, or `NOWHERE`."""
         return places_in(self.ids, ids)
 
     def registered(self, ids: pl.Series, day: date) -> NDArray[np.bool_]:
-        """For ids in order. The cost goes by their range, not by the size of the register."""
+        """Which of some ids, in order, are registered. The cost goes by their range alone."""
         every = self.spans["meter_id"]
         first, end = every.search_sorted(ids[0], "left"), every.search_sorted(ids[-1], "right")
         near, ordinal = self.spans[first:end], day.toordinal()
         current = near["meter_id"].filter((near["first"] <= ordinal) & (near["last"] >= ordinal))
         return places_in(current, ids) > NOWHERE
+
+
+def loosely(ids: pl.Series) -> pl.Series:
+    """Ids without what is easily lost from one: case, spaces, punctuation and leading zeros."""
+    return ids.str.to_uppercase().str.replace_all(r"[\W_]", "").str.strip_chars_start("0")
 
 
 def places_in(known: pl.Series, ids: pl.Series) -> NDArray[np.int32]:

@@ -1,12 +1,13 @@
-"""Meter files, and the list that tells other tools which stored batches count."""
+"""Meter files, the alarm for part of a day, and the list of the stored batches that count."""
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from functools import partial
 from operator import attrgetter
-from typing import TypeAlias
+from pathlib import Path
 
 from daemon.config.config import Config
+from daemon.core.corrections import Correction
 from daemon.core.duties import Duty, Outcome, Stage
 from daemon.core.kinds import Admission, Kind, Reading
 from daemon.core.subject import Subject
@@ -14,13 +15,13 @@ from daemon.core.view import View
 from daemon.ledger.disk import write_whole
 from daemon.ledger.topics import Record
 from daemon.subjects.metering.settings import LAYOUTS, METERS
-from daemon.subjects.metering.topics import READINGS, BatchSize, Stored, batches_of
+from daemon.subjects.metering.topics import READINGS, Stored, Taken, batches_of, day_folder
+from formats.metering.flows.opener import flow_of, open_flow
 from formats.metering.layouts import Layout, layout_for
 from formats.metering.recognise import shape_of
 from formats.output import csv_bytes
 from formats.tables.sheet import Sheet
-
-Batches: TypeAlias = dict[tuple[date, str], BatchSize]
+from market.settlement.reading_bounds import ReadingRules
 
 
 def _layout(sheet: Sheet, config: Config | None) -> Layout:
@@ -31,47 +32,72 @@ def _recognise(sheet: Sheet, config: Config | None = None) -> bool:
     return shape_of(sheet, _layout(sheet, config)) is not None
 
 
-def _read(sheet: Sheet, reading: Reading) -> Batches:
+def _read(sheet: Sheet, reading: Reading) -> Taken:
     """A workbook's sheets are read together with the first, so that a repeat among them is seen."""
-    from daemon.subjects.metering.store import take_in
+    from daemon.subjects.metering.store import take_in  # Brings in Polars.
 
+    layout, text = _layout(sheet, reading.config), sheet.text_file
+    if flow := text and open_flow(text.path, sheet.file_name, layout, reading.limits):
+        return take_in([flow], layout, reading)
     sheets = [each for each in sheet.siblings or [sheet] if _recognise(each, reading.config)]
-    return take_in(sheets, _layout(sheet, reading.config), reading) if sheet is sheets[0] else {}
+    return take_in(sheets, layout, reading) if sheet is sheets[0] else Taken()
 
 
-def _admit(batches: Batches, admission: Admission) -> Iterator[Record]:
-    return (READINGS.record(day, name, size) for (day, name), size in batches.items())
+def _admit(taken: Taken, admission: Admission) -> Iterator[Record]:
+    from daemon.subjects.metering.checks import check_in_site
+
+    if taken:
+        check_in_site(taken.batches, admission.view, admission.received_at, admission.findings)
+    return (READINGS.record(day, name, size) for (day, name), size in taken.items())
 
 
-def _replaced(batches: Batches, view: View, receipt: int, keys: Sequence[tuple[str, str]]) -> bool:
-    from daemon.subjects.metering.store import is_replaced
+def _replaced(taken: Taken, view: View, receipt: int, keys: Sequence[tuple[str, str]]) -> bool:
+    from daemon.subjects.metering.store import stands_as
 
-    # The same bytes under another layout are other readings.
-    if not {(day.isoformat(), name) for day, name in batches} <= set(keys):
-        return True
-    return any(is_replaced(view, day, name) for day, name in batches)
+    earlier = view.receipt(receipt)
+    return not (earlier and stands_as(taken, view, receipt, earlier.sha256 or ""))
 
 
-def _only_day(batches: Batches) -> date | None:
-    return next(iter(batches))[0] if len(batches) == 1 else None
+def _only_day(taken: Taken) -> date | None:
+    return next(iter(taken))[0] if len(taken) == 1 else None
 
 
-def _list_batches(view: View, day: str) -> Callable[[], None]:
-    return partial(_write_list, batches_of(view, date.fromisoformat(day)))
+def _watch_part_days(view: View, scope: str) -> Outcome:
+    from daemon.subjects.metering.part_days import part_day_alarms
+
+    day = date.fromisoformat(scope)
+    timetable = view.config.timetable(day)
+    if day < view.config.site.first_trading_day:
+        return Outcome()
+    if view.now < timetable.end:
+        return Outcome(again_at=[timetable.end])
+    # It runs again when the day is overdue only if that would make a difference.
+    overdue = part_day_alarms(view, day, is_overdue=True)
+    if not overdue or view.now >= timetable.metering_due:
+        return Outcome(alarms=overdue)
+    alarms = part_day_alarms(view, day, is_overdue=False)
+    return Outcome(alarms=alarms, again_at=[timetable.metering_due])
 
 
-def _write_list(batches: list[Stored]) -> None:
-    listing = batches[0].folder.with_name("batches.csv")
+def _list_batches(view: View, scope: str) -> Callable[[], None]:
+    day = date.fromisoformat(scope)
+    return partial(_write_list, day_folder(view.site, day), batches_of(view, day))
+
+
+def _write_list(folder: Path, batches: list[Stored]) -> None:
+    """Once every batch of a day is withdrawn, the list has only its headings."""
     ranked = enumerate(reversed(batches), start=1)
     rows = [(batch.day, batch.folder.name, batch.receipt, rank) for rank, batch in ranked]
     headings = ("trading_day", "batch", "receipt", "precedence")
-    write_whole(listing, csv_bytes([headings, *rows]), synced=False)
+    if folder.is_dir():
+        write_whole(folder / "batches.csv", csv_bytes([headings, *rows]), synced=False)
 
 
 METERING = Kind(
     name="metering",
     recognise=_recognise,
     recognise_configured=_recognise,
+    recognise_bytes=lambda first: flow_of(first) is not None,
     read=_read,
     admit=_admit,
     replaced=_replaced,
@@ -87,4 +113,12 @@ BATCH_LIST = Duty(
     prepare=_list_batches,
     run=lambda _view, _day: Outcome(),
 )
-SUBJECT = Subject(kinds=[METERING], duties=[BATCH_LIST], parts=[LAYOUTS, METERS])
+PART_DAYS = Duty(name="part_days", stage=Stage.REPORTS, started_by=[READINGS], run=_watch_part_days)
+CORRECTIONS = (Correction(name="meter_files", kinds=[METERING.name], topics=[READINGS.name]),)
+SUBJECT = Subject(
+    kinds=[METERING],
+    duties=[BATCH_LIST, PART_DAYS],
+    parts=[LAYOUTS, METERS],
+    rule_sets=[ReadingRules],
+    corrections=CORRECTIONS,
+)

@@ -3,12 +3,21 @@
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from daemon.config.site import Site
 from daemon.core.view import View
 from daemon.ledger.topics import Topic
+from formats.metering.layouts import Layout
 from market.working import Filed
+
+if TYPE_CHECKING:
+    from formats.metering.batches import Batch
+
+# The codes of the warnings that say that a file was read on an assumed unit, zone, stamp or meter.
+ASSUMED = frozenset(
+    f"assumed_{setting}" for setting in ("unit", "zone", "stamp", "meter", "day_starts", "headings")
+)
 
 
 @dataclass(frozen=True)
@@ -21,6 +30,15 @@ class BatchSize:
 
 # Its scope is the Trading Day, and its key the batch's name.
 READINGS = Topic("readings", BatchSize)
+
+
+class Taken(dict[tuple[date, str], BatchSize]):
+    """The size of each of a file's batches, by day and name, with the batches themselves."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.batches: list[Batch] = []
+        self.layout = Layout()
 
 
 class Stored(NamedTuple):

@@ -1,0 +1,101 @@
+"""What the stored batches hold of some meters, found without reading all of their readings."""
+
+import uuid
+from contextlib import suppress
+from datetime import date
+from functools import lru_cache
+from pathlib import Path
+
+import polars as pl
+
+from daemon.config.site import Site
+from daemon.core.view import View
+from daemon.subjects.metering.register import NOWHERE, places_in
+from daemon.subjects.metering.topics import READINGS, batches_of, day_folder
+from formats.metering.batches import METERS, Batch, summary_of
+
+# Of a day's batches whose range of ids takes in some meters, so many of the newest are looked at.
+MOST_BATCHES = 50
+# A batch with more meters has its summary kept in state/cache.
+_MANY_METERS = 5_000
+_DAYS_CACHED = 40
+_FEW = 200
+_ROW_GROUP = 20_000
+
+
+def folders_with(view: View, day: date, ids: pl.Series) -> list[Path]:
+    """The day's batches that may have any of some ids, which are in order. Newest first."""
+    parent, low, high = day_folder(view.site, day), ids[0], ids[-1]
+    extents = {name: _extent(parent, name) for name in view.keys(READINGS, day)}
+    near = {name for name, (first, last, _) in extents.items() if first <= high and low <= last}
+    stored = batches_of(view, day) if near else []
+    return [batch.folder for batch in stored if batch.folder.name in near]
+
+
+def summary_for(site: Site, folder: Path, ids: pl.Series) -> pl.DataFrame:
+    """The rows of a stored batch's summary for those of some ids, in order, that it has."""
+    if _extent(folder.parent, folder.name)[2] <= _MANY_METERS:
+        return rows_for(_small_summary(folder), ids)
+    with suppress(OSError, pl.exceptions.PolarsError):
+        cached = pl.scan_parquet(_cache(site, folder), glob=False)
+        return rows_for(_narrowed(cached, ids), ids)
+    _save(site, folder, summary := summary_of(folder))
+    return rows_for(summary, ids)
+
+
+def list_for(folder: Path, ids: pl.Series) -> pl.DataFrame:
+    """The rows of a batch's list of meters for those of some ids, in order, that it has."""
+    return rows_for(_narrowed(pl.scan_parquet(folder / METERS, glob=False), ids), ids)
+
+
+def rows_for(table: pl.DataFrame, ids: pl.Series) -> pl.DataFrame:
+    """The rows that a table in order of meter id has for some ids, which are in order too."""
+    if table["meter_id"].equals(ids):
+        return table
+    places = places_in(table["meter_id"], ids)
+    return table.select(pl.all().gather(places[places != NOWHERE]))
+
+
+def remember(site: Site, batch: Batch) -> None:
+    """Keep the summary of a large batch that has just been stored."""
+    if len(batch.ids) > _MANY_METERS:
+        _save(site, batch.folder, batch.summary)
+
+
+def _narrowed(table: pl.LazyFrame, ids: pl.Series) -> pl.DataFrame:
+    near = pl.col("meter_id").is_between(pl.lit(ids[0]), pl.lit(ids[-1]))
+    return (table.filter(near) if len(ids) <= _FEW else table).collect()
+
+
+@lru_cache(maxsize=20_000)
+def _extent(parent: Path, name: str) -> tuple[str, str, int]:
+    """A batch's first and last id, and how many it has."""
+    listed, ids = pl.scan_parquet(parent / name / METERS, glob=False), pl.col("meter_id")
+    first, count = (
+        listed.head(1).select(ids).collect().item(),
+        listed.select(pl.len()).collect().item(),
+    )
+    return first, listed.slice(count - 1).select(ids).collect().item(), count
+
+
+_small_summary = lru_cache(maxsize=2 * MOST_BATCHES)(summary_of)
+
+
+def _cache(site: Site, folder: Path) -> Path:
+    return site.state / "cache" / "summaries" / f"{folder.parent.name}-{folder.name}.parquet"
+
+
+def _save(site: Site, folder: Path, summary: pl.DataFrame) -> None:
+    """Only the summaries of the latest days to be stored are kept. Any other can be made again."""
+    path = _cache(site, folder)
+    draft = path.with_name(f"draft-{uuid.uuid4().hex}")
+    with suppress(OSError, pl.exceptions.PolarsError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        summary.write_parquet(draft, compression="lz4", row_group_size=_ROW_GROUP)
+        draft.replace(path)
+        files = sorted(path.parent.iterdir(), key=lambda each: each.stat().st_mtime, reverse=True)
+        kept = list(dict.fromkeys(each.name[:10] for each in files))[:_DAYS_CACHED]
+        for old in (each for each in files if each.name[:10] not in kept):
+            old.unlink()
+    with suppress(OSError):
+        draft.unlink()
