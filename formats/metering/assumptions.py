@@ -164,8 +164,8 @@ class Assumptions:
                 f"This line says that times are in {title.zone}, but they were read as "
                 f'{self.zone}. Set `zone = "{title.zone}"` in a layout.',
             )
-        # It comes too late to be applied, so it is clear only if it adds nothing.
-        adds = title.says & ~UNITS & ~Says.IMPORT or title.edge
+        # What comes too late to be applied is named in a warning.
+        adds = ("titled" in vars(self) and title.says & ~UNITS & ~Says.IMPORT) or title.edge
         self.titles.append(
             (Row(line or 0, tuple(cells)), title._replace(is_clear=False) if adds else title)
         )

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -23,7 +23,7 @@ from formats.metering.blocks import ahead
 from formats.metering.meter_ids import MeterNumbers
 from formats.metering.readings import Readings
 from formats.metering.stamps import moment_of, slot_at
-from market.calendar.periods import day_end, day_start, periods, trading_day_at
+from market.calendar.periods import HALF_HOUR, day_end, day_start, periods, trading_day_at
 from market.faults import FaultError
 
 Bits: TypeAlias = NDArray[np.uint64]
@@ -35,6 +35,7 @@ PART_ROWS = 1_000_000
 ROW_GROUP = 60_000
 MOST_HELD = 3 * PART_ROWS
 MOST_DAYS = 4_000
+_MOST_PERIODS = 50
 LINE = (pl.col("line_less_period") + pl.col("period")).alias("line")
 
 
@@ -73,6 +74,17 @@ def readings_of(folder: Path, numbers: NDArray[np.integer]) -> pl.LazyFrame:
     within = meter.is_between(int(numbers.min()), int(numbers.max()))
     parts = pl.scan_parquet(parts_of(folder), glob=False)
     return parts.filter(within, meter.is_in(wanted.implode())).with_columns(LINE)
+
+
+def readings_on_line(folder: Path, line: int) -> pl.DataFrame:
+    """The readings that came from one line of the batch's file."""
+    near = pl.col("line_less_period").is_between(line - _MOST_PERIODS, line)
+    return pl.scan_parquet(parts_of(folder), glob=False).filter(near, line == LINE).collect()
+
+
+def ended_by(day: date, moment: datetime) -> int:
+    """The bits of the periods of a Trading Day that have ended by a moment."""
+    return sum(1 << each.number for each in periods(day) if each.start + HALF_HOUR <= moment)
 
 
 def whole_day(day: date) -> int:

@@ -20,7 +20,10 @@ def check_date_order(days: Mapping[date, str], texts: set[str], assumptions: Ass
     """Refuse or warn of dates that seem to be out of order. `days` has each one's text."""
     if assumptions.layout.date_order:
         return
-    findings, read = assumptions.findings, list(days)
+    findings = assumptions.findings
+    # A month that is named cannot be mistaken.
+    days = {day: text for day, text in days.items() if not re.search(r"[A-Za-z]{3}", text[:9])}
+    read = list(days)
     written = {day: _IN_FIGURES.match(text) for day, text in days.items()}
     others = {
         "its month and day swapped": [_swapped(day) for day in read],

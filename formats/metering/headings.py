@@ -33,7 +33,7 @@ _OF_A_METER = vocabulary(
 _DATES = vocabulary("date day dt datum tag fecha jour")
 _PERIODS = vocabulary("period sp hh half halfhour interval slot periode periodo")
 _OF_A_TIME = vocabulary(
-    "sett settle settlement stl trading read reading consumption usage supply meter interval hh",
+    "sett settle settlement trading read reading consumption usage supply meter interval hh",
     "calendar of the no num number id index hour hourly time utc gmt bst local uk cet",
     "dd mm yy yyyy",
 )
@@ -160,6 +160,10 @@ def _made_of(
 ) -> int | None:
     for index, heading in enumerate(headings):
         found = set(words(heading))
-        if found & needed and found <= needed | allowed and not re.search(r"\d", heading):
+        if (
+            found & needed
+            and found <= needed | allowed
+            and not re.search(r"\d(?![^(]*\))", heading)
+        ):
             return index
     return None

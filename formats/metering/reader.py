@@ -16,7 +16,7 @@ from formats.metering.layouts import Layout
 from formats.metering.meter_ids import MeterNumbers
 from formats.metering.recognise import shape_of
 from formats.metering.repeats import remove_repeats
-from formats.metering.series import check_not_hourly, check_not_rising
+from formats.metering.series import check_not_daily, check_not_hourly, check_not_rising
 from formats.metering.shape import ByPeriod, ByStamp, Shape
 from formats.metering.sheet_reader import SheetReader
 from formats.tables.sheet import Sheet
@@ -63,8 +63,7 @@ def read_meter_file(
     batches = [batch for batch in indexed if batch and batch.readings]
     if not batches and not findings.faults:
         findings.fault("empty", "The file has headings but no readings.", shapes[0].line or None)
-    for batch in batches:
-        _check_series(batch, shapes, layout, findings)
+    _check_series(batches, shapes, layout, findings)
     if findings.faults:
         return batches
     if sheet.text_file and reader.last:
@@ -82,13 +81,19 @@ def _indexed(day: date, folder: Path, meters: MeterNumbers, findings: Findings) 
     return index(day, folder, meters) if batch and remove_error_codes(batch, findings) else batch
 
 
-def _check_series(batch: Batch, shapes: list[Shape], layout: Layout, findings: Findings) -> None:
+def _check_series(
+    batches: list[Batch], shapes: list[Shape], layout: Layout, findings: Findings
+) -> None:
     """Each is said once for a file."""
-    said = {each.code for each in (*findings.faults, *findings.warnings)}
-    if "not_half_hourly" not in said and not all(map(_gives_lengths, shapes)):
-        check_not_hourly(batch, findings)
-    if "cumulative" not in said and layout.cumulative is None:
-        check_not_rising(batch, findings, is_ours=all(shape.is_ours for shape in shapes))
+    gives_lengths = all(map(_gives_lengths, shapes))
+    for batch in batches:
+        said = {each.code for each in (*findings.faults, *findings.warnings)}
+        if "not_half_hourly" not in said and not gives_lengths:
+            check_not_hourly(batch, findings)
+        if "cumulative" not in said and layout.cumulative is None:
+            check_not_rising(batch, findings, is_ours=all(shape.is_ours for shape in shapes))
+    if not (gives_lengths or findings.faults):
+        check_not_daily(batches, findings)
 
 
 def _gives_lengths(shape: Shape) -> bool:

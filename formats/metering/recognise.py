@@ -28,6 +28,8 @@ from formats.tables.units import is_unit_row
 from market.faults import FaultError
 
 _WIDE = 24
+_ROWS_OF_EVIDENCE = 4
+_CLOCK = re.compile(r"\d:\d\d|\.30?$|^\d?\d[03]0$")
 _MEASURES = UNITS | Says.STRANGE
 
 
@@ -58,9 +60,12 @@ def _headed(
     headings: Sequence[str], line: int, units: Row | None, rows: Sequence[Row], layout: Layout
 ) -> Shape | None:
     day = _or(known.named_column(headings, layout.date_column), known.date_column(headings))
+    if day is None and (len(headings) > _WIDE or known.period_column(headings) is not None):
+        day = _column_of_dates(headings, rows)
     wide = None if day is None else day_series(headings, day, rows)
     timing: Timing | None = wide[0] if wide else _timing(headings, day, rows, layout)
-    if timing is None:
+    # Dozens of headings with figures in them are a day's half hours, which we have not understood.
+    if timing is None or (not wide and sum(map(_has_figure, headings)) > _WIDE):
         return None
     under = units or Row(line, ())
     shape = Shape(tuple(headings), under.line, None, timing, wide[1] if wide else (), ())
@@ -87,6 +92,22 @@ def _labels(shape: Shape, column: int, layout: Layout) -> bool:
     return not (is_quality(heading) and (is_anothers or is_repeated))
 
 
+def _has_figure(text: str) -> bool:
+    return any(map(str.isdigit, text))
+
+
+def _column_of_dates(headings: Sequence[str], rows: Sequence[Row]) -> int | None:
+    """The one column that has dates in it, under a heading that we do not know."""
+    first = rows[0].cells[: len(headings)] if rows else ()
+    dated = [
+        column
+        for column, cell in enumerate(first)
+        if re.fullmatch(r"\w+([-/. ])\w+\1\w+", cell) and is_dated(cell)
+    ]
+    is_headed = len(dated) == 1 and headings[dated[0]] and not _has_figure(headings[dated[0]])
+    return dated[0] if is_headed and not known.edge_in(headings[dated[0]]) else None
+
+
 def _or(column: int | None, otherwise: int | None) -> int | None:
     return otherwise if column is None else column
 
@@ -101,10 +122,14 @@ def _meter(shape: Shape, rows: Sequence[Row], layout: Layout) -> int | None:
         return headed
     if layout.meter or heading_key(headings[shape.time_column]).startswith("trading"):
         return headed
-    records = [row for row in rows if re.search(r"\d", row.cell(shape.time_column))]
+    records = [row for row in rows if _has_figure(row.cell(shape.time_column))]
     for column in [*([] if headed is None else [headed]), *shape.spare_columns]:
         cells = {row.cell(column) for row in records if len(row.cells) > 2}
-        if cells and all(is_supply_point(cell, headings[column]) for cell in cells):
+        has_rival = headed not in (None, column) and bool(headings[column])
+        # A row's own number is a new one in every row.
+        is_constant = headed is not None or len(cells) < len(records) or len(shape.series) > 0
+        points = (is_supply_point(cell, headings[column], has_rival=has_rival) for cell in cells)
+        if cells and is_constant and all(points):
             return column
     return headed
 
@@ -115,8 +140,8 @@ def _timing(
     named = known.named_column(headings, layout.period_column)
     period, stamps = _or(named, known.period_column(headings)), _stamps(headings, day)
     if day is not None and period is not None:
-        cells = [row.cell(period) for row in rows]
-        if any(re.search(r"\d[:.]\d\d?(?<!\.0)(?<!\.00)\b|^\d{3,4}$", c) for c in cells[:2]):
+        clocks = [row for row in rows[:_ROWS_OF_EVIDENCE] if _CLOCK.search(row.cell(period))]
+        if 2 * len(clocks) >= len(rows[:_ROWS_OF_EVIDENCE]) > 0:
             # Not numbers of periods, but their times.
             stamps = stamps if stamps and stamps.edge else ByStamp((day, period), None)
         elif (

@@ -8,22 +8,27 @@ import polars as pl
 from formats.metering.assumptions import Assumptions
 from formats.metering.columns import FAULTY, Block, Flags, Integers
 from formats.metering.headings import meter_column
-from formats.metering.shape import Shape
+from formats.metering.shape import ByDay, Shape
 from formats.tables.cells import heading_key
 from formats.tables.sheet import Row
 from formats.tables.table import has_total, is_remark
 from market.faults import MOST_LISTED, Fault
 
+_TOTAL = r"(?i)^\s*(grand |sub)?totals?:?\s*$"
+_MOST_TOTALS = 10_000
 _RULED = re.compile(r"[-=_*`~ ]*")
 
 
 def pass_over_remarks(
     block: Block, dated: Integers, assumptions: Assumptions, totals: list[Row] | None = None
 ) -> Integers:
-    """Take the remarks out of a block and out of `dated`. A row that has a date is never one.
+    """Take the remarks out of a block and out of `dated`. Only a total has a date as well.
 
     Total rows are added to `totals`.
     """
+    if dated_totals := _dated_totals(block, assumptions.shape):
+        dated = dated.copy()
+        dated[dated_totals] = FAULTY
     if dated.min() != FAULTY:
         return dated
     undated = np.flatnonzero(dated == FAULTY)
@@ -39,7 +44,7 @@ def pass_over_remarks(
                 totals.append(Row(line, tuple(cells)))
         elif _is_furniture(cells, assumptions.shape):
             keep[row] = False
-        elif is_remark(Row(0, tuple(cells))) and not _names_a_meter(cells):
+        elif _is_footer(cells) and not _names_a_meter(cells):
             keep[row] = False
             with block.findings.at(line):
                 assumptions.check_remark(cells, line)
@@ -64,6 +69,25 @@ def any_written(frame: pl.DataFrame) -> Flags:
     """Which rows have anything but spaces in them."""
     written = pl.all().cast(pl.String).str.strip_chars().fill_null("") != ""
     return frame.select(pl.any_horizontal(written)).to_series().to_numpy()
+
+
+def _dated_totals(block: Block, shape: Shape) -> list[int]:
+    """The rows that say Total for the meter of a day's row, or have no period or time beside it."""
+    if isinstance(shape.timing, ByDay):
+        if shape.meter is None:
+            return []
+        return block.column(shape.meter).str.contains(_TOTAL).arg_true().to_list()
+    times = block.column(shape.time_columns[-1])
+    if len(shape.time_columns) < 2 or (times.dtype != pl.String and not times.has_nulls()):
+        return []
+    blank = ~times.cast(pl.String).str.contains(r"\d").fill_null(False)
+    rows = blank.arg_true()[:_MOST_TOTALS]
+    return [row for row in rows if has_total(Row(0, tuple(block.row(row))))]
+
+
+def _is_footer(cells: list[str]) -> bool:
+    written = [cell for cell in cells if cell]
+    return is_remark(Row(0, tuple(cells))) or (len(written) == 2 and written[0].endswith(":"))
 
 
 def _is_furniture(cells: list[str], shape: Shape) -> bool:

@@ -10,6 +10,7 @@ from formats.metering.headings import NAMES, is_duration, is_harmless, is_zone, 
 from formats.metering.shape import ByDay
 from formats.metering.words import UNITS, Says, is_only_a_label, said_by, words
 from formats.tables.cells import heading_key, tidy
+from formats.tables.sheet import Row
 from market.faults import quoted
 
 # A column with more values than this is not one of labels.
@@ -48,7 +49,8 @@ class SpareColumns:
         heading = self._shape.headings[column]
         if self._assumptions.layout.ignores(heading) or is_zone(heading):
             return False
-        if said_by(heading) & Says.OTHER or self._is_anothers_mark(column):
+        unit = Row(0, self._shape.units).cell(column)
+        if said_by(f"{heading} {unit}") & Says.OTHER or self._is_anothers_mark(column):
             return False
         # Serial numbers and costs are many, and would be slow to watch for nothing.
         first = self._first_cell(column)

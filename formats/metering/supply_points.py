@@ -11,24 +11,28 @@ _CORE = 13
 _WITH_TOP_LINE = 21
 _WEIGHTS = (3, 5, 7, 13, 17, 19, 23, 29, 31, 37, 41, 43)
 _OF_A_POINT = vocabulary("site supply point meter premises")
-_OF_ANOTHER = vocabulary("account invoice customer bill order phone time stamp epoch row")
+_OF_ANOTHER = vocabulary("account invoice customer bill order phone time stamp epoch row ts record")
 
 
 def core_of(text: str) -> str:
     """An id that is `PRINTED`, as the digits that identify it. Any other stays as it is."""
     printed, export, _ = text.partition("-EXPORT")
     digits = re.sub(r"\D", "", printed)
-    if len(digits) == _WITH_TOP_LINE and _checks(digits[-_CORE:]):
+    if len(digits) == _WITH_TOP_LINE and (printed != digits or _checks(digits[-_CORE:])):
         return digits[-_CORE:] + export
     return digits + export if len(digits) == _CORE else text
 
 
-def is_supply_point(text: str, heading: str) -> bool:
-    """Whether a cell is an MPAN by its check digit, or has the form of an id that is headed so."""
+def is_supply_point(text: str, heading: str, *, has_rival: bool) -> bool:
+    """Whether a cell is an MPAN or an MPRN, going by its form and its heading.
+
+    Where a rival column is headed as the meter, an MPAN under any heading needs its check digit.
+    """
     digits, found = text.replace(" ", ""), set(words(heading))
     if found & _OF_ANOTHER or not re.fullmatch(r"[12]\d{12}|(10|81)\d{9}", digits, re.ASCII):
         return False
-    return (len(digits) == _CORE and _checks(digits)) or bool(found & _OF_A_POINT)
+    is_mpan = len(digits) == _CORE and (_checks(digits) or not has_rival)
+    return is_mpan or bool(found & _OF_A_POINT)
 
 
 def _checks(core: str) -> bool:

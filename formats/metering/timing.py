@@ -12,7 +12,6 @@ from formats.metering.assumptions import ASSUMED, BY_LAYOUT, Assumptions
 from formats.metering.columns import BLANK, FAULTY, Block, Distinct, Integers
 from formats.metering.headings import DATE_HEADINGS
 from formats.metering.layouts import Edge
-from formats.metering.series import HOURS_THAT_TELL
 from formats.metering.shape import ByDay, ByPeriod, ByStamp
 from formats.metering.stamps import (
     AFTER_REPEATED,
@@ -29,6 +28,7 @@ from market.calendar.periods import BELFAST, DAY_STARTS, HALF_HOUR, ONE_DAY
 from market.calendar.words import day_words
 from market.faults import Fault, FaultError, quoted
 
+_HOURS_THAT_TELL = 12
 _HOUR = np.array([2, 3])
 _COUNTED = (
     "The clocks went back on this day, and the row has 50 readings. They are taken as the day's "
@@ -226,7 +226,7 @@ class StampClock:
         daily = all(stamp.hour == 0 for stamp in self._seen) and (
             len(self._seen) > 1 or heading_key(heading) in DATE_HEADINGS
         )
-        if daily or len(self._seen) >= HOURS_THAT_TELL:
+        if daily or len(self._seen) >= _HOURS_THAT_TELL:
             raise FaultError(
                 "not_half_hourly",
                 f"The readings are {'daily' if daily else 'hourly'}. Send half-hourly ones.",

@@ -37,6 +37,7 @@ _ROUTINE = _OF_FIGURES | vocabulary(
     "report reporting download downloaded generated created printed produced prepared run date",
     "dates period from to company customer client account site name address postcode supplier",
     "meter meters serial page rows records count source user version file tariff contract title",
+    "interval actual",
     "reference ref id location month year by note notes end copyright confidential",
 )
 # A line with one of these says something of the figures, and so is never merely routine.
@@ -107,6 +108,7 @@ def _in_passing(text: str) -> Says:
         return NOTHING
     if not says and "active" not in found and found & {"reactive", "kvarh", "kvar"}:
         return Says.OTHER
-    if is_only_a_label(text) or found & {"active", "energy", "channel", "readings", "kwh"}:
+    # `Export data` may be only the name of a button.
+    if found & {"active", "energy", "channel", "kwh", "ai", "ae"}:
         says |= NOTHING if _both(text) else said & DIRECTIONS
     return says | (Says.CUMULATIVE if "cumulative" in found and "non" not in found else NOTHING)

@@ -6,6 +6,7 @@ The Code sets no such bounds. It has errors corrected (ISC 19.5), and these find
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import filterfalse
 from typing import Annotated, Literal, NamedTuple, TypeAlias
 
 from annotated_types import Interval
@@ -48,9 +49,9 @@ class ReadingRules(RuleSet):
 
 
 class Oddity(NamedTuple):
-    """A new reading, and the figure that it is far from."""
+    """Some new readings of a meter's day, the worst first, and the figure that it is far from."""
 
-    period: int
+    periods: tuple[int, ...]
     against: Literal["replaced", "day", "above history", "below history"]
     usual: int
 
@@ -58,7 +59,7 @@ class Oddity(NamedTuple):
 def oddity(
     new: Day, versions: Sequence[Day], history: Sequence[Day], rules: ReadingRules
 ) -> Oddity | None:
-    """The reading of a meter's day that is most out of line, if any is.
+    """The new readings of a meter's day that are out of line, if any are.
 
     `versions` are what earlier files gave for that day, newest first. `history` are nearby days.
     """
@@ -82,35 +83,37 @@ def _against_replaced(
     ]
     replaced = {(period, standing[period]) for period in far}
     known = [kwh for day in others for at, kwh in day.items() if kwh and (at, kwh) not in replaced]
-    for period in sorted(far, key=lambda each: (-abs(new[each] - standing[each]), each)):
+    most, least = max(known, default=0), min(known, default=0)
+
+    def mends(period: int) -> bool:
         old, now = standing[period], new[period]
-        if now < old:
-            mends = known and 2 * old > _MARGIN * max(known) and now <= _MARGIN * max(known)
-        else:
-            mends = known and _MARGIN * old < min(known) and now <= _MARGIN * max(known)
-        if not mends:
-            return Oddity(period, "replaced", old)
-    return None
+        strayed = 2 * old > _MARGIN * most if now < old else _MARGIN * old < least
+        return bool(known) and strayed and now <= _MARGIN * most
+
+    odd = sorted(filterfalse(mends, far), key=lambda at: (-abs(new[at] - standing[at]), at))
+    return Oddity(tuple(odd), "replaced", standing[odd[0]]) if odd else None
 
 
 def _against_history(
     new: Day, day: Day, history: Sequence[Day], rules: ReadingRules
 ) -> Oddity | None:
     """Only days that have the same periods are evidence, since a night says little of a noon."""
-    period = max(new, key=new.__getitem__)
+    ranked = sorted(new, key=lambda at: (-new[at], at))
+    period = ranked[0]
     peak, times = new[period], rules.unusual_reading_times
     if not any(period in each for each in history):
         return None
     usual = max(max(each.values()) for each in history)
     is_alone = len(day) < _FEWEST_OTHERS
     if peak >= rules.least and peak > (rules.unusual_peak_times if is_alone else times) * usual > 0:
-        return Oddity(period, "above history", usual)
+        above = (at for at in ranked if new[at] > _MARGIN * usual or at == period)
+        return Oddity(tuple(above), "above history", usual)
     alike = [each for each in history if new.keys() <= each.keys()]
     lowest = min(alike, key=lambda each: sum(each[at] for at in new), default=None)
     if lowest is None or lowest[period] < rules.least:
         return None
     is_low = 0 < times * sum(new.values()) < sum(lowest[at] for at in new)
-    return Oddity(period, "below history", lowest[period]) if is_low else None
+    return Oddity(tuple(ranked), "below history", lowest[period]) if is_low else None
 
 
 def _against_day(new: Day, day: Day, history: Sequence[Day], rules: ReadingRules) -> Oddity | None:
@@ -124,5 +127,5 @@ def _against_day(new: Day, day: Day, history: Sequence[Day], rules: ReadingRules
         times = min(_LONE_SPIKE, rules.unusual_peak_times) if leaps else rules.unusual_peak_times
         towers = day[period] >= rules.least and day[period] > max(times * rest, _MARGIN * known)
         if towers and (fresh := [each for each in ranked[:count] if each in new]):
-            return Oddity(fresh[0], "day", rest)
+            return Oddity(tuple(fresh), "day", rest)
     return None

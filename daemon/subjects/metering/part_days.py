@@ -11,9 +11,9 @@ from daemon.ledger.alarms import Alarm
 from daemon.subjects.metering.settings import METERS
 from daemon.subjects.metering.summaries import MOST_BATCHES, folders_with, list_for
 from daemon.subjects.metering.topics import READINGS, day_folder
-from formats.metering.batches import Batch, meters_of, whole_day
+from formats.metering.batches import Batch, ended_by, meters_of, whole_day
 from formats.metering.ending import before_midnight, is_cut_at_midnight
-from market.calendar.periods import HALF_HOUR, periods
+from market.calendar.periods import periods
 from market.calendar.words import day_words, period_words
 from market.faults import Findings, quoted
 
@@ -31,9 +31,10 @@ def warn_of_part_days(
     """
     warned = 0
     for day, batch in batches.items():
-        if batch.readings == len(batch.ids) * len(periods(day)) or warned >= _MOST_WARNED:
+        is_whole = batch.readings == len(batch.ids) * len(periods(day))
+        if is_whole or day < view.config.site.first_trading_day or warned >= _MOST_WARNED:
             continue
-        ended = sum(1 << each.number for each in periods(day) if each.start + HALF_HOUR <= now)
+        ended = ended_by(day, now)
         listed = batch.summary.filter(~is_cut_at_midnight(batches, day))
         lacking = _registered(listed.filter(_PERIODS & ended != ended), view, day)
         if lacking.is_empty():

@@ -9,13 +9,14 @@ from pathlib import Path
 from daemon.config.config import Config
 from daemon.core.corrections import Correction
 from daemon.core.duties import Duty, Outcome, Stage
-from daemon.core.kinds import Admission, Kind, Reading
+from daemon.core.kinds import Admission, Concern, Kind, Reading
 from daemon.core.subject import Subject
 from daemon.core.view import View
 from daemon.ledger.disk import write_whole
+from daemon.ledger.receipts import Receipt
 from daemon.ledger.topics import Record
 from daemon.subjects.metering.settings import LAYOUTS, METERS
-from daemon.subjects.metering.topics import READINGS, Stored, Taken, batches_of, day_folder
+from daemon.subjects.metering.topics import ASSUMED, READINGS, Stored, Taken, batches_of, day_folder
 from formats.metering.flows.opener import flow_of, open_flow
 from formats.metering.layouts import Layout, layout_for
 from formats.metering.recognise import shape_of
@@ -56,6 +57,12 @@ def _replaced(taken: Taken, view: View, receipt: int, keys: Sequence[tuple[str, 
 
     earlier = view.receipt(receipt)
     return not (earlier and stands_as(taken, view, receipt, earlier.sha256 or ""))
+
+
+def _concerns(view: View, receipt: Receipt, line: int | None) -> Iterator[Concern]:
+    from daemon.subjects.metering.concerns import concerns
+
+    return concerns(view, receipt, line)
 
 
 def _only_day(taken: Taken) -> date | None:
@@ -105,6 +112,8 @@ METERING = Kind(
     size_limit=attrgetter("metering_bytes"),
     urgent=True,
     in_batches=True,
+    assumptions=ASSUMED,
+    concerns=_concerns,
 )
 BATCH_LIST = Duty(
     name="batch_list",

@@ -28,8 +28,9 @@ def folders_with(view: View, day: date, ids: pl.Series) -> list[Path]:
     parent, low, high = day_folder(view.site, day), ids[0], ids[-1]
     extents = {name: _extent(parent, name) for name in view.keys(READINGS, day)}
     near = {name for name, (first, last, _) in extents.items() if first <= high and low <= last}
-    stored = batches_of(view, day) if near else []
-    return [batch.folder for batch in stored if batch.folder.name in near]
+    if len(near) < 2:
+        return [parent / name for name in near]
+    return [batch.folder for batch in batches_of(view, day) if batch.folder.name in near]
 
 
 def summary_for(site: Site, folder: Path, ids: pl.Series) -> pl.DataFrame:

@@ -16,7 +16,7 @@ from daemon.core.view import View
 from daemon.subjects.metering.summaries import MOST_BATCHES, folders_with, rows_for, summary_for
 from formats.metering.batches import Batch, readings_of
 from formats.metering.readings import kwh_words
-from market.calendar.words import day_words
+from market.calendar.words import day_words, period_words
 from market.faults import Fault, quoted
 from market.settlement.reading_bounds import Oddity, ReadingRules, oddity
 
@@ -66,7 +66,7 @@ class Search:
             # The file's other days may all share its slip, so they count only for a new meter.
             known, beside = ([each[meter] for each in days if meter in each] for days in histories)
             if found := oddity(new[meter], earlier, known or beside, rules):
-                yield _warning(meter, day, new[meter], found, lines[meter, found.period])
+                yield _warning(meter, day, new[meter], found, lines[meter, found.periods[0]])
 
     def _folders(self, day: date) -> list[Path]:
         if day not in self._stored:
@@ -154,10 +154,12 @@ def _worst(rows: pl.DataFrame, score: pl.Expr) -> pl.Series:
 
 
 def _warning(meter: str, day: date, new: Mapping[int, int], found: Oddity, line: int) -> Fault:
-    return Fault(
-        "unusual_value",
-        f"Meter {quoted(meter)} has {kwh_words(new[found.period])} in period {found.period} of "
-        f"{day_words(day)}, but {_AGAINST[found.against].format(kwh_words(found.usual))}. "
-        "It is taken as given. If it is a slip, correct it or withdraw this file.",
-        line,
-    )
+    """A receipt keeps only this, so `concerns` finds the periods and the day again in its words."""
+    worst, *others = found.periods
+    kwh, usual = kwh_words(new[worst]), _AGAINST[found.against].format(kwh_words(found.usual))
+    said = f"has {kwh} in period {worst} of {day_words(day)}, but {usual}"
+    if others:
+        listed = f"unusual readings in {period_words(found.periods)} on {day_words(day)}"
+        said = f"has {listed}, such as {kwh} in period {worst}, where {usual}"
+    remedy = "It is taken as given. If it is a slip, correct it or withdraw this file."
+    return Fault("unusual_value", f"Meter {quoted(meter)} {said}. {remedy}", line)
