@@ -81,10 +81,12 @@ class Labels:
                 message = "which is not active electrical energy. Such rows are passed over."
                 self._warn_once("passed_over", block, column, others, message)
             said = said | own
-        keep: Flags = said & Says.OTHER == 0
-        self._block, self._rows_say = block, said if keep.all() else said[keep]
-        if keep.all():
+        self._block, self._rows_say = block, said
+        if not (said & Says.OTHER).any():
             return None
+        said = np.broadcast_to(said, len(block.lines))
+        keep: Flags = said & Says.OTHER == 0
+        self._rows_say = said[keep]
         block.keep(keep)
         return keep
 
@@ -105,7 +107,9 @@ class Labels:
         marked = said[:, None]
         if marks:
             # The long day's two extra columns may have no marks.
-            marked = marked | np.pad(np.stack(marks, 1), ((0, 0), (0, len(series) - len(marks))))
+            marked = marked | np.pad(
+                np.stack(np.broadcast_arrays(*marks), 1), ((0, 0), (0, len(series) - len(marks)))
+            )
         if (marked & (Says.MISSING | Says.INVALID)).any():
             micro_kwh = self._without_gaps(block, marked, micro_kwh)
         default = self._assumptions.titled & DIRECTIONS
@@ -119,6 +123,8 @@ class Labels:
         if column not in self._readers:
             self._readers[column] = self._reader(block, column)
         said = self._readers[column].of(block, column)
+        # A column that is all alike, as most are, stays one number.
+        said = said[:1] if said.strides == (0,) else said
         # A row whose label is a fault is passed over, with no warning beside the fault.
         refused = said == FAULTY
         if (unclear := (said & Says.UNCLEAR != 0) & ~refused).any():
@@ -181,6 +187,7 @@ class Labels:
         name = self._shape.name(column)
         if (key := (code, *words(name))) not in self._warned:
             self._warned.add(key)
+            rows = np.broadcast_to(rows, len(block.lines)).copy()
             cells = block.column(column).filter(rows).unique(maintain_order=True)[:5]
             listed = " or ".join(quoted(tidy(cell)) for cell in cells)
             block.findings.warn(code, f"{name} is {listed}, {rest}", int(block.lines[rows][0]))

@@ -127,7 +127,9 @@ def _meter(shape: Shape, rows: Sequence[Row], layout: Layout) -> int | None:
         cells = {row.cell(column) for row in records if len(row.cells) > 2}
         has_rival = headed not in (None, column) and bool(headings[column])
         # A row's own number is a new one in every row.
-        is_constant = headed is not None or len(cells) < len(records) or len(shape.series) > 0
+        is_constant = (
+            headed is not None or len(cells) < len(records) or isinstance(shape.timing, ByDay)
+        )
         points = (is_supply_point(cell, headings[column], has_rival=has_rival) for cell in cells)
         if cells and is_constant and all(points):
             return column

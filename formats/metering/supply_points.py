@@ -28,7 +28,10 @@ def is_supply_point(text: str, heading: str, *, has_rival: bool) -> bool:
 
     Where a rival column is headed as the meter, an MPAN under any heading needs its check digit.
     """
-    digits, found = text.replace(" ", ""), set(words(heading))
+    digits, found = (
+        core_of(text) if re.fullmatch(r"S?[\d\s-]+", text) else text,
+        set(words(heading)),
+    )
     if found & _OF_ANOTHER or not re.fullmatch(r"[12]\d{12}|(10|81)\d{9}", digits, re.ASCII):
         return False
     is_mpan = len(digits) == _CORE and (_checks(digits) or not has_rival)

@@ -79,18 +79,19 @@ def _against_replaced(
         period
         for period in new.keys() & standing.keys()
         for low, high in [sorted((new[period], standing[period]))]
-        if standing[period] and high >= rules.least and high > rules.unusual_reading_times * low
+        if standing[period] and high > rules.unusual_reading_times * low
     ]
     replaced = {(period, standing[period]) for period in far}
     known = [kwh for day in others for at, kwh in day.items() if kwh and (at, kwh) not in replaced]
     most, least = max(known, default=0), min(known, default=0)
 
-    def mends(period: int) -> bool:
+    def is_harmless(period: int) -> bool:
         old, now = standing[period], new[period]
         strayed = 2 * old > _MARGIN * most if now < old else _MARGIN * old < least
-        return bool(known) and strayed and now <= _MARGIN * most
+        is_small = max(old, now) < rules.least
+        return is_small or (bool(known) and strayed and now <= _MARGIN * most)
 
-    odd = sorted(filterfalse(mends, far), key=lambda at: (-abs(new[at] - standing[at]), at))
+    odd = sorted(filterfalse(is_harmless, far), key=lambda at: (-abs(new[at] - standing[at]), at))
     return Oddity(tuple(odd), "replaced", standing[odd[0]]) if odd else None
 
 

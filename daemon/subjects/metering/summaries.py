@@ -26,7 +26,8 @@ _ROW_GROUP = 20_000
 def folders_with(view: View, day: date, ids: pl.Series) -> list[Path]:
     """The day's batches that may have any of some ids, which are in order. Newest first."""
     parent, low, high = day_folder(view.site, day), ids[0], ids[-1]
-    extents = {name: _extent(parent, name) for name in view.keys(READINGS, day)}
+    within = str(parent)
+    extents = {name: _extent(within, name) for name in view.keys(READINGS, day)}
     near = {name for name, (first, last, _) in extents.items() if first <= high and low <= last}
     if len(near) < 2:
         return [parent / name for name in near]
@@ -35,7 +36,7 @@ def folders_with(view: View, day: date, ids: pl.Series) -> list[Path]:
 
 def summary_for(site: Site, folder: Path, ids: pl.Series) -> pl.DataFrame:
     """The rows of a stored batch's summary for those of some ids, in order, that it has."""
-    if _extent(folder.parent, folder.name)[2] <= _MANY_METERS:
+    if _extent(str(folder.parent), folder.name)[2] <= _MANY_METERS:
         return rows_for(_small_summary(folder), ids)
     with suppress(OSError, pl.exceptions.PolarsError):
         cached = pl.scan_parquet(_cache(site, folder), glob=False)
@@ -69,14 +70,10 @@ def _narrowed(table: pl.LazyFrame, ids: pl.Series) -> pl.DataFrame:
 
 
 @lru_cache(maxsize=20_000)
-def _extent(parent: Path, name: str) -> tuple[str, str, int]:
+def _extent(parent: str, name: str) -> tuple[str, str, int]:
     """A batch's first and last id, and how many it has."""
-    listed, ids = pl.scan_parquet(parent / name / METERS, glob=False), pl.col("meter_id")
-    first, count = (
-        listed.head(1).select(ids).collect().item(),
-        listed.select(pl.len()).collect().item(),
-    )
-    return first, listed.slice(count - 1).select(ids).collect().item(), count
+    ids = pl.read_parquet(Path(parent, name, METERS), columns=["meter_id"], glob=False)["meter_id"]
+    return ids[0], ids[-1], len(ids)
 
 
 _small_summary = lru_cache(maxsize=2 * MOST_BATCHES)(summary_of)

@@ -14,6 +14,7 @@ import polars as pl
 
 from daemon.core.view import View
 from daemon.subjects.metering.summaries import MOST_BATCHES, folders_with, rows_for, summary_for
+from daemon.subjects.metering.topics import READINGS
 from formats.metering.batches import Batch, readings_of
 from formats.metering.readings import kwh_words
 from market.calendar.words import day_words, period_words
@@ -43,6 +44,7 @@ class Search:
         self._batches, self._view = batches, view
         self._own = {batch.folder: batch.summary for batch in batches.values()}
         self._ids = pl.concat(batch.ids[[0, -1]] for batch in batches.values()).sort()
+        self._stored_days = {*map(date.fromisoformat, view.scopes(READINGS) if view else ())}
         self._stored: dict[date, list[Path]] = {}
 
     def warnings(self, day: date, rules: ReadingRules) -> Iterator[Fault]:
@@ -69,10 +71,9 @@ class Search:
                 yield _warning(meter, day, new[meter], found, lines[meter, found.periods[0]])
 
     def _folders(self, day: date) -> list[Path]:
-        if day not in self._stored:
-            found = folders_with(self._view, day, self._ids) if self._view else []
-            self._stored[day] = found[:MOST_BATCHES]
-        return self._stored[day]
+        if self._view and day in self._stored_days and day not in self._stored:
+            self._stored[day] = folders_with(self._view, day, self._ids)[:MOST_BATCHES]
+        return self._stored.get(day, [])
 
     def _nearby(self, day: date, rules: ReadingRules, *, stored: bool) -> list[list[Path]]:
         """The batches of the nearest days that have any, whether stored ones or the file's own."""

@@ -83,7 +83,7 @@ def test_one_reading(read, text, layout, period, kwh):
 )
 def test_a_unit_however_it_is_written(read, heading, kwh):
     result = read(f"meter,start,{heading},k V Arh\nM,2024-07-01T12:00Z,4000,1\n")
-    assert (list(result.kwh.values()), result.err) == ([kwh], "")
+    assert (list(result.kwh.values()), "warning" in result.err) == ([kwh], False)
 
 
 @pytest.mark.parametrize("mark", [",", ".", " ", "\xa0"])
@@ -114,11 +114,20 @@ def test_reactive_rows_are_passed_over_with_a_warning(read):
     assert "line 3: warning [passed_over]" in result.err
 
 
-@pytest.mark.parametrize(("first", "count", "sure"), [(0, 48, True), (1, 48, True), (0, 47, False)])
-def test_only_whole_days_tell_starts_from_ends(read, first, count, sure):
+@pytest.mark.parametrize(
+    ("first", "count", "period", "sure"),
+    [
+        (0, 48, 37, True),
+        (1, 48, 37, True),
+        (0, 47, 37, False),
+        (2, 46, 39, False),
+        (0, 49, 36, False),
+    ],
+)
+def test_only_whole_days_surely_tell_starts_from_ends(read, first, count, period, sure):
     stamps = [datetime(2024, 7, 1) + timedelta(minutes=30 * (first + n)) for n in range(count)]  # noqa: DTZ001
     result = read("meter,timestamp,kWh\n" + "".join(f"M,{stamp},1\n" for stamp in stamps))
-    assert min(result.kwh) == ("M", "2024-06-30", 37 if sure else 36)
+    assert min(result.kwh) == ("M", "2024-06-30", period)
     assert ("[assumed_stamp]" in result.err) != sure
 
 

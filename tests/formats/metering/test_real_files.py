@@ -1,15 +1,17 @@
 """Collectors' real files, against totals and periods that were worked out without Tieline."""
 
 import csv
+import re
 from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
 
+from daemon.subjects.metering.topics import ASSUMED
 from formats.metering import blocks
 from market.exact import rounded
-from tests.formats.metering.files import convert
+from tests.formats.metering.files import convert, read
 
 REGISTER = "meter_id,kind,owner,voltage_kv,customer_class,from,to\n"
 ESB = "10999000001"
@@ -17,7 +19,10 @@ ESB = "10999000001"
 AMBIGUOUS = {
     "esb-hdf/c_kw_autumn-2023.csv": (Decimal("0.340") + Decimal("0.368")) / 2,
     "irish-wide/b_2024.csv": Decimal("0.2235") + Decimal("0.1855"),
+    "wide-48/sheffield_no-siteref_autumn-2019.csv": Decimal("0.722") + Decimal("0.706"),
 }
+# All that may be said of an ordinary file.
+ROUTINE = {"meter_named", "day_first", "repeated_hour"} | ASSUMED
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +30,9 @@ def folder(shared):
     return shared / "data/metering"
 
 
-def test_every_file_gives_its_totals_in_bulk(folder, monkeypatch):
+@pytest.mark.parametrize("place", ["data/metering", "data/more/metering"])
+def test_every_file_gives_its_totals_in_bulk(shared, place, monkeypatch):
+    folder = shared / place
     # Only reading a row at a time needs this.
     monkeypatch.setattr(blocks, "islice", None)
     with (folder / "totals.csv").open() as stream:
@@ -44,6 +51,13 @@ def test_every_file_gives_its_totals_in_bulk(folder, monkeypatch):
             )
         assert (status, {meter: (counts[meter], sums[meter]) for meter in counts}) == (0, expected)
         assert err.count("[repeated_hour]") == 2 * (name in AMBIGUOUS), name
+        assert set(re.findall(r"warning \[(\w+)\]", err)) <= ROUTINE, name
+
+
+def test_a_file_that_keeps_gmt_all_year_loses_no_reading_once_that_is_said(shared):
+    path = shared / "data/more/metering/wide-48/sheffield_no-siteref_autumn-2019.csv"
+    kwh = read(path.read_bytes(), zone="UTC").kwh
+    assert (len(kwh), sum(kwh.values())) == (4224, Decimal("8284.252"))
 
 
 @pytest.mark.parametrize(

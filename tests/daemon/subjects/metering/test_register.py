@@ -75,3 +75,18 @@ def test_an_overlap_stops_the_daemon_from_starting(market):
     assert status == 2
     assert "config/meters.csv, line 17: Meter 'GT1-M'" in err
     assert "line 14" in err
+
+
+@pytest.mark.parametrize(
+    ("units", "total", "faults"),
+    [
+        (",,,kV,,date,date", "Total,2", []),
+        ("-,-,-,(kV),-,yyyy-mm-dd,", "Total: 2 meters", []),
+        (",,,V,,,", "Total,,,22,,,", [("bad_unit", 2)]),
+        (",,,kV,,,", "Total,3", [("bad_total", 5)]),
+    ],
+)
+def test_a_row_of_units_and_a_total_are_taken_and_checked(load, units, total, faults):
+    register, findings = load(units, FIRST, "TOTAL-1,supply,NSUP,11,,2005-01-01,", total)
+    assert [(fault.code, fault.line) for fault in findings.faults] == faults
+    assert len(register.ids) == 2
