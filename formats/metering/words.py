@@ -164,9 +164,13 @@ def _unit_word(found: re.Match[str]) -> str:
     return f" {scale[:1]}{'w' if kind.startswith('w') else 'var'}{'h' if hour else ''} "
 
 
-@lru_cache(maxsize=4096)
 def said_by(text: str) -> Says:
     """All that a text's words say of a reading."""
+    return _said_by(text)
+
+
+@lru_cache(maxsize=4096)
+def _said_by(text: str) -> Says:
     said = _coded(text)
     for word in words(text):
         said |= _MEANING.get(word, NOTHING)

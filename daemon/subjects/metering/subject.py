@@ -123,7 +123,20 @@ BATCH_LIST = Duty(
     run=lambda _view, _day: Outcome(),
 )
 PART_DAYS = Duty(name="part_days", stage=Stage.REPORTS, started_by=[READINGS], run=_watch_part_days)
-CORRECTIONS = (Correction(name="meter_files", kinds=[METERING.name], topics=[READINGS.name]),)
+# The kinds of table that format 1 took without checking a total. "envelope" stands for a file that
+# it did not recognise, such as an .xls workbook.
+_TABLES = (
+    *("envelope", "ntc", "moyle_ntc", "ltcce_assignment", "availability", "despatch"),
+    *("fuel_prices", "moyle_assignment", "moyle_consent", "payments", "gb_stack"),
+    *("gb_acceptances", "gb_bid_offer_data", "gb_physical_notifications", "gb_market_index"),
+    *("gb_adjustment_actions", "gb_price_adjustments", "gb_metered_volumes", "gb_group_take"),
+    *("gb_allocated_demand", "gb_balancing_services", "gb_interconnector_volumes"),
+    *("gb_contracts", "gb_reallocations"),
+)
+CORRECTIONS = (
+    Correction(name="meter_files", kinds=[METERING.name], topics=[READINGS.name]),
+    Correction(name="tables", kinds=_TABLES),
+)
 SUBJECT = Subject(
     kinds=[METERING],
     duties=[BATCH_LIST, PART_DAYS],
