@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from formats.metering.day_columns import DAY_WIDTHS
 from formats.metering.layouts import Layout
 from formats.metering.stamps import in_order, is_dated
-from formats.metering.words import is_only_a_label
+from formats.metering.words import is_only_a_label, said_by
 from formats.tables.sheet import Row
 
 # The day on which the clocks go forward.
@@ -54,6 +54,10 @@ def _leading(row: Row, layout: Layout) -> list[str] | None:
         headings[ids[0]] = "meter"
     after = row.cells[len(headings) : len(headings) + _MOST_BEFORE]
     labels = next((n for n, cell in enumerate(after) if not cell or _NUMBER.fullmatch(cell)), 0)
+    # A first reading that is damaged must not pass for a label, which would move all the rest.
+    is_short = len(row.cells) - len(headings) - labels < min(DAY_WIDTHS)
+    if is_short and not all(is_only_a_label(cell) and said_by(cell) for cell in after[:labels]):
+        return headings
     # A row that ends in a reading, and has a mark before each, has one before the first too.
     leads = labels and row.cells[-2].isalpha() and not row.cells[-1].isalpha()
     return headings + [""] * (labels - bool(leads))

@@ -210,6 +210,7 @@ RISING = [sum(VALUES[: n + 1]) for n in range(48)]
         (rows("MPAN,Start,Value (GWh)", "{m},{s},{v}"), "bad_unit"),
         ("Values in 000s\n" + WIDE, "bad_unit"),
         ("Units:,kW\n" + rows("MPAN,Start,kWh", "{m},{s},{v}"), "ambiguous"),
+        (line(MPAN, "18/02/2025", "about 2", VALUES[1:]), "bad_number"),
         ("Reactive energy report\n" + WIDE, "empty"),
     ],
     ids=lambda value: value[:30],
