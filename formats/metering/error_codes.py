@@ -8,10 +8,9 @@ from formats.metering.readings import kwh_words
 from market.faults import Findings, quoted
 
 # In micro-kWh, with the point anywhere from kWh to Wh, as energy or as average power.
-_CODES = pl.Series(
-    [code * 10**places // part for code in ALL_ONES for places in (3, 4, 5, 6) for part in (1, 2)],
-    dtype=pl.UInt64,
-).implode()
+_CODES = [
+    code * 10**places // part for code in ALL_ONES for places in (3, 4, 5, 6) for part in (1, 2)
+]
 # A code of 31 or 32 bits in Wh, which is more than any meter on these islands could measure.
 _BEYOND_DOUBT = ALL_ONES[-2] * 10**3 // 2
 # A true reading may happen to be 65.535, so a code must also stand out from the meter's day.
