@@ -12,6 +12,7 @@ from daemon.subjects.metering.topics import ASSUMED
 from formats.metering import blocks
 from market.exact import rounded
 from tests.formats.metering.files import convert, read
+from tests.harness import codes
 
 REGISTER = "meter_id,kind,owner,voltage_kv,customer_class,from,to\n"
 ESB = "10999000001"
@@ -146,3 +147,13 @@ def test_a_collectors_mark_reaches_the_statement(folder, market):
     for party, mark in (("NVOL", "Y"), ("NSUP", "N")):
         lines = market.rows(f"DAILY_001_{party}_20190826.CSV")
         assert {line["estimated"] for line in lines if int(line["period"]) <= 36} == {mark}
+
+
+def test_no_real_reading_is_flagged_against_its_meters_history(shared, market):
+    for path in sorted(shared.glob("data/**/metering/*/*.csv")):
+        market.drop(f"{path.parent.name}-{path.name}", path.read_bytes())
+    # So late that no day is settled.
+    market.configure("tieline.toml", "2026-01-01", replacing="2005-10-28")
+    acks = market.run("2025-12-01T12:00:00")
+    assert sum(ack["status"] == "accepted" for ack in acks) == 27
+    assert [ack["file"] for ack in acks if "unusual_value" in codes(ack["warnings"])] == []
