@@ -12,6 +12,7 @@ from formats.metering.headings import names_a_point
 from formats.metering.layouts import Edge, Layout
 from formats.metering.meter_ids import LONGEST_ID, read_meter_id
 from formats.metering.shape import ByDay, Shape
+from formats.metering.stamps import is_dated
 from formats.metering.titles import Title, read_title
 from formats.metering.words import (
     NOTHING,
@@ -67,6 +68,7 @@ class Assumptions:
         above = [row for row in head if row.line <= shape.line and row.cells != shape.units]
         above = [row for row in above if row.cells != shape.headings[: len(row.cells)]]
         below = [row for row in head if row.line > shape.line and len(row.cells) < 3]
+        below = [row for row in below if not is_dated(row.cell(shape.time_column))]
         rows = above + [
             row for row in below if is_remark(row) or not re.search(r"\d", row.cells[0])
         ]

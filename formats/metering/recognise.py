@@ -120,7 +120,8 @@ def _meter(shape: Shape, rows: Sequence[Row], layout: Layout) -> int | None:
     headed = known.meter_column(headings)
     if headed is not None and known.names_a_point(headings[headed]):
         return headed
-    if layout.meter or heading_key(headings[shape.time_column]).startswith("trading"):
+    is_ours = heading_key(headings[shape.time_column]).startswith("trading")
+    if is_ours or (layout.meter and headed is None):
         return headed
     records = [row for row in rows if _has_figure(row.cell(shape.time_column))]
     for column in [*([] if headed is None else [headed]), *shape.spare_columns]:

@@ -5,8 +5,10 @@ So it is run in a process of its own, with bounds on memory and time.
 """
 
 import pickle
+import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 from formats.limits import Limits
@@ -24,7 +26,10 @@ def open_xls(path: Path, file_name: str, limits: Limits, findings: Findings) -> 
     check_size(path, limits)
     most_cells = limits.unpacked_workbook_bytes // BYTES_A_CELL
     command = [sys.executable, "-P", str(_PROGRAM), str(path), str(most_cells)]
-    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    run = partial(subprocess.run, command, stdin=subprocess.DEVNULL, capture_output=True)
+    # A signal that was meant to stop the daemon says nothing of the file.
+    if -(done := run()).returncode in (signal.SIGINT, signal.SIGTERM):
+        done = run()
     if done.returncode:
         raise FaultError("unrecognised", f"{_DAMAGED} {SAVE_AS}")
     if (book := pickle.loads(done.stdout)) is None:
