@@ -8,7 +8,6 @@ import pickle
 import signal
 import subprocess
 import sys
-from functools import partial
 from pathlib import Path
 
 from formats.limits import Limits
@@ -26,10 +25,11 @@ def open_xls(path: Path, file_name: str, limits: Limits, findings: Findings) -> 
     check_size(path, limits)
     most_cells = limits.unpacked_workbook_bytes // BYTES_A_CELL
     command = [sys.executable, "-P", str(_PROGRAM), str(path), str(most_cells)]
-    run = partial(subprocess.run, command, stdin=subprocess.DEVNULL, capture_output=True)
-    # A signal that was meant to stop the daemon says nothing of the file.
-    if -(done := run()).returncode in (signal.SIGINT, signal.SIGTERM):
-        done = run()
+    for _ in range(2):
+        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+        # A signal that was meant to stop the daemon says nothing of the file.
+        if -done.returncode not in (signal.SIGINT, signal.SIGTERM):
+            break
     if done.returncode:
         raise FaultError("unrecognised", f"{_DAMAGED} {SAVE_AS}")
     if (book := pickle.loads(done.stdout)) is None:
