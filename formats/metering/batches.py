@@ -200,7 +200,9 @@ def _sums(folder: Path, size: int) -> tuple[dict[str, NDArray[np.uint64]], int]:
     readings = 0
     paths, columns = parts_of(folder), ["meter", "period", "micro_kwh", "estimated"]
     parts = (pl.read_parquet(path, columns=columns, glob=False) for path in paths)
-    for part in ahead(parts) if len(paths) > 1 else parts:
+    read = ahead(parts) if len(paths) > 1 else parts
+    # A row group at a time needs no copy, and stays in the processor's cache.
+    for part in (group for whole in read for group in whole.iter_slices(ROW_GROUP)):
         meter, micro_kwh = part["meter"].to_numpy(), part["micro_kwh"].to_numpy().view(np.uint64)
         period = bits(part["period"].to_numpy())
         # Where a meter's readings stand together, each run of them is reduced first.

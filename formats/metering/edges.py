@@ -40,7 +40,7 @@ def edge_of(timing: ByStamp, assumptions: Assumptions, blocks: Iterable[Cells]) 
     survey = _Survey(timing, assumptions)
     for cells in blocks:
         survey.add(cells.frame)
-        if len(survey.stamps) > (_DAY if edge else _MOST_STAMPS):
+        if len(survey.stamps) >= (_DAY if edge else _MOST_STAMPS):
             break
     assumptions.day_from = survey.day_from()
     if len(timing.stamp) > 1 and heading_key(shape.headings[timing.stamp[0]]).startswith("trading"):

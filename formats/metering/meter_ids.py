@@ -14,8 +14,8 @@ from market.faults import Fault, FaultError, quoted
 LONGEST_ID = 64
 EXPORT_SUFFIX = "-EXPORT"
 
-# Ids that `read_meter_id` would return as they are.
-_PLAIN = rf"^[A-Za-z0-9][A-Za-z0-9_/-]{{0,{LONGEST_ID - 1}}}$"
+# Ids that `read_meter_id` would return as they are, unless they are too long.
+_PLAIN = r"^[A-Za-z0-9][A-Za-z0-9_/-]*$"
 _BARE_MPAN = 13
 _UNSEEN = -2
 _SLOTS_FOR_A_TEXT = 6
@@ -36,19 +36,23 @@ def read_meter_id(text: str) -> str:
 
 def cleaned(texts: pl.Series) -> pl.Series:
     """Each text as a meter id, or null if it is not one."""
-    plain = texts.str.contains(_PLAIN).fill_null(False)
-    if plain.all():
+    if _are_plain(texts).all(ignore_nulls=False):
         return texts
     texts = texts.str.strip_chars(" ")
-    unusual = texts.filter(~texts.str.contains(_PLAIN)).unique()
+    unusual = texts.filter(~_are_plain(texts)).unique()
     read = [None if isinstance(meter, Fault) else meter for meter in map(_id_or_fault, unusual)]
     return texts.replace(unusual, pl.Series(read, dtype=pl.String))
+
+
+def _are_plain(texts: pl.Series) -> pl.Series:
+    """A pattern that counted the characters would take longer to compile than to use."""
+    return texts.str.contains(_PLAIN) & (texts.str.len_bytes() <= LONGEST_ID)
 
 
 def printed_among(ids: pl.Series) -> dict[str, str]:
     """The ids that are an MPAN as it is printed, each with its bare digits."""
     longer = ids.filter(ids.str.len_bytes() > _BARE_MPAN)
-    printed = longer.filter(longer.str.contains(PRINTED))
+    printed = longer.filter(longer.str.contains(PRINTED)) if len(longer) else longer
     return {text: core for text in printed if (core := core_of(text)) != text}
 
 
