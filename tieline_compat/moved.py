@@ -143,6 +143,11 @@ NAMES = (
     ),
     ("daemon.trading.deciding", "SECONDS_TO_WAIT", "daemon.actions.decisions"),
     ("formats.ap06.trades", "transfer_schedule", RETIRED),
+    (
+        "formats.metering.words",
+        "DATE_HEADINGS METER_HEADINGS PERIOD_HEADINGS",
+        "formats.metering.headings",
+    ),
     ("formats.moyle.allocated", "capacity_notice moyle_file", RETIRED),
     ("formats.moyle.results", "Line", "formats.worked:Row"),
     ("formats.settlement.daily", "daily_statement", RETIRED),

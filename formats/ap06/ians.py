@@ -25,7 +25,7 @@ LARGEST_MWH = Decimal("9999.999")
 # What browsers, Outlook and file managers add to the name of a second copy.
 _COPY = r"(?: ?\(\d{1,4}\)| ?\[\d{1,2}\]|(?: -)? \(?copy\)?(?: \d{1,2})?|[ -]\d{1,2}){0,4}"
 _NAME = re.compile(
-    rf"(?:copy of )?IANS_(\d{{3}})_([A-Z0-9]{{1,4}})_(\d{{8}}){_COPY}\.(?:CSV|XLSX)",
+    rf"(?:copy of )?IANS_(\d{{3}})_([A-Z0-9]{{1,4}})_(\d{{8}}){_COPY}\.(?:CSV|XLSX?|ODS)",
     re.ASCII | re.IGNORECASE,
 )
 

@@ -13,7 +13,7 @@ from daemon.ledger.steps import Step
 from daemon.queries.replay import comparison, hashes
 from daemon.queries.replay.corrections import excuse
 from daemon.queries.replay.differences import Difference
-from daemon.queries.replay.readings import compare_readings
+from daemon.queries.replay.readings import borrow_batches, compare_readings
 from daemon.queries.replay.scratch_site import Replay
 
 
@@ -53,6 +53,7 @@ def verify(books: Books) -> Verification:
                     or replay.ledger.steps.last() != step.id
                 ):
                     replay.copy_from_original(step)
+                    borrow_batches(books, replay, step.id)
             report(step.id)
         found.differences += compare_readings(books, replay)
     return found
