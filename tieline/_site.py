@@ -105,12 +105,11 @@ class Site:
         from daemon.queries.status.overview import overview
 
         with self._view() as view:
-            state = overview(view)
             adopted = view.ledger.steps.config_at(view.step)
             if not adopted or adopted.detail != view.config.digests:
                 # Say now what would stop it from starting.
                 view.config.check(PARTS)
-            return state
+            return overview(view)
 
     def receipts(
         self,
