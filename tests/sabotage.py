@@ -11,6 +11,7 @@ from itertools import count
 from pathlib import Path
 
 from daemon.engine.catalogue import DUTIES, KINDS
+from daemon.engine.intake import commit
 from daemon.engine.wakers import FolderEvents
 
 
@@ -160,3 +161,8 @@ def with_constant(module, name, value):
 
 def killed_at(number):
     return partial(at_change, number, die)
+
+
+def slow_answers(seconds):
+    """Each file takes this much longer to be committed."""
+    wrap(commit, "store", lambda *_: time.sleep(seconds), setattr)

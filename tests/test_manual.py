@@ -1,6 +1,7 @@
 """The README and docs/: their commands run as shown, and all that they point to exists."""
 
 import doctest
+import os
 import re
 import shlex
 import shutil
@@ -12,7 +13,8 @@ import pytest
 import typer
 
 from daemon.cli.app import build_app
-from tests.harness import Market, tieline
+from daemon.engine.catalogue import CORRECTIONS
+from tests.harness import TIELINE, Market, tieline
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -64,6 +66,30 @@ def test_commands_give_what_is_shown(page, played, tmp_path, monkeypatch):
             command, _, shown = step.replace("\\\n", "").partition("\n")
             output = output_of(command)
             assert not shown or matches(shown, output), f"$ {command}\n{output}"
+
+
+def test_the_tutorial_ends_in_an_approved_invoice(tmp_path):
+    """Its commands run in one shell, and each `text` block is what the block before it prints."""
+    found = re.findall(
+        r"^```(sh|text)\n(.*?)^```$", (ROOT / "docs/tutorial.md").read_text(), re.M | re.S
+    )
+    script = "".join(f"echo '<next>'\n{text}" for kind, text in found if kind == "sh")
+    path = {"PATH": f"{Path(TIELINE[0]).parent}:{os.environ['PATH']}"}
+    ran = subprocess.run(
+        ["bash", "-ec", script], cwd=tmp_path, env=os.environ | path, capture_output=True, text=True
+    )
+    assert ran.returncode == 0, ran.stdout + ran.stderr[-2000:]
+    outputs, output = iter(ran.stdout.split("<next>\n")[1:]), ""
+    for kind, text in found:
+        if kind == "sh":
+            output = next(outputs)
+        else:
+            assert matches(text, output), output
+
+
+def test_every_correction_is_listed():
+    listed = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/upgrading.md").read_text(), re.M)
+    assert listed == sorted({each.name for each in CORRECTIONS})
 
 
 @pages()

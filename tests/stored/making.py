@@ -14,7 +14,7 @@ from tests.harness import Market
 from tests.stored.story import play, set_up
 
 
-def _anonymous(member):
+def anonymous(member):
     return member.replace(mtime=0, uid=0, gid=0, uname="", gname="", deep=False)
 
 
@@ -29,7 +29,7 @@ def main():
             raise SystemExit(f"The story no longer plays: {refused[0]}")
         with tarfile.open(target, "w:xz") as stored:
             for name in ("config", "outbox", "state"):
-                stored.add(market.root / name, name, filter=_anonymous)
+                stored.add(market.root / name, name, filter=anonymous)
     print(f"Stored {target.name}: {target.stat().st_size:,} bytes.")
 
 

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 from daemon.cli.demo.volumes import BOUGHT, DAY, MATCHES, MOYLE_IMPORT, SALES, Trade, strayed
 from formats.ap06.ians import FLOW, file_stem
+from formats.controls import control_file
 from formats.output import Cell, csv_bytes
 from market.calendar.periods import periods
+from market.controls import Action, Control
 from market.exact import KWH_PER_MW_PERIOD, KWH_PER_MWH
 
 WORKS_ADJUSTMENT = Decimal("0.97")
@@ -116,3 +118,9 @@ def metering(name: str, kwh: Mapping[tuple[str, int], int]) -> File:
     """A meter file."""
     rows = ((meter, DAY, period, value) for (meter, period), value in kwh.items())
     return _table(name, "meter_id,trading_day,period,kwh", rows)
+
+
+def decision(action: Action, targets: Iterable[object], reason: str) -> File:
+    """The file that `tieline withdraw` or `tieline approve` would drop."""
+    controls = (Control(action, str(each), "Duty operator", reason) for each in targets)
+    return File(f"{action}.csv", control_file(controls, "demo"))

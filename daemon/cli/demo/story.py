@@ -2,31 +2,32 @@
 
 import shlex
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
 from datetime import date, datetime, time
 from decimal import Decimal
 
 from rich.text import Text
 
+import tieline
 from daemon.cli.demo import files
 from daemon.cli.demo.player import Player
 from daemon.cli.demo.volumes import DAY, TRADES
 from daemon.cli.screens.explanation import as_tree
 from daemon.cli.screens.terminal import Screen, short_time, text
-from daemon.engine.books import Books
-from daemon.queries.explain.lookup import find
-from daemon.queries.explain.tree import Explainer, Node
+from daemon.queries.explain.tree import Node
 from daemon.subjects.reports.accounts import MAKEUP, SPILL
+from formats.output import csv_rows
 from formats.reports.flows import CAUSES
 from formats.words import mwh, pounds
 from market.calendar.periods import days, instant, local, periods
 from market.calendar.words import period_words
+from market.controls import totals
 
 Rows = Sequence[dict[str, str]]
 
 SLIP_PERIOD = 23
 CUT_PERIODS = range(9, 15)
 MISREAD = ("CITY-2", 24)
+SLIPPED = ("CITY-1", 30)
 SETTLED = ("BANN", "CITY", "GLEN", "MOOR")
 
 
@@ -73,6 +74,7 @@ class Story:
         self._cut()
         self._statements()
         self._correction()
+        self._approval()
         self._screen.line()
         site = shlex.quote(str(self._player.site.root))
         self._screen.line("Look around:  tieline status --site ", site)
@@ -147,15 +149,29 @@ class Story:
         self._say(f"CITY owes {pounds(after)}, not {pounds(before)}. Any line can be explained:")
         self._explain(player.latest("DAILY", "CITY").name)
 
+    def _approval(self) -> None:
+        player, site = self._player, tieline.Site(self._player.site.root)
+        slip = files.metering("late.csv", {SLIPPED: files.demand()[SLIPPED] * 100})
+        self._scene(
+            _at(12, 2, 9, 30), "A slip is flagged and withdrawn, and the month is approved", [slip]
+        )
+        (draft,) = (each for each in site.pending() if each.flags)
+        (flag,) = draft.flags
+        ((_, after),) = totals(draft.changes).values()
+        self._say(f"Two zeros too many would bill CITY {pounds(after)}: flagged {flag.code}.")
+        player.run(_at(12, 2, 9, 35), [files.decision("withdraw", [flag.receipt], "A typing slip")])
+        ids = [each.id for each in site.pending() if not each.flags]
+        player.run(_at(12, 2, 9, 40), [files.decision("approve", ids, "Checked against the day")])
+        invoice = csv_rows(site.read(site.issued("INVOICE", party="CITY")[0]))[-1]
+        billed = f"{invoice['invoice']} bills CITY {pounds(Decimal(invoice['amount']))}"
+        self._say(f"It is withdrawn, {len(ids)} drafts are approved, and {billed}.")
+
     def _explain(self, name: str) -> None:
         """The top of the line's working, and the reading at the foot of it."""
         meter, period = MISREAD
         self._say(text(f"$ tieline explain {name} --period {period}", "dim"))
-        books = Books.for_reading(self._player.site)
-        with closing(books.ledger):
-            found = find(books, name)
-            (working,) = found.matching(None, period, ())
-            node = Explainer(found.view).node(working.figure())
+        (line,) = tieline.Site(self._player.site.root).explain(name, period=period)
+        node = line.working
         (reading,) = (term for term in _terms(node) if term["name"] == f"Meter {meter}")
         self._screen.indented(as_tree(node, 0))
         self._say(text("...", "dim"))

@@ -4,13 +4,13 @@ import shlex
 from decimal import Decimal
 from pathlib import Path
 
-from tests.harness import tieline
+from tests.harness import codes, tieline
 
 
 def test_the_story_fits_one_screen_and_ends_with_the_report(demo):
     *story, _, console, last = demo.said.splitlines()
     assert console == f"The console:  tieline web --site {demo.root}"
-    assert len(story) <= 30
+    assert len(story) <= 34
     assert max(map(len, story)) <= 80
     assert Path(last.removeprefix("The report:").strip()) == demo.outbox("operator/REPORT_*")[-1]
 
@@ -39,6 +39,13 @@ def test_the_explanation_is_what_its_command_prints(demo):
     printed = demo.command(*shlex.split(command)).out
     assert "correction.csv line 2" in shown[-1]
     assert [line.strip() for line in shown if line.strip() not in printed] == ["..."]
+
+
+def test_only_the_slip_is_flagged_and_it_is_never_billed(demo):
+    flagged = [ack["file"] for ack in demo.acks() if "unusual_value" in codes(ack["warnings"])]
+    assert (flagged, demo.command("pending", "--json").out.strip()) == (["late.csv"], "[]")
+    assert demo.rows("DAILY_004_CITY_20051130.CSV") == demo.rows("DAILY_002_CITY_20051130.CSV")
+    assert demo.names("INVOICE_*_CITY_*.PDF") == ["INVOICE_001_CITY_200511.PDF"]
 
 
 def test_it_leaves_a_site_that_is_well(demo):

@@ -112,3 +112,18 @@ def test_a_deadline_goes_ahead_of_a_backlog_that_came_after_it(site, now, is_ove
     order = [each["file"] for each in site.log() if each.get("file") in (ATISA, "0.csv", "4.csv")]
     assert order == ([ATISA, "0.csv", "4.csv"] if is_overtaken else ["0.csv", "4.csv", ATISA])
     assert "duty_failed" not in standing(site)
+
+
+def test_a_flood_holds_up_neither_another_party_nor_the_allocation(site):
+    """All came before 16:00, and NPOW's last of all."""
+    file_trade(site)
+    site.run(files.BEFORE_GATE)
+    site.run("2005-11-07T15:00")
+    for number in range(60):
+        site.drop(f"{number}.csv", "a,b", "NSUP")
+    site.drop("mine.csv", "a,b", "NPOW")
+    set_waits(site, quiet_seconds=1e-9, patience_seconds=1e-9)
+    with running(site, "2005-11-07T15:59:59", partial(sabotage.slow_answers, 0.05)):
+        answers(site, 64)
+    order = [e["file"] for e in site.log() if e.get("file") in (ATISA, "mine.csv", "59.csv")]
+    assert order == ["mine.csv", ATISA, "59.csv"]

@@ -13,11 +13,9 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         assert tieline("demo", folder).status == 0
         market = Market(folder)
-        if "[controls]" not in (market.root / "config/tieline.toml").read_text():
-            market.configure("tieline.toml", "[controls]")
         # So that something waits for approval.
         corrected = files.metering("", {("GLEN-1", 3): 9000})
-        market.send("readings.csv", corrected.content, "2005-12-02T09:10")
+        market.send("readings.csv", corrected.content, "2005-12-02T09:50")
         with serving(folder) as console, chromium() as browser:
             page = browser.new_page(viewport=SIZE, color_scheme="light")
             page.goto(console.address)

@@ -156,7 +156,7 @@ def test_a_folder_that_is_no_site_is_refused(tmp_path):
 def test_a_bills_working_is_the_one_that_explain_gives(demo):
     site = api.Site(demo.root)
     with unhurried_view(Site(demo.root)) as view:
-        for kind in ("INVOICE_002_CITY", "SELFBILL_001_MOOR", "CHANGES_001_CITY"):
+        for kind in ("INVOICE_001_CITY", "SELFBILL_001_MOOR"):
             first = site.explain(name := f"{kind}_200511.CSV")[0]
             assert issued_working(view, name, first.line).figures[0].node == first.working
 

@@ -84,6 +84,16 @@ def test_a_slip_is_held_also_across_a_restart(site, slip):
     )
 
 
+def test_a_misspelt_customer_class_is_held(tmp_path):
+    site = Suppliers(tmp_path / "site")
+    site.configure("tariffs.toml", f'{SYSTEM}customer_class = "industrial"')
+    before = site.billed().issued()
+    edit(site, "meters.csv", "SUPA,110,industrial", "SUPA,110,industral")
+    site.run(MONTH_END)
+    # SUPA would no longer pay 1p on 1,224,000 kWh.
+    assert (site.effects(), site.issued()) == ([("SUPA", "-12240.00")], before)
+
+
 def test_a_held_rate_shows_its_effect_and_its_approval_only_drafts_the_bills(site):
     edit(site, *RATE)
     site.run(MONTH_END)

@@ -13,6 +13,7 @@ from decimal import Decimal
 
 import pytest
 
+import tieline
 from market.calendar.months import Month
 from tests.daemon.subjects.statements.small_market import (
     amounts,
@@ -20,7 +21,8 @@ from tests.daemon.subjects.statements.small_market import (
     small_market,
     takes_part,
 )
-from tests.harness import columns
+from tests.files import lines
+from tests.harness import codes, columns
 
 RATES = """
 [[peak_periods]]
@@ -67,13 +69,28 @@ def year(tmp_path_factory):
     takes_part(market, "NVOL", "from = 2006-03-29\nto = 2006-03-31")
     market.configure("meters.csv", "110,,2006-03-29,2006-03-31", replacing="110,,2003-04-01,")
     takes_part(market, "NSUP", "to = 2006-04-01")
+    market.configure("tieline.toml", "[controls]")
+    market.flags = set()
+
+    def send(name, content, now):
+        """Each month is approved as soon as it is drafted."""
+        market.flags |= codes(market.send(name, content, now)["warnings"])
+        while drafts := tieline.Site(market.root).pending():
+            market.flags |= {flag.code for each in drafts for flag in each.flags}
+            approvals = (f"approve,{each.id},Aoife,Seen" for each in drafts)
+            market.send("approve.csv", lines("control,target,by,reason", *approvals), now)
+
     for month in YEAR:
         shop = 2000 if month.first.month == 12 else 1000
         content = readings(str(month.first), str(month.last), SHOP=shop)
-        market.send(f"{month}.csv", content, f"{month.plus(1)}-08T09:00")
-    market.send("mill.csv", readings("2006-03-29", "2006-03-31", MILL=333), "2006-04-09T09:00")
-    market.send("april.csv", readings("2006-04-01", "2006-04-01", SHOP=1000), "2006-05-08T09:00")
+        send(f"{month}.csv", content, f"{month.plus(1)}-08T09:00")
+    send("mill.csv", readings("2006-03-29", "2006-03-31", MILL=333), "2006-04-09T09:00")
+    send("april.csv", readings("2006-04-01", "2006-04-01", SHOP=1000), "2006-05-08T09:00")
     return market
+
+
+def test_an_ordinary_year_is_flagged_only_for_the_vat_and_addresses_that_it_lacks(year):
+    assert year.flags == {"incomplete"}
 
 
 def test_instalments_and_reconciliation_add_up_to_the_years_charge(year):
@@ -121,6 +138,8 @@ def test_each_series_of_invoices_has_no_gap(year):
 def test_a_corrected_peak_replaces_march_but_not_the_next_years_instalment(year):
     # 498 kWh more, at 1.02, is 2.04 kW more on average, which is £61.20.
     year.send("late.csv", readings("2006-02-01", "2006-02-01", SHOP=1498), "2006-05-09T09:00")
+    site = tieline.Site(year.root)
+    site.approve([each.id for each in site.pending()], by="Aoife", reason="Seen")
     assert amounts(year, name("NSUP", YEAR[-1], 2), "month")["MCR"] == "2068.47"
     (cause,) = [r for r in year.rows("CHANGES_001_NSUP_200603.CSV") if r["level"] == "cause"]
     assert (cause["file"], cause["difference_gbp"]) == ("late.csv", "61.20")
