@@ -10,13 +10,15 @@ LONGEST_NAME_PART = 80
 
 
 def acknowledgement_name(receipt: int, file: str) -> str:
-    """Only the harmless characters of the sender's name for the file reach ours."""
+    """An acknowledgement's name, which takes only harmless characters from the sender's."""
     return f"ACK_{receipt}_{re.sub(r'[^A-Za-z0-9_-]+', '_', file)[:LONGEST_NAME_PART]}.json"
 
 
 def described(faults: Iterable[Fault]) -> list[dict[str, object]]:
+    """Faults as an acknowledgement lists them."""
     return [fault._asdict() for fault in faults]
 
 
 def acknowledgement_bytes(fields: Mapping[str, object]) -> bytes:
+    """An acknowledgement's fields as its JSON file."""
     return (json.dumps(fields, indent=2, ensure_ascii=False) + "\n").encode(errors="replace")

@@ -14,7 +14,7 @@ _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 def csv_bytes(rows: Iterable[Iterable[Cell]]) -> bytes:
-    """Give numbers as numbers: text that begins with a sign is marked as text."""
+    """Write rows as CSV. Give numbers as numbers, since text that begins with a sign is marked."""
     out = io.StringIO()
     csv.writer(out).writerows(map(_written, row) for row in rows)
     return out.getvalue().encode()

@@ -42,7 +42,7 @@ def _key_cells(key: Key) -> dict[str, Cell]:
 
 
 def statement_table(version: Version, working_of: Callable[[Line], Figure]) -> WorkedTable:
-    """STATEMENT (ISC 19.2). `working_of` gives the working of a charge."""
+    """STATEMENT: a party's month (ISC 19.2). `working_of` gives the working of a charge."""
     table, statement = WorkedTable(STATEMENT.split(",")), version.statement
     about: dict[str, Cell] = {"party": statement.party, "month": str(statement.month)}
     about |= {"version": version.number, "statement_date": version.dated}

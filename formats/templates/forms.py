@@ -66,6 +66,7 @@ def _letter(place: int) -> str:
 
 
 def daily_estimate(request: Request) -> Layout:
+    """A blank Daily Estimate."""
     form = _Form(request, "Schedule 3 Part 1", labels.DAILY_ESTIMATE, labels.SUPPLIER)
     form.date()
     form.table(["Demand Estimate"])
@@ -73,6 +74,7 @@ def daily_estimate(request: Request) -> Layout:
 
 
 def vipp_demand(request: Request) -> Layout:
+    """A blank VIPP Demand Nomination."""
     form = _Form(request, "Schedule 3 Part 3", labels.VIPP_DEMAND, labels.SUPPLIER)
     form.date()
     form.table([labels.VIPP_DEMAND])
@@ -80,6 +82,7 @@ def vipp_demand(request: Request) -> Layout:
 
 
 def local_unit_nomination(request: Request) -> Layout:
+    """A blank Local Unit Nomination, with a column for each supplier."""
     form = _Form(request, "Schedule 4 Part 1", labels.LOCAL_UNIT_NOMINATION, labels.GENERATOR)
     form.ask(labels.UNIT, one_of(request.own_units))
     form.date()
@@ -88,6 +91,7 @@ def local_unit_nomination(request: Request) -> Layout:
 
 
 def supplemental_bid(request: Request) -> Layout:
+    """A blank Supplemental Energy Bid."""
     form = _Form(request, "Schedule 4 Part 3", labels.SUPPLEMENTAL_BID, labels.GENERATOR)
     form.ask(labels.UNIT, one_of(request.own_units))
     form.layout.add(labels.DAY, request.day)
@@ -97,6 +101,7 @@ def supplemental_bid(request: Request) -> Layout:
 
 
 def import_nomination(request: Request) -> Layout:
+    """A blank Import Nomination, with a column for transit and one for each supplier."""
     form = _transfer(request, "Schedule 3 Part 2", labels.IMPORT_NOMINATION)
     suppliers = form.names(request.suppliers, "P")
     form.table(["Transit Allocation", *suppliers], labels.IMPORT_NOMINATION)
@@ -104,6 +109,7 @@ def import_nomination(request: Request) -> Layout:
 
 
 def export_nomination(request: Request) -> Layout:
+    """A blank Export Nomination, with its second table for the units."""
     form = _transfer(request, "Schedule 4 Part 2", labels.EXPORT_NOMINATION)
     generators = form.names(request.generators, "G", "Export Allocation")
     has_none = request.generators and not request.vipp_holders
@@ -122,12 +128,14 @@ def _transfer(request: Request, part: str, title: str) -> _Form:
 
 
 def import_notification(request: Request) -> Layout:
+    """A blank Nominated Trade Notification for an import."""
     form = _notification(request, "Schedule 3 Part 4", "Import")
     split = form.names(request.suppliers, "PS", "Allocated to")
     return _with_units(form, [*split, "Transit Allocation"])
 
 
 def export_notification(request: Request) -> Layout:
+    """A blank Nominated Trade Notification for an export."""
     form = _notification(request, "Schedule 4 Part 4", "Export")
     sources = (*(request.own_units or request.units), *request.vipp_holders)
     matches = form.names(request.counterparties, "S", "Matched with")

@@ -20,6 +20,7 @@ _DETAIL = (
 
 
 def ians_template(request: Request) -> Layout:
+    """A blank IANS, with a trade and a match for each period."""
     layout = Layout(ians.file_stem(request.party, request.day, 1), "IANS", [17] * 9)
     numbers = [period.number for period in periods(request.day)]
     stamp = f"{request.now.astimezone(UTC):%Y%m%d%H%M%S}"

@@ -43,13 +43,14 @@ class Sum(NamedTuple):
 
 
 class Line(NamedTuple):
+    """One row of a template, and how a workbook shows it."""
     cells: tuple[Cell | Sum | Blank, ...]
     style: Literal["plain", "title", "heading", "total", "guide"] = "plain"
 
 
 @dataclass
 class Layout:
-    """Lines styled `total` or `guide` are for the workbook alone."""
+    """A template's rows. Those styled `total` or `guide` are for the workbook alone."""
 
     stem: str
     title: str

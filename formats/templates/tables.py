@@ -20,29 +20,35 @@ _YES = Blank(choices=("Y", "N"), value="Y")
 
 
 def north_south_ntc(request: Request) -> Layout:
+    """A blank posting of the North–South NTC."""
     return _layout("ntc", request, ntc.TABLE, _each_period(request, {"in_service": _YES}))
 
 
 def moyle_ntc(request: Request) -> Layout:
+    """A blank posting of Moyle's NTC."""
     return _layout("moyle-ntc", request, moyle.TABLE, _each_period(request, {}))
 
 
 def despatch_instructions(request: Request) -> Layout:
+    """A blank table of despatch, with a row for each unit and period."""
     flags = dict.fromkeys(despatch.FLAGS, _YES._replace(value="N"))
     return _layout("despatch", request, despatch.TABLE, _each_unit(request, flags))
 
 
 def declared_availability(request: Request) -> Layout:
+    """A blank declaration of Availability, with a row for each unit and period."""
     return _layout("availability", request, availability.TABLE, _each_unit(request, {}))
 
 
 def fuel_price(request: Request) -> Layout:
+    """A blank table of fuel prices."""
     index = Blank(choices=tuple(fuel_prices.INDICES.values()), value="gas")
     row: Values = {"index": index, "date": request.day, "value": Blank()}
     return _layout("fuel-prices", request, fuel_prices.TABLE, [row])
 
 
 def ltcce_assignment(request: Request) -> Layout:
+    """A blank assignment of long-term North–South capacity."""
     row: Values = {
         "holder": request.party,
         "trading_day": request.day,
@@ -53,6 +59,7 @@ def ltcce_assignment(request: Request) -> Layout:
 
 
 def trip_notice(request: Request) -> Layout:
+    """A blank notice of a unit's trip."""
     row: Values = {
         "generator": request.party or one_of(request.generators),
         "unit": one_of(request.own_units or request.units),
@@ -64,12 +71,13 @@ def trip_notice(request: Request) -> Layout:
 
 
 def payments_made(request: Request) -> Layout:
+    """A blank table of payments."""
     row: Values = {"invoice": Blank(), "paid_on": Blank(value=request.day), "reference": Blank()}
     return _layout("payments", request, payments.TABLE, [row])
 
 
 def received_statement(request: Request) -> Layout:
-    """Its amounts are text cells to a spreadsheet's validation, because they may be negative."""
+    """A blank for the lines of a statement that a participant has received, for `compare`."""
     values: Values = {
         "account": one_of([request.party, *request.own_units]),
         "charge": one_of(list(CHARGES)),

@@ -27,6 +27,7 @@ _FONTS = {
 
 
 def as_xlsx(layout: Layout) -> bytes:
+    """Write a template as a workbook."""
     workbook = new_workbook()
     sheet = add_sheet(workbook, layout.title, layout.widths)
     blanks: dict[Blank, list[tuple[int, int]]] = defaultdict(list)

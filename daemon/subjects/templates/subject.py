@@ -1,3 +1,5 @@
+"""The templates as a subject, each under the name that `tieline template` takes."""
+
 from daemon.core.subject import Subject
 from daemon.subjects.templates.blanks import offer
 from formats.templates import forms, tables
