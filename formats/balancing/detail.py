@@ -2,13 +2,11 @@
 
 from datetime import date
 
-from formats.balancing.cells import WHEN
-from formats.output import csv_bytes
+from formats.balancing.columns import DETAIL
 from market.balancing.charges.daily import CREDITS
 from market.balancing.charges.period import Charge
 from market.balancing.charges.tally import BareLine
 
-DETAIL_HEADINGS = (*WHEN, "item", "charge", "mwh", "debit_gbp", "estimated")
 # A period's amounts are never rounded in the calculation, and are shown finer than a penny.
 DETAIL_PLACES = 6
 _TWICE_THE_SCALE = 2 * 10**DETAIL_PLACES
@@ -31,7 +29,7 @@ def detail_line(opened: str, line: BareLine) -> str:
 
 def detail_bytes(lines: list[str]) -> bytes:
     """The file."""
-    return csv_bytes([DETAIL_HEADINGS]) + "".join(lines).encode()
+    return DETAIL.content() + "".join(lines).encode()
 
 
 def _fixed(over: int, under: int) -> str:

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 
+from formats.balancing.columns import ACTION
 from market.balancing.price.reporting import reported_volumes
 from market.balancing.price.stack import Stack, TaggedAction
 from market.balancing.price.system_prices import PriceInputs
@@ -14,13 +15,7 @@ VOLUME_PLACES = 6
 # Enough for a price to be worked out again from the file.
 MULTIPLIER_PLACES = 9
 
-COLUMNS = (
-    *("side", "id", "acceptance_id", "pair_id"),
-    *("cadl_flag", "so_flag", "emergency_flag", "stor_flag", "original_price", "volume", "tlm"),
-    *("dmat_volume", "arbitrage_volume", "niv_volume", "par_volume"),
-    *("second_stage_flagged", "repriced", "final_price", "sets_price"),
-    *("tagged_volume", "repriced_volume", "originally_priced_volume"),
-)
+COLUMNS = tuple(column.name for column in ACTION)
 
 
 def price_cell(price: Exact) -> Decimal:

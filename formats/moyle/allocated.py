@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
+from formats.moyle.columns import ICE, MOYLE
 from formats.output import Cell
 from formats.worked import WorkedTable
 from market.exact import rounded
@@ -11,12 +12,10 @@ from market.trading.forms import Direction
 from market.transfers.day import MoyleLine
 from market.working import Figure
 
-START = ("trading_day", "period", "direction", "capacity_mw")
-
 
 def moyle_table(day: date, lines: Iterable[MoyleLine]) -> WorkedTable:
     """What a holder nominated and was allocated in each period."""
-    table = WorkedTable((*START, "nominated_kwh", "allocated_kwh"))
+    table = WorkedTable(MOYLE.headings)
     for period, leg, mw, nominated, kwh in lines:
         cells = _start(day, period, leg.direction, mw) | {
             "nominated_kwh": nominated,
@@ -28,7 +27,7 @@ def moyle_table(day: date, lines: Iterable[MoyleLine]) -> WorkedTable:
 
 def capacity_table(day: date, holdings: Iterable[tuple[int, Direction, Holding]]) -> WorkedTable:
     """What a holder may nominate in each period."""
-    table = WorkedTable((*START, "most_kwh"))
+    table = WorkedTable(ICE.headings)
     for period, direction, held in holdings:
         table.add(
             _start(day, period, direction, held.mw) | {"most_kwh": held.kwh}, held.mw, direction
@@ -37,4 +36,5 @@ def capacity_table(day: date, holdings: Iterable[tuple[int, Direction, Holding]]
 
 
 def _start(day: date, period: int, direction: Direction, mw: Figure) -> dict[str, Cell]:
-    return dict(zip(START, (day, period, direction, rounded(mw.value, 2)), strict=True))
+    capacity = rounded(mw.value, 2)
+    return {"trading_day": day, "period": period, "direction": direction, "capacity_mw": capacity}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from formats.moyle import columns
 from formats.output import Cell
 from formats.worked import Row
 from market.exact import pennies, plain, rounded
@@ -13,7 +14,7 @@ from market.moyle.auction.terms import PRODUCTS
 from market.moyle.charges import Charge, PassThrough
 from market.working import Figure, given, total
 
-PRICE = "price_gbp_per_mw_month"
+PRICE = columns.PRICE.name
 
 
 def bids(cleared: Round, decisions: Iterable[Decision], *, for_operator: bool) -> Iterator[Row]:
@@ -99,9 +100,7 @@ def assignment_line(terms: Assignment, status: str, mw: Figure) -> Row:
 
 def charges(month: str, charged: Iterable[Charge]) -> Iterator[Row]:
     """The lines of CAPACITY: each charge, and then their sum as they are rounded."""
-    blank: dict[str, Cell] = {"month": month} | dict.fromkeys(
-        ("party", "charge", "item", "auction", "iteration", "mw", PRICE, "index_factor")
-    )
+    blank: dict[str, Cell] = dict.fromkeys(columns.CAPACITY.headings) | {"month": month}
     amounts: list[Figure] = []
     cells: dict[str, Cell]
     for party, pounds, basis, factor in charged:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import partial
 
 from formats.output import Cell
+from formats.statements.columns import ACCOUNT, CHANGES, INVOICE, STATEMENT, UNAMENDED, UNMATCHED
 from formats.words import money
 from formats.worked import WorkedTable, period_cells
 from market.exact import plain
@@ -19,23 +20,6 @@ from market.statements.statement import VAT_ON, Statement
 from market.statements.vat import Band
 from market.working import ZERO, Figure, Filed, Source, given, total
 
-STATEMENT = (
-    "party,month,version,statement_date,level,trading_day,period,period_end,account,charge,"
-    "kwh,amount_gbp,estimated,note"
-)
-INVOICE = (
-    "invoice,type,invoice_date,due_date,from,to,month,trading_day,period,account,charge,"
-    "description,kwh,amount,currency,self_billed,from_name,from_address,from_vat_number,"
-    "to_name,to_address,to_vat_number,payment_details"
-)
-CHANGES = (
-    "version,level,cause,receipt,file,trading_day,period,account,charge,before_gbp,after_gbp,"
-    "difference_gbp,estimated_before,estimated_after"
-)
-ACCOUNT = "invoice,month,debtor,creditor,due_date,date,entry,amount,balance,currency,note"
-UNMATCHED = "date,amount,currency,description,receipt,line,reason"
-UNAMENDED = "party,month,stated_gbp,recalculated_gbp,difference_gbp"
-
 
 def _key_cells(key: Key) -> dict[str, Cell]:
     return dict(zip(("trading_day", "period", "account", "charge"), key, strict=True))
@@ -43,7 +27,7 @@ def _key_cells(key: Key) -> dict[str, Cell]:
 
 def statement_table(version: Version, working_of: Callable[[Line], Figure]) -> WorkedTable:
     """STATEMENT: a party's month (ISC 19.2). `working_of` gives the working of a charge."""
-    table, statement = WorkedTable(STATEMENT.split(",")), version.statement
+    table, statement = WorkedTable(STATEMENT.headings), version.statement
     about: dict[str, Cell] = {"party": statement.party, "month": str(statement.month)}
     about |= {"version": version.number, "statement_date": version.dated}
     for level, line, working in version.rows:
@@ -87,7 +71,7 @@ def invoice_table(
             f"{end}_address": address,
             f"{end}_vat_number": vat_number,
         }
-    table = WorkedTable(INVOICE.split(","))
+    table = WorkedTable(INVOICE.headings)
 
     def add(line: Line, name: str, working: Callable[[], Figure]) -> None:
         amount = -line.amount if terms.self_billed else line.amount
@@ -126,7 +110,7 @@ def _for_the_issuer(owed_to_nie: Figure) -> Figure:
 
 def changes_table(version: Version) -> WorkedTable:
     """CHANGES: the difference, then each cause's part of it, then the lines that each moved."""
-    table, parts = WorkedTable(CHANGES.split(",")), version.parts
+    table, parts = WorkedTable(CHANGES.headings), version.parts
 
     def about(level: str, difference: Decimal, cause: Sequence[Cell] = ()) -> dict[str, Cell]:
         cells = dict(zip(("cause", "receipt", "file"), cause, strict=False))
@@ -163,7 +147,7 @@ def _part_working(part: Part) -> Figure:
 
 def account_table(accounts: Iterable[Account]) -> WorkedTable:
     """ACCOUNT: each invoice with its payments and default interest (ISC 19.10)."""
-    table = WorkedTable(ACCOUNT.split(","))
+    table = WorkedTable(ACCOUNT.headings)
     left_out = "Left out: default interest for days that have no base rate."
     for account in accounts:
         invoice, balance = account.invoice, NOTHING
@@ -183,7 +167,7 @@ def account_table(accounts: Iterable[Account]) -> WorkedTable:
 
 def unamended_table(barred: Iterable[tuple[Statement, Statement]]) -> WorkedTable:
     """UNAMENDED: corrections that came too late to be billed (ISC 19.5)."""
-    table = WorkedTable(UNAMENDED.split(","))
+    table = WorkedTable(UNAMENDED.headings)
     for old, new in barred:
         stated, now = amount_of(old.lines), amount_of(new.lines)
         moved = given("Recalculated", now, "£") - given("Stated", stated, "£")
@@ -195,7 +179,7 @@ def unamended_table(barred: Iterable[tuple[Statement, Statement]]) -> WorkedTabl
 
 def unmatched_table(listed: Iterable[Filed[Banked]]) -> WorkedTable:
     """UNMATCHED: the rows of the bank's exports that are on no invoice's account."""
-    table = WorkedTable(UNMATCHED.split(","))
+    table = WorkedTable(UNMATCHED.headings)
     for filed in listed:
         row = filed.value.row
         cells: dict[str, Cell] = {"date": row.day, "amount": row.amount, "currency": row.currency}

@@ -44,6 +44,7 @@ class Sum(NamedTuple):
 
 class Line(NamedTuple):
     """One row of a template, and how a workbook shows it."""
+
     cells: tuple[Cell | Sum | Blank, ...]
     style: Literal["plain", "title", "heading", "total", "guide"] = "plain"
 

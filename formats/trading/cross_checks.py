@@ -3,11 +3,22 @@
 from collections.abc import Sequence
 from datetime import date
 
-from formats.output import csv_bytes
+from formats.columns import WHEN, Column, IssuedTable, Total
 from market.calendar.periods import periods
 from market.trading.cross_checks import Mention
 
-HEADINGS = ("trading_day", "period", "period_end", "filed_by", "route", "account", "kwh")
+# The columns that say whose form put energy on which account.
+MENTION = (
+    Column("filed_by", "string", "The id of the party whose form it is."),
+    Column("route", "string", "local, despatch, or a link and direction such as moyle_import."),
+    Column("account", "string", "The supplier or unit, or (transit) or (unassigned)."),
+)
+CROSSCHECK = IssuedTable(
+    about="The energy that other parties' forms put on a party's account or on its units.",
+    columns=(*WHEN, *MENTION, Column("kwh", "integer", "The energy as nominated.", "kWh")),
+    total=Total("kwh"),
+    no_rows="No other party's form names the party any longer.",
+)
 
 
 def cross_check_file(day: date, mentions: Sequence[Mention]) -> bytes:
@@ -17,4 +28,4 @@ def cross_check_file(day: date, mentions: Sequence[Mention]) -> bytes:
         for period in periods(day)
         for filed_by, route, account, kwh in mentions
     )
-    return csv_bytes([HEADINGS, *rows])
+    return CROSSCHECK.content(rows)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Literal
 
+from formats.columns import TRADING_DAY, Column, IssuedTable
 from formats.output import csv_bytes
 from formats.tables.sheet import Sheet
 from formats.tables.table import Entry, Table
@@ -18,6 +19,20 @@ ACTIONS: dict[str, Literal["accept-late", "reject"]] = {
     "accept-late": "accept-late",
     "reject": "reject",
 }
+DECISIONS = IssuedTable(
+    about="Each of the operator's decisions on a party's files for a day.",
+    columns=(
+        TRADING_DAY,
+        Column("decided_at", "datetime", "When the decision was received."),
+        Column("decision", "string", "accept-late or reject."),
+        Column("receipt", "integer", "The receipt of the file that it is about."),
+        Column("file", "string", "That file's name."),
+        Column("periods", "string", "The periods' numbers with spaces between, or all."),
+        Column("by", "string", "Who decided."),
+        Column("reason", "string", "Why."),
+    ),
+    no_rows="Every decision has been withdrawn.",
+)
 
 
 def read(sheet: Sheet, findings: Findings) -> list[Decision]:
@@ -54,16 +69,6 @@ def decision_file(decision: Decision, reference: str) -> bytes:
 
 def decisions_notice(day: date, decisions: Iterable[tuple[Filed[Decision], str]]) -> bytes:
     """DECISIONS: each decision on a party's files, with the name of the file."""
-    headings = (
-        "trading_day",
-        "decided_at",
-        "decision",
-        "receipt",
-        "file",
-        "periods",
-        "by",
-        "reason",
-    )
     rows = (
         (
             day,
@@ -77,4 +82,4 @@ def decisions_notice(day: date, decisions: Iterable[tuple[Filed[Decision], str]]
         )
         for filed, file in decisions
     )
-    return csv_bytes([headings, *rows])
+    return DECISIONS.content(rows)

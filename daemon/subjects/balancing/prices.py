@@ -9,18 +9,15 @@ from daemon.core.duties import Document
 from daemon.ledger.alarms import Alarm
 from daemon.subjects.balancing.day import Day
 from daemon.subjects.balancing.gaps import alarm
-from formats.balancing.cells import WHEN, when
-from formats.balancing.tagged_stack import COLUMNS, action_cells, price_cell, volume_cell
+from formats.balancing.cells import when
+from formats.balancing.columns import PRICES, STACK
+from formats.balancing.tagged_stack import action_cells, price_cell, volume_cell
 from formats.worked import Row, WorkedTable
 from market.balancing.charges.totals import brought_forward
 from market.balancing.price.system_prices import needs_market_price
 from market.calendar.words import period_words
 from market.working import Figure
 
-HEADINGS = (
-    *(*WHEN, "sbp", "ssp", "niv", "market_price", "replacement_price"),
-    *("source", "estimated", "warnings"),
-)
 TERMS = {"sbp": "buy", "ssp": "sell", "niv": "niv"}
 
 
@@ -29,8 +26,8 @@ class PriceFiles:
 
     def __init__(self, day: Day) -> None:
         self._day = day
-        self._operators, self._parties = WorkedTable(HEADINGS), WorkedTable(HEADINGS)
-        self._stack = WorkedTable((*WHEN, *COLUMNS))
+        self._operators, self._parties = WorkedTable(PRICES.headings), WorkedTable(PRICES.headings)
+        self._stack = WorkedTable(STACK.headings)
         self._without_index: list[int] = []
         self.warnings: list[Alarm] = []
 
@@ -51,7 +48,7 @@ class PriceFiles:
             prices.buy.estimated or prices.sell.estimated,
             " ".join(each.code for each in warnings),
         )
-        named = dict(zip(HEADINGS, cells, strict=True))
+        named = dict(zip(PRICES.headings, cells, strict=True))
         for table, figure in ((self._operators, self._figure), (self._parties, self._bare_figure)):
             figures = {word: partial(figure, period, term) for word, term in TERMS.items()}
             table.rows.append(Row(named, period=period, others=figures))

@@ -10,14 +10,9 @@ from daemon.config.site import OPERATOR
 from daemon.core.duties import Document
 from daemon.core.view import View
 from daemon.subjects.balancing.day import Day
-from formats.balancing.cells import WHEN, when
-from formats.balancing.detail import (
-    DETAIL_HEADINGS,
-    DETAIL_PLACES,
-    detail_bytes,
-    detail_line,
-    opening,
-)
+from formats.balancing.cells import when
+from formats.balancing.detail import DETAIL_PLACES, detail_bytes, detail_line, opening
+from formats.issued import TABLES
 from formats.output import Cell
 from formats.worked import WorkedTable, Working
 from market.balancing.charges.daily import DAILY_TERMS, daily_charge, debit, net_debit
@@ -27,10 +22,7 @@ from market.exact import pennies, rounded
 from market.working import Figure, as_figure
 
 HEADINGS = {
-    "GBCHARGES": ("settlement_date", "party", "charge", "name", "debit_gbp", "estimated"),
-    "GBDETAIL": DETAIL_HEADINGS,
-    "GBSUMMARY": ("settlement_date", "party", "debit_gbp", "estimated"),
-    "GBSYSTEM": (*WHEN, "term", "name", "value", "unit", "estimated"),
+    kind: TABLES[kind].headings for kind in ("GBCHARGES", "GBDETAIL", "GBSUMMARY", "GBSYSTEM")
 }
 
 

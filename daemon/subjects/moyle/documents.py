@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from daemon.core.duties import Document
 from daemon.ledger.topics import Scope
+from formats.issued import TABLES
 from formats.worked import Row, WorkedTable
 
 
@@ -13,5 +14,6 @@ def documents(
 ) -> Iterator[Document]:
     """The same file for each party, unless it would have no lines."""
     if rows := list(lines):
-        document = Document.of(kind, "", scope, WorkedTable(list(rows[0].cells), rows))
+        headings = TABLES[kind].headings if kind in TABLES else list(rows[0].cells)
+        document = Document.of(kind, "", scope, WorkedTable(headings, rows))
         yield from (replace(document, party=party) for party in parties)

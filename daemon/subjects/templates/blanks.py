@@ -12,6 +12,7 @@ from market.trading.register import Register
 
 def offer(name: str, lay_out: Callable[[Request], Layout], *, for_party: bool = True) -> Template:
     """The template that `lay_out` describes. One that is `for_party` needs --party."""
+
     def build(asked: TemplateRequest) -> tuple[str, bytes]:
         if for_party and not asked.party:
             raise SiteError(f"The {name} template is a party's. Name it with --party.")
