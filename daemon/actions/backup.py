@@ -86,6 +86,7 @@ def _require_whole(copy: Site) -> None:
     """It is the copy that is checked, so damage on the way is found too."""
     with closing((books := Books.for_reading(copy)).ledger):
         found = [each for each in hashes.check_all(books) if each.code != "outbox_changed"]
+        found += hashes.check_readings(books)
     if found:
         raise RefusedError(
             *(f"[{each.code}] {each.subject}: {each.message}" for each in found[:MOST_NAMED]),

@@ -10,6 +10,7 @@ from daemon.config.site import Site, SiteError
 
 # `is_running` holds the lock for an instant, which must not turn a daemon away.
 TRIES, SECONDS_BETWEEN_TRIES = 5, 0.02
+_HELD: set[Site] = set()
 
 
 class AlreadyRunningError(SiteError):
@@ -30,9 +31,18 @@ def site_lock(site: Site) -> Iterator[None]:
             raise AlreadyRunningError(
                 f"Tieline is already running on {site.root}. `tieline status` shows how it stands."
             )
-        yield
+        _HELD.add(site)
+        try:
+            yield
+        finally:
+            _HELD.discard(site)
     finally:
         os.close(descriptor)
+
+
+def holds_lock(site: Site) -> bool:
+    """Whether this process is the site's one writer."""
+    return site in _HELD
 
 
 def is_running(site: Site) -> bool:

@@ -21,7 +21,7 @@ from daemon.engine.catalogue import DUTIES
 from daemon.engine.configuration.trial import Supposed
 from daemon.engine.crash_guard import deaths, in_hand, mark_of, proves_deadly, stand_trial
 from daemon.engine.outcomes import commit_outcome
-from daemon.engine.repair import mend
+from daemon.engine.repair import mend, with_mending
 from daemon.engine.work import place_of, work_out
 from daemon.ledger.agenda import Task
 from daemon.ledger.alarms import Alarm
@@ -71,7 +71,7 @@ class DutyRunner:
                 self._fail(task, cause, SECONDS_BETWEEN_TRIALS)
                 return None
             with in_hand(mark):
-                step = self._run(task, config)
+                step = self._mending(config, partial(self._run, task, config))
         except DamagedRecordError as damage:
             if self._mended(damage):
                 log().warning("record_rebuilt", record=" ".join(damage.place).strip())
@@ -102,8 +102,15 @@ class DutyRunner:
 
     def attempt(self, task: Task, view: View) -> Outcome:
         """What a duty says on a view, with nothing stored or billed. It is for a trial."""
-        self._prepare(task, view)
-        return self._worked(task, view, lambda own: DUTIES[task.duty].run(own, task.scope))
+
+        def work() -> Outcome:
+            self._prepare(task, view)
+            return self._worked(task, view, lambda own: DUTIES[task.duty].run(own, task.scope))
+
+        return self._mending(self._in_force(view), work)
+
+    def _mending(self, config: Config, work: Callable[[], T]) -> T:
+        return with_mending(self._books, work, partial(self._meanwhile, config))
 
     def _prepare(self, task: Task, view: View) -> None:
         if long_work := DUTIES[task.duty].prepare(view, task.scope):

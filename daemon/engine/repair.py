@@ -1,7 +1,14 @@
-"""Put back a damaged record, by doing again the step that stored it."""
+"""Put back a damaged record or batch of readings, by doing again the step that stored it."""
 
-from collections.abc import Iterator
+import errno
+from collections.abc import Callable, Iterator
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Protocol, TypeVar
 
+from daemon.config.site import Site
+from daemon.core.logs import log
 from daemon.engine.books import NOTE, Books
 from daemon.engine.intake.check import judge
 from daemon.engine.intake.parse import read_file
@@ -9,6 +16,32 @@ from daemon.engine.work import work_out
 from daemon.ledger.agenda import Task
 from daemon.ledger.records import DamagedRecordError
 from daemon.ledger.topics import Record
+from daemon.subjects.metering.subject import PART_DAYS
+from daemon.subjects.metering.topics import READINGS, day_folder
+from formats.metering.seal import DamagedBatchError
+
+T = TypeVar("T")
+
+
+class Slowly(Protocol):
+    """Does work that needs no ledger, on the worker thread if it is long."""
+
+    def __call__(self, work: Callable[[], T], /) -> T: ...
+
+
+class BeyondRepairError(OSError):
+    """Stored readings that are damaged, and which the archive cannot give again."""
+
+    def __init__(self, damage: DamagedBatchError) -> None:
+        super().__init__(
+            errno.EIO,
+            f"{damage.finding}, and cannot be rebuilt from the archive. Put that folder back from "
+            "a backup, or withdraw their receipt and send its file again",
+        )
+
+
+def _here(work: Callable[[], T]) -> T:
+    return work()
 
 
 def mend(books: Books, damage: DamagedRecordError) -> bool:
@@ -37,3 +70,48 @@ def _made_again(books: Books, step: int, number: int) -> Iterator[Record]:
         ).records
     elif detail.get("duty", NOTE) != NOTE:
         yield from work_out(Task(**detail), view).records
+
+
+def mend_batch(books: Books, damage: DamagedBatchError, slowly: Slowly = _here) -> bool:
+    """Rebuild a stored batch from its archived file. Says whether it is now whole and sealed."""
+    from daemon.subjects.metering.rebuilding import put_right  # Brings in Polars.
+
+    folder, ledger = damage.folder, books.ledger
+    day, name = folder.parent.name, folder.name
+    filed = ledger.records.first(READINGS, day, name)
+    receipt = filed and ledger.receipts.get(filed.receipt)
+    if not (filed and receipt and (sha256 := receipt.sha256)):
+        return False
+    config, warned = books.config_at(receipt.step), {each.code for each in receipt.warnings}
+
+    def rebuild() -> str | None:
+        if books.archive.trouble_with(sha256):
+            return None
+        with (
+            TemporaryDirectory(dir=books.site.scratch) as scratch,
+            books.archive.original(sha256, books.site.scratch) as path,
+        ):
+            (apart := Site(Path(scratch))).scratch.mkdir(parents=True)
+            content = read_file(path, receipt.file, config, store_in=apart, sha256=sha256)
+            rebuilt = next(day_folder(apart, date.fromisoformat(day)).glob("*"), None)
+            alike = {each.code for each in content.findings.warnings} <= warned
+            return put_right(books.site, folder, filed.value, rebuilt, is_read_alike=alike)
+
+    found = slowly(rebuild)
+    if found == "damaged":
+        log().warning("readings_rebuilt", trading_day=day, receipt=receipt.number)
+    elif found == "doubted":
+        ledger.agenda.review([Task(PART_DAYS.name, day)])
+    return found is not None
+
+
+def with_mending(books: Books, work: Callable[[], T], slowly: Slowly = _here) -> T:
+    """Do some work, and whenever it meets a damaged batch, rebuild that and start again."""
+    met: set[Path] = set()
+    while True:
+        try:
+            return work()
+        except DamagedBatchError as damage:
+            if damage.folder in met or not mend_batch(books, damage, slowly):
+                raise BeyondRepairError(damage) from damage
+            met.add(damage.folder)

@@ -94,6 +94,12 @@ class Records:
         ).fetchone()
         return step, receipt
 
+    def first(self, topic: Topic[T], scope: str, key: str) -> Filed[T] | None:
+        """The earliest record under a key, even if it has been replaced or withdrawn."""
+        query = "SELECT min(id) FROM records WHERE topic = ? AND scope = ? AND key = ?"
+        (id_,) = self._db.execute(query, (topic.name, scope, key)).fetchone()
+        return self._filed(topic, id_) if id_ else None
+
     def last_stored(self, record: Record, step: int) -> int:
         """The last step, up to this one, that stored anything under a record's key, or 0."""
         query = (

@@ -8,7 +8,7 @@ less its period, which is the same for all of a meter's day: plain lines would t
 
 import io
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 from formats.metering.blocks import ahead
 from formats.metering.meter_ids import MeterNumbers
 from formats.metering.readings import Readings
+from formats.metering.seal import DamagedBatchError, checked, seal_of
 from formats.metering.stamps import moment_of, slot_at
 from market.calendar.periods import HALF_HOUR, day_end, day_start, periods, trading_day_at
 from market.faults import FaultError
@@ -51,6 +52,8 @@ class Batch(NamedTuple):
     summary: pl.DataFrame = pl.DataFrame()
     # Whether its file is in our own layout, and each reading is just as the file has it.
     is_verbatim: bool = False
+    # The lowest and highest number of a meter in each part, by its name.
+    extents: Mapping[str, tuple[int, int]] = {}
 
 
 def bits(periods: NDArray[np.uint8]) -> Bits:
@@ -60,26 +63,47 @@ def bits(periods: NDArray[np.uint8]) -> Bits:
 
 def parts_of(folder: Path) -> list[Path]:
     """The files that hold a batch's readings, in order."""
+    if seal := seal_of(folder):
+        return [folder / name for name in seal.files if name != METERS]
     return sorted(folder.glob("part-*.parquet"))
+
+
+def read_stored(
+    path: Path, choose: Callable[[pl.LazyFrame], pl.LazyFrame] | None = None
+) -> pl.DataFrame:
+    """One of a batch's files, or what is chosen of it. Every read of the store comes here."""
+    rows = pl.scan_parquet(checked(path, seal_of(path.parent)))
+    try:
+        return (choose(rows) if choose else rows).collect()
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        raise DamagedBatchError(path.parent, f"have a damaged {path.name}") from error
 
 
 def meters_of(folder: Path) -> pl.DataFrame:
     """A batch's list of meters, in order of id."""
-    return pl.read_parquet(folder / METERS, glob=False)
+    return read_stored(folder / METERS)
 
 
 def readings_of(folder: Path, numbers: NDArray[np.integer]) -> pl.LazyFrame:
-    """Some meters' readings. Row groups that cannot hold them are not read."""
+    """Some meters' readings. Parts and row groups that cannot hold them are not read."""
     meter, wanted = pl.col("meter"), pl.Series(numbers, dtype=pl.UInt32)
-    within = meter.is_between(int(numbers.min()), int(numbers.max()))
-    parts = pl.scan_parquet(parts_of(folder), glob=False)
-    return parts.filter(within, meter.is_in(wanted.implode())).with_columns(LINE)
+    low, high = int(numbers.min()), int(numbers.max())
+    known = seal.meters if (seal := seal_of(folder)) else {}
+    apart = {name for name, (first, last) in known.items() if last < low or high < first}
+    parts = [path for path in parts_of(folder) if path.name not in apart]
+    chosen = meter.is_between(low, high) & meter.is_in(wanted.implode())
+    return _rows_where(folder, parts, chosen).lazy().with_columns(LINE)
 
 
 def readings_on_line(folder: Path, line: int) -> pl.DataFrame:
     """The readings that came from one line of the batch's file."""
     near = pl.col("line_less_period").is_between(line - _MOST_PERIODS, line)
-    return pl.scan_parquet(parts_of(folder), glob=False).filter(near, line == LINE).collect()
+    return _rows_where(folder, parts_of(folder), near & (line == LINE))
+
+
+def _rows_where(folder: Path, parts: list[Path], chosen: pl.Expr) -> pl.DataFrame:
+    paths = parts or [folder / "part-00000.parquet"]
+    return pl.concat(read_stored(path, lambda rows: rows.filter(chosen)) for path in paths)
 
 
 def ended_by(day: date, moment: datetime) -> int:
@@ -199,7 +223,7 @@ def _sums(folder: Path, size: int) -> tuple[dict[str, NDArray[np.uint64]], int]:
     least -= np.uint64(1)
     readings = 0
     paths, columns = parts_of(folder), ["meter", "period", "micro_kwh", "estimated"]
-    parts = (pl.read_parquet(path, columns=columns, glob=False) for path in paths)
+    parts = (read_stored(path, lambda rows: rows.select(columns)) for path in paths)
     read = ahead(parts) if len(paths) > 1 else parts
     # A row group at a time needs no copy, and stays in the processor's cache.
     for part in (group for whole in read for group in whole.iter_slices(ROW_GROUP)):

@@ -1,25 +1,19 @@
 """A file's whole way in: archive, unpack, parse, check and commit."""
 
-from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Protocol, TypeVar
 
 from daemon.config.config import Config
 from daemon.core.channels import Arrival
+from daemon.core.view import View
 from daemon.engine.books import Books
 from daemon.engine.intake import archive, check, commit, parse, unpack
 from daemon.engine.intake.poison_files import marked_for_judging
-from daemon.ledger.receipts import Receipt
-
-T = TypeVar("T")
-
-
-class Slowly(Protocol):
-    """Does work that needs no ledger, on the worker thread if the file is large."""
-
-    def __call__(self, work: Callable[[], T], /) -> T: ...
+from daemon.engine.repair import BeyondRepairError, Slowly, with_mending
+from daemon.ledger.receipts import Origin, Receipt
+from market.faults import Fault, Findings
 
 
 def take_in(arrival: Arrival, books: Books, config: Config, slowly: Slowly) -> list[Receipt] | None:
@@ -44,7 +38,16 @@ def take_in(arrival: Arrival, books: Books, config: Config, slowly: Slowly) -> l
     ):
         for item in items:
             # 4. Check: its sender, the register and the timetable.
-            verdict = check.verdict_on(item, origin, books.view(config, at))
+            verdict = _checked(item, origin, books, books.view(config, at))
             # 5. Commit: its receipt, its records and its acknowledgement.
             receipts.append(commit.store(books, step, item, verdict, at))
     return receipts
+
+
+def _checked(item: parse.Item, origin: Origin, books: Books, view: View) -> check.Verdict:
+    """A meter file is compared with stored readings, which may have to be rebuilt first."""
+    try:
+        return with_mending(books, partial(check.verdict_on, item, origin, view))
+    except BeyondRepairError as error:
+        fault = Fault("store_damaged", f"{error.strerror}. Then send this file again.")
+        return check.Verdict("rejected", item.senders[0], Findings([fault]))

@@ -8,6 +8,8 @@ from daemon.ledger.archive import PACKED, digest_of
 from daemon.ledger.issues import Issue
 from daemon.ledger.steps import Step
 from daemon.queries.replay.differences import Difference
+from daemon.subjects.metering.topics import READINGS
+from formats.metering.seal import DamagedBatchError, check_whole
 
 
 def check_ledger(books: Books) -> Iterator[Difference]:
@@ -73,3 +75,14 @@ def check_all(books: Books) -> Iterator[Difference]:
         yield from check_archived(books, books.archive.path(sha256))
     for step in books.ledger.steps.between(0, books.ledger.steps.last()):
         yield from check_step(books, step)
+
+
+def check_readings(books: Books) -> Iterator[Difference]:
+    """Whether every stored batch that counts is there, and as its seal says."""
+    records, last = books.ledger.records, books.ledger.steps.last()
+    for day in records.scopes(READINGS.name, last):
+        for name in records.keys(READINGS.name, day, last):
+            try:
+                check_whole(books.site.root / (subject := f"state/readings/{day}/{name}"))
+            except DamagedBatchError as damage:
+                yield Difference("readings_differ", subject, str(damage))

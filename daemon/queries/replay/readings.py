@@ -1,54 +1,81 @@
 """Compare the stored readings with those that the archive gives."""
 
-import filecmp
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from daemon.engine.books import Books
 from daemon.queries.replay.differences import Difference
 from daemon.queries.replay.scratch_site import Replay
-from daemon.subjects.metering.topics import READINGS
+from daemon.subjects.metering.topics import READINGS, BatchSize
+
+DAMAGED = "The stored readings are not those of the archived meter file."
 
 
 def compare_readings(original: Books, replay: Replay) -> Iterator[Difference]:
-    """Which stored batches of readings differ from those that the archive gives."""
-    # A duplicate is read too, and may now make a batch that an earlier release never stored.
-    query = "SELECT scope, key FROM records WHERE topic = ?"
-    counted = set(original.ledger.db.execute(query, (READINGS.name,)))
-    for rebuilt in sorted(replay.site.state.glob("readings/*/*")):
-        if (rebuilt.parent.name, rebuilt.name) not in counted:
+    """Which stored batches of readings differ from those of their name that the archive gives."""
+    last = replay.ledger.steps.last()
+    counting = cache(lambda day: {*original.ledger.records.keys(READINGS.name, day, last)})
+    for day, name, size in _stored(original, "step <= ?", last):
+        rebuilt = _folder(replay, day, name)
+        counts = name in counting(day)
+        if (
+            counts
+            and rebuilt.is_dir()
+            and not rebuilt.is_symlink()
+            and _compare(original, day, name, size, rebuilt) != "same"
+        ):
+            yield _damaged(day, name)
+
+
+def sift_batches(
+    original: Books, replay: Replay, step: int, found: list[Difference]
+) -> list[Difference]:
+    """A step's differences, given that today's reader may give a batch of format 1 another name.
+
+    If the readings are the same, the name is no difference. If they are damaged, that is one.
+    """
+    made = [key[1:3] for key in replay.ledger.records.of_step(step) if key[0] == READINGS.name]
+    for day, name, size in _stored(original, "step = ?", step):
+        if (day, name) in made:
             continue
-        subject = rebuilt.relative_to(replay.site.root)
-        if not _same_batch(original.site.root / subject, rebuilt):
-            message = "The stored readings are not those of the archived meter file."
-            yield Difference("readings_differ", str(subject), message)
+        twin = next((n for d, n in made if d == day and n[:16] == name[:16]), None)
+        rebuilt = _folder(replay, day, twin) if twin else None
+        finding = _compare(original, day, name, size, rebuilt)
+        if finding == "damaged":
+            found = [*found, _damaged(day, name)]
+        elif finding == "same":
+            subjects = {f"{READINGS.name} {day} {each}" for each in (name, twin)}
+            found = [each for each in found if each.subject not in subjects]
+    return found
 
 
 def borrow_batches(original: Books, replay: Replay, step: int) -> None:
     """Give the replay those of a step's batches that today's reader does not make."""
-    for topic, day, name, _ in original.ledger.records.of_step(step):
-        place = Path("readings", day, name)
-        stored, wanted = original.site.state / place, replay.site.state / place
-        if topic == READINGS.name and not wanted.exists():
+    for day, name, _ in _stored(original, "step = ?", step):
+        if not (wanted := _folder(replay, day, name)).is_symlink() and not wanted.exists():
             wanted.parent.mkdir(parents=True, exist_ok=True)
-            # An empty folder stands for one that is lost, which is then reported.
-            wanted.symlink_to(stored.absolute()) if stored.is_dir() else wanted.mkdir()
+            wanted.symlink_to(_folder(original, day, name).absolute())
 
 
-def _same_batch(stored: Path, rebuilt: Path) -> bool:
-    names = [path.name for path in rebuilt.iterdir()]
-    if not stored.is_dir() or {path.name for path in stored.iterdir()} != set(names):
-        return False
-    _, differing, unreadable = filecmp.cmpfiles(stored, rebuilt, names, shallow=False)
-    return not unreadable and all(_same_rows(stored / name, rebuilt / name) for name in differing)
+def _stored(books: Books, where: str, step: int) -> Iterator[tuple[str, str, BatchSize]]:
+    query = f"SELECT DISTINCT scope, key, body FROM records WHERE topic = ? AND {where}"
+    for day, name, body in books.ledger.db.execute(query, (READINGS.name, step)).fetchall():
+        with suppress(ValueError):  # A damaged record is reported as that.
+            yield day, name, READINGS.decode(body)
 
 
-def _same_rows(one: Path, other: Path) -> bool:
-    """Another version of Polars writes other bytes for the same rows."""
-    import polars as pl
+def _folder(books: Books, day: str, name: str) -> Path:
+    return books.site.state / "readings" / day / name
 
-    try:
-        first, second = (pl.read_parquet(path, glob=False).sort(pl.all()) for path in (one, other))
-    except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
-        return False
-    return first.equals(second)
+
+def _compare(original: Books, day: str, name: str, size: BatchSize, rebuilt: Path | None) -> str:
+    from daemon.subjects.metering.rebuilding import compare  # Brings in Polars.
+
+    return compare(_folder(original, day, name), size, rebuilt)
+
+
+def _damaged(day: str, name: str) -> Difference:
+    message = f"{DAMAGED} `tieline rework {day}` rebuilds them."
+    return Difference("readings_differ", f"state/readings/{day}/{name}", message)

@@ -13,7 +13,7 @@ from daemon.ledger.steps import Step
 from daemon.queries.replay import comparison, hashes
 from daemon.queries.replay.corrections import excuse
 from daemon.queries.replay.differences import Difference
-from daemon.queries.replay.readings import borrow_batches, compare_readings
+from daemon.queries.replay.readings import borrow_batches, compare_readings, sift_batches
 from daemon.queries.replay.scratch_site import Replay
 
 
@@ -45,6 +45,7 @@ def verify(books: Books) -> Verification:
             found.issued_files += len(books.ledger.issues.of_step(step.id))
             found.differences += hashes.check_step(books, step)
             if differences := list(_repeat(books, replay, step)):
+                differences = sift_batches(books, replay, step.id, differences)
                 excuses = excuse(books, replay, step, differences)
                 found.corrections += filter(None, excuses)
                 found.differences += (d for d, e in zip(differences, excuses, strict=True) if not e)

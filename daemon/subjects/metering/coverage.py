@@ -6,9 +6,7 @@ view of any step, and can be deleted at any time.
 
 import hashlib
 import json
-import uuid
 from collections.abc import Mapping
-from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
@@ -17,6 +15,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from daemon.config.site import Site
+from daemon.subjects.metering import cache
 from daemon.subjects.metering.register import NOWHERE, places_in
 from daemon.subjects.metering.topics import Stored
 from formats.metering.batches import Bits, meters_of
@@ -45,13 +44,12 @@ class Coverage:
     def __init__(self, site: Site, stored: Mapping[date, list[Stored]]) -> None:
         """Covers at least these days, which share a weekday."""
         self._path = site.state / "cache" / f"meters-read-{min(stored).isoweekday()}.parquet"
-        self._scratch = site.scratch
         self._table, covered = self._load()
         digests = {day.isoformat(): _digest(batches) for day, batches in stored.items()}
         if new := [day for day in stored if covered.get(str(day)) != digests[str(day)]]:
             for day in new:
                 self._add(day, stored[day])
-            self._save(covered | digests)
+            cache.save(site, self._path, self._table, {"days": json.dumps(covered | digests)})
 
     def of(self, ids: pl.Series) -> EverRead:
         places = places_in(self._table["meter_id"], ids)
@@ -70,22 +68,9 @@ class Coverage:
         )
 
     def _load(self) -> tuple[pl.DataFrame, dict[str, str]]:
-        with suppress(OSError, KeyError, ValueError, pl.exceptions.PolarsError):
-            # Read once, so that the table and its note are of one version of the file.
-            data = self._path.read_bytes()
-            return pl.read_parquet(data), json.loads(pl.read_parquet_metadata(data)["days"])
-        return _SCHEMA.to_frame(), {}
-
-    def _save(self, covered: dict[str, str]) -> None:
-        draft = self._scratch / uuid.uuid4().hex
-        with suppress(OSError, pl.exceptions.PolarsError):
-            self._path.parent.mkdir(exist_ok=True)
-            self._table.write_parquet(
-                draft, compression="lz4", metadata={"days": json.dumps(covered)}
-            )
-            draft.replace(self._path)
-        with suppress(OSError):
-            draft.unlink()
+        if (data := cache.load(self._path)) is None:
+            return _SCHEMA.to_frame(), {}
+        return pl.read_parquet(data), json.loads(pl.read_parquet_metadata(data)["days"])
 
 
 def _digest(batches: list[Stored]) -> str:

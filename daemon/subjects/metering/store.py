@@ -25,6 +25,7 @@ from daemon.subjects.metering.topics import BatchSize, Taken, batches_of, day_fo
 from formats.metering.batches import Batch, meters_of, summary_of
 from formats.metering.layouts import Layout
 from formats.metering.reader import read_meter_file
+from formats.metering.seal import write_seal
 from formats.tables.sheet import Sheet
 from market.calendar.words import day_words
 from market.faults import Findings
@@ -130,6 +131,7 @@ def _kept(batch: Batch, name: str, site: Site) -> Batch:
     parent = day_folder(site, batch.day)
     kept = batch._replace(folder=parent / name)
     if not kept.folder.is_dir():
+        write_seal(batch.folder, kept.folder, batch.extents)
         for path in [*batch.folder.iterdir(), batch.folder]:
             sync(path)
         parent.mkdir(parents=True, exist_ok=True)

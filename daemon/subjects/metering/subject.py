@@ -20,6 +20,7 @@ from daemon.subjects.metering.topics import ASSUMED, READINGS, Stored, Taken, ba
 from formats.metering.flows.opener import flow_of, open_flow
 from formats.metering.layouts import Layout, layout_for
 from formats.metering.recognise import shape_of
+from formats.metering.seal import check_whole
 from formats.output import csv_bytes
 from formats.tables.sheet import Sheet
 from market.settlement.reading_bounds import ReadingRules
@@ -71,19 +72,20 @@ def _only_day(taken: Taken) -> date | None:
 
 def _watch_part_days(view: View, scope: str) -> Outcome:
     from daemon.subjects.metering.part_days import part_day_alarms
+    from daemon.subjects.metering.rebuilding import doubts
 
     day = date.fromisoformat(scope)
-    timetable = view.config.timetable(day)
+    timetable, doubted = view.config.timetable(day), doubts(view, day)
     if day < view.config.site.first_trading_day:
-        return Outcome()
+        return Outcome(alarms=doubted)
     if view.now < timetable.end:
-        return Outcome(again_at=[timetable.end])
+        return Outcome(alarms=doubted, again_at=[timetable.end])
     # It runs again when the day is overdue only if that would make a difference.
     overdue = part_day_alarms(view, day, is_overdue=True)
     if not overdue or view.now >= timetable.metering_due:
-        return Outcome(alarms=overdue)
+        return Outcome(alarms=doubted + overdue)
     alarms = part_day_alarms(view, day, is_overdue=False)
-    return Outcome(alarms=alarms, again_at=[timetable.metering_due])
+    return Outcome(alarms=doubted + alarms, again_at=[timetable.metering_due])
 
 
 def _list_batches(view: View, scope: str) -> Callable[[], None]:
@@ -93,6 +95,8 @@ def _list_batches(view: View, scope: str) -> Callable[[], None]:
 
 def _write_list(folder: Path, batches: list[Stored]) -> None:
     """Once every batch of a day is withdrawn, the list has only its headings."""
+    for batch in batches:
+        check_whole(batch.folder)
     ranked = enumerate(reversed(batches), start=1)
     rows = [(batch.day, batch.folder.name, batch.receipt, rank) for rank, batch in ranked]
     headings = ("trading_day", "batch", "receipt", "precedence")

@@ -1,6 +1,5 @@
 """What the stored batches hold of some meters, found without reading all of their readings."""
 
-import uuid
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
@@ -9,10 +8,12 @@ from pathlib import Path
 import polars as pl
 
 from daemon.config.site import Site
+from daemon.core.lock import holds_lock
 from daemon.core.view import View
+from daemon.subjects.metering import cache
 from daemon.subjects.metering.register import NOWHERE, places_in
 from daemon.subjects.metering.topics import READINGS, batches_of, day_folder
-from formats.metering.batches import METERS, Batch, summary_of
+from formats.metering.batches import METERS, Batch, read_stored, summary_of
 
 # Of a day's batches whose range of ids takes in some meters, so many of the newest are looked at.
 MOST_BATCHES = 50
@@ -20,7 +21,6 @@ MOST_BATCHES = 50
 _MANY_METERS = 5_000
 _DAYS_CACHED = 40
 _FEW = 200
-_ROW_GROUP = 20_000
 
 
 def folders_with(view: View, day: date, ids: pl.Series) -> list[Path]:
@@ -38,16 +38,16 @@ def summary_for(site: Site, folder: Path, ids: pl.Series) -> pl.DataFrame:
     """The rows of a stored batch's summary for those of some ids, in order, that it has."""
     if _extent(str(folder.parent), folder.name)[2] <= _MANY_METERS:
         return rows_for(_small_summary(folder), ids)
-    with suppress(OSError, pl.exceptions.PolarsError):
-        cached = pl.scan_parquet(_cache(site, folder), glob=False)
-        return rows_for(_narrowed(cached, ids), ids)
+    if cache.is_whole(path := _cache(site, folder)):
+        with suppress(OSError, pl.exceptions.PolarsError):  # It may have been cleared away since.
+            return rows_for(_narrowed(pl.scan_parquet(path, glob=False), ids).collect(), ids)
     _save(site, folder, summary := summary_of(folder))
     return rows_for(summary, ids)
 
 
 def list_for(folder: Path, ids: pl.Series) -> pl.DataFrame:
     """The rows of a batch's list of meters for those of some ids, in order, that it has."""
-    return rows_for(_narrowed(pl.scan_parquet(folder / METERS, glob=False), ids), ids)
+    return rows_for(read_stored(folder / METERS, lambda rows: _narrowed(rows, ids)), ids)
 
 
 def rows_for(table: pl.DataFrame, ids: pl.Series) -> pl.DataFrame:
@@ -64,15 +64,22 @@ def remember(site: Site, batch: Batch) -> None:
         _save(site, batch.folder, batch.summary)
 
 
-def _narrowed(table: pl.LazyFrame, ids: pl.Series) -> pl.DataFrame:
+def forget(site: Site, folder: Path) -> None:
+    """Drop all that was learnt from a batch, which has been rebuilt."""
+    _extent.cache_clear()
+    _small_summary.cache_clear()
+    _cache(site, folder).unlink(missing_ok=True)
+
+
+def _narrowed(table: pl.LazyFrame, ids: pl.Series) -> pl.LazyFrame:
     near = pl.col("meter_id").is_between(pl.lit(ids[0]), pl.lit(ids[-1]))
-    return (table.filter(near) if len(ids) <= _FEW else table).collect()
+    return table.filter(near) if len(ids) <= _FEW else table
 
 
 @lru_cache(maxsize=20_000)
 def _extent(parent: str, name: str) -> tuple[str, str, int]:
     """A batch's first and last id, and how many it has."""
-    ids = pl.read_parquet(Path(parent, name, METERS), columns=["meter_id"], glob=False)["meter_id"]
+    ids = read_stored(Path(parent, name, METERS), lambda rows: rows.select("meter_id")).to_series()
     return ids[0], ids[-1], len(ids)
 
 
@@ -85,15 +92,9 @@ def _cache(site: Site, folder: Path) -> Path:
 
 def _save(site: Site, folder: Path, summary: pl.DataFrame) -> None:
     """Only the summaries of the latest days to be stored are kept. Any other can be made again."""
-    path = _cache(site, folder)
-    draft = path.with_name(f"draft-{uuid.uuid4().hex}")
-    with suppress(OSError, pl.exceptions.PolarsError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        summary.write_parquet(draft, compression="lz4", row_group_size=_ROW_GROUP)
-        draft.replace(path)
+    cache.save(site, path := _cache(site, folder), summary)
+    with suppress(OSError):
         files = sorted(path.parent.iterdir(), key=lambda each: each.stat().st_mtime, reverse=True)
         kept = list(dict.fromkeys(each.name[:10] for each in files))[:_DAYS_CACHED]
-        for old in (each for each in files if each.name[:10] not in kept):
+        for old in (each for each in files if each.name[:10] not in kept and holds_lock(site)):
             old.unlink()
-    with suppress(OSError):
-        draft.unlink()

@@ -1,6 +1,6 @@
 """A day's energy by group and period, kept up to date by adding and removing what changed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -10,7 +10,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from daemon.subjects.metering.sources import Holding, Source
-from formats.metering.batches import Bits, bits, parts_of, readings_of
+from formats.metering.batches import Bits, bits, parts_of, read_stored, readings_of
 
 # A group's row has a place for every bit of a period.
 WIDTH = 64
@@ -62,15 +62,19 @@ class Tally:
             whole = np.bitwise_count(periods).sum() == holdings[0].readings
             add = partial(self._added, sign, starts, None if whole else periods)
             if len(numbers) > _FEW:
-                yield from (partial(add, pl.scan_parquet(p, glob=False)) for p in parts_of(folder))
+                yield from (partial(add, partial(_part, path)) for path in parts_of(folder))
             elif len(numbers):
-                yield partial(add, readings_of(folder, numbers))
+                yield partial(add, partial(_some, folder, numbers))
 
     def _added(
-        self, sign: int, starts: NDArray[np.intp], periods: Bits | None, rows: pl.LazyFrame
+        self,
+        sign: int,
+        starts: NDArray[np.intp],
+        periods: Bits | None,
+        rows: Callable[[], pl.DataFrame],
     ) -> NDArray[np.int64]:
         """With no `periods`, every row counts."""
-        meter, period, micro_kwh = (column.to_numpy() for column in rows.select(_COLUMNS).collect())
+        meter, period, micro_kwh = (column.to_numpy() for column in rows())
         meter = meter.astype(np.intp)
         cells = starts.take(meter, mode="clip")
         cells += period
@@ -83,6 +87,14 @@ class Tally:
             micro_kwh = micro_kwh & ((1 << _HALF) - 1)
         np.add.at(sums[0], cells, micro_kwh)
         return sign * sums
+
+
+def _part(path: Path) -> pl.DataFrame:
+    return read_stored(path, lambda rows: rows.select(_COLUMNS))
+
+
+def _some(folder: Path, numbers: NDArray[np.intp]) -> pl.DataFrame:
+    return readings_of(folder, numbers).select(_COLUMNS).collect()
 
 
 def _same(one: Holding, other: Holding) -> bool:

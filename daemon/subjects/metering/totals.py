@@ -10,6 +10,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from daemon.config.site import Site
+from daemon.core.lock import holds_lock
 from daemon.core.view import View
 from daemon.subjects.metering.register import NOWHERE, MeterRegister
 from daemon.subjects.metering.settings import METERS
@@ -17,6 +18,7 @@ from daemon.subjects.metering.sources import BatchesOf, Choice, Chooser
 from daemon.subjects.metering.tally import WIDTH, Tally
 from daemon.subjects.metering.topics import batches_of
 from formats.metering.batches import Bits
+from formats.metering.seal import SEAL, DamagedBatchError
 from market.calendar.periods import periods
 from market.settlement.estimates import stand_in_days
 from market.settlement.metered import Metered
@@ -68,11 +70,21 @@ def stand_ins(view: View, day: date) -> tuple[date, ...]:
     return stand_in_days(day, view.config.rules(SettlementRules(), day))
 
 
+def forget() -> None:
+    """Drop the days that are remembered, since a batch has been rebuilt."""
+    _remembered.cache_clear()
+
+
 def _added_up(
     site: Site, register: MeterRegister, day: date, earlier: tuple[date, ...], batches: BatchesOf
 ) -> tuple[Choice, Tally]:
     chooser, tally = _remembered(site, register, day, earlier)
     choice = chooser.choose(batches)
+    if holds_lock(site):
+        # The daemon bills, so it first has a batch of format 1 compared with its file and sealed.
+        for batch in (*batches(day), *(source.batch for source in choice.sources)):
+            if not (batch.folder / SEAL).exists():
+                raise DamagedBatchError(batch.folder, "have no seal")
     tally.update(choice.sources)
     return choice, tally
 

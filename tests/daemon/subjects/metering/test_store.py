@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from daemon.cli.options import site_config
 from daemon.config.site import Site
 from daemon.core import progress
+from daemon.core.lock import site_lock
 from daemon.engine.books import Books
 from daemon.subjects.metering import sources
 from daemon.subjects.metering.totals import metered
@@ -159,7 +160,8 @@ def test_estimates_go_by_the_clock_when_it_changes(site, day, source, from_perio
 
 def test_a_meter_that_was_never_read_costs_no_search_and_the_cache_can_go(site, monkeypatch):
     send(site, *(("A", weeks_ago(n), p, n) for n in range(1, 9) for p in range(1, 49)))
-    expected = metered(view_of(site), DAY)
+    with site_lock(Site(site.root)):  # Only the daemon keeps a cache.
+        expected = metered(view_of(site), DAY)
     opened = []
     monkeypatch.setattr(
         sources, "meters_of", lambda f, read=sources.meters_of: opened.append(f) or read(f)
@@ -167,6 +169,10 @@ def test_a_meter_that_was_never_read_costs_no_search_and_the_cache_can_go(site, 
     assert metered(view_of(site), DAY) == expected
     assert [folder.parent.name for folder in opened] == [str(weeks_ago(1))]
     send(site, ("B", weeks_ago(5), 1, 40))
+    assert groups(view_of(site))["supply"].micro_kwh[0] == 41 * KWH
+    (cached,) = site.root.glob("state/cache/*.parquet")
+    days = pl.read_parquet_metadata(cached)["days"]
+    pl.read_parquet(cached).head(0).write_parquet(cached, metadata={"days": days})
     assert groups(view_of(site))["supply"].micro_kwh[0] == 41 * KWH
     shutil.rmtree(site.root / "state/cache")
     assert groups(view_of(site))["supply"].micro_kwh[0] == 41 * KWH
