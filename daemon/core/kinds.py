@@ -31,6 +31,8 @@ class Reading:
     site: Site | None
     # The SHA-256 of the file, which is empty when nothing is to be stored.
     sha256: str
+    # For a file that is still being hashed: waits for that. Call it once all has been read.
+    hashing: Callable[[], str] | None = None
 
 
 @dataclass(frozen=True)

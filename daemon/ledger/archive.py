@@ -6,6 +6,8 @@ A large file is compressed once it is old. Its name and all that reads it still 
 import errno
 import fcntl
 import hashlib
+import mmap
+import os
 import tempfile
 import uuid
 from collections import deque
@@ -13,14 +15,17 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from io import BufferedReader
+from itertools import cycle
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple, cast
 
 from daemon.config.site import Site
 from daemon.ledger.disk import sync
 
 CHUNK_BYTES = 2 * 1024 * 1024
 CHUNKS_AHEAD = 4
+DIRECT_BYTES = 4 * 1024 * 1024
 PACKED = ".zst"
 LEVEL, LEAST_BYTES_TO_COMPRESS = 1, 64 * 1024
 # A workbook or a ZIP file is compressed already, and would not shrink to this share.
@@ -150,6 +155,42 @@ class Archive:
             raise
         return Copy(path, digest.hexdigest())
 
+    def copy_uncached(self, stream: BinaryIO) -> Copy:
+        """As `copy`, but straight to the disk where that can be done.
+
+        That takes half of the processor's time, and suits a copy that will not be read soon.
+        """
+        path, digest, size = self._site.scratch / uuid.uuid4().hex, hashlib.sha256(), 0
+        try:
+            out = os.open(path, os.O_WRONLY | os.O_CREAT | getattr(os, "O_DIRECT", 0), 0o666)
+        except OSError:
+            path.unlink(missing_ok=True)
+            return self.copy(stream)
+        # Such writes must be of whole pages, from memory that starts a page.
+        buffers = cycle(memoryview(mmap.mmap(-1, DIRECT_BYTES)) for _ in range(CHUNKS_AHEAD + 1))
+        writing: deque[Future[None]] = deque()
+        try:
+            with ThreadPoolExecutor(CHUNKS_AHEAD) as writers:
+                while count := cast(BufferedReader, stream).readinto(buffer := next(buffers)):
+                    pages = buffer[: count + -count % mmap.PAGESIZE]
+                    writing.append(writers.submit(_write_at, out, pages, size))
+                    digest.update(buffer[:count])
+                    size += count
+                    if len(writing) > CHUNKS_AHEAD:
+                        writing.popleft().result()
+                for written in writing:
+                    written.result()
+            os.ftruncate(out, size)
+        except OSError as error:
+            path.unlink()
+            if error.errno != errno.EINVAL:
+                raise
+            stream.seek(0)
+            return self.copy(stream)
+        finally:
+            os.close(out)
+        return Copy(path, digest.hexdigest())
+
     def keep(self, copy: Copy) -> Path:
         """Move a copy into the archive, and see it onto the disk."""
         self._place(copy.path, target := self.path(copy.sha256))
@@ -163,6 +204,12 @@ class Archive:
         path.chmod(0o440)
         path.replace(target)
         sync(target.parent)
+
+
+def _write_at(descriptor: int, data: memoryview, offset: int) -> None:
+    while data:
+        written = os.pwrite(descriptor, data, offset)
+        data, offset = data[written:], offset + written
 
 
 def digest_of(path: Path) -> str:

@@ -13,7 +13,7 @@ from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, cast
 
 import numpy as np
 import polars as pl
@@ -24,18 +24,18 @@ from formats.metering.meter_ids import MeterNumbers
 from formats.metering.readings import Readings
 from formats.metering.seal import DamagedBatchError, checked, seal_of
 from formats.metering.stamps import moment_of, slot_at
+from formats.metering.sums import SIZES, Sums
 from market.calendar.periods import HALF_HOUR, day_end, day_start, periods, trading_day_at
 from market.faults import FaultError
 
-Bits: TypeAlias = NDArray[np.uint64]
-
 METERS = "meters.parquet"
-SIZES = ("total", "peak", "least")
 PART_ROWS = 1_000_000
 # Polars encodes numbers much faster where a row group has them within a range of 65,536.
 ROW_GROUP = 60_000
 MOST_HELD = 3 * PART_ROWS
 MOST_DAYS = 4_000
+# So many of a file's days are added up as they are read. Any others are read back, to save memory.
+DAYS_SUMMED = 3
 _MOST_PERIODS = 50
 LINE = (pl.col("line_less_period") + pl.col("period")).alias("line")
 
@@ -54,11 +54,6 @@ class Batch(NamedTuple):
     is_verbatim: bool = False
     # The lowest and highest number of a meter in each part, by its name.
     extents: Mapping[str, tuple[int, int]] = {}
-
-
-def bits(periods: NDArray[np.uint8]) -> Bits:
-    """Each period number as a word with that one bit set."""
-    return np.left_shift(1, periods, dtype=np.uint64)
 
 
 def parts_of(folder: Path) -> list[Path]:
@@ -134,6 +129,9 @@ class Spool:
     _rows: dict[date, int] = field(default_factory=lambda: defaultdict(int))
     _parts: dict[date, int] = field(default_factory=lambda: defaultdict(int))
     _writing: Future[None] | None = None
+    sums: dict[date, Sums] = field(default_factory=dict)
+    # For each day, the lowest and highest number of a meter in each part.
+    extents: dict[date, dict[str, tuple[int, int]]] = field(default_factory=dict)
 
     def add(self, readings: Readings) -> None:
         """Take some more readings, of any days."""
@@ -146,6 +144,12 @@ class Spool:
                 "estimated": some.estimated,
                 "line_less_period": some.line.view(np.int32) - period,
             }
+            if day not in self._rows and len(self.sums) < DAYS_SUMMED:
+                self.sums[day] = Sums()
+            if day in self.sums:
+                self.sums[day].add(
+                    some.meter.view(np.uint32), period, some.micro_kwh, some.estimated
+                )
             self._held[day].append(pl.DataFrame(columns))
             self._rows[day] += len(period)
             if len(self._rows) > MOST_DAYS:
@@ -176,7 +180,10 @@ class Spool:
         path = folder / f"part-{self._parts[day]:05}.parquet"
         self._parts[day] += 1
         self._rows[day] = 0
-        return pl.concat(self._held.pop(day)), path
+        part = pl.concat(self._held.pop(day))
+        extent = (cast(int, part["meter"].min()), cast(int, part["meter"].max()))
+        self.extents.setdefault(day, {})[path.name] = extent
+        return part, path
 
 
 def _by_day(readings: Readings) -> Iterator[tuple[date, Readings]]:
@@ -195,54 +202,31 @@ def _by_day(readings: Readings) -> Iterator[tuple[date, Readings]]:
         start = end
 
 
-def index(day: date, folder: Path, meters: MeterNumbers) -> Batch | None:
-    """Write the batch's list of meters, unless some half hour has more than one reading."""
-    sums, readings = _sums(folder, len(meters))
-    # A bit that is added twice carries, which leaves fewer bits than readings.
-    if np.bitwise_count(sums["periods"]).sum() != readings:
+def index(day: date, folder: Path, meters: MeterNumbers, sums: Sums | None = None) -> Batch | None:
+    """Write the batch's list of meters, unless some half hour has more than one reading.
+
+    Without the `sums` of its parts, they are read back.
+    """
+    if (sums := sums or _sums(folder)).has_repeats:
         return None
-    numbers = np.flatnonzero(sums["periods"]).astype(np.uint32)
+    numbers = np.flatnonzero(sums.columns["periods"]).astype(np.uint32)
     listed = {"meter_id": meters.ids(numbers), "meter": numbers}
-    table = pl.DataFrame(listed | {name: each[numbers] for name, each in sums.items()})
+    table = pl.DataFrame(listed | {name: each[numbers] for name, each in sums.columns.items()})
     table = table if table["meter_id"].is_sorted() else table.sort("meter_id")
     write_parquet(table.drop(SIZES), folder / METERS)
-    return Batch(day, folder, table["meter_id"], readings, table)
+    return Batch(day, folder, table["meter_id"], sums.readings, table)
 
 
 def summary_of(folder: Path) -> pl.DataFrame:
     """A batch's list of meters, with the `total`, `peak` and `least` of each one's micro-kWh."""
-    listed = meters_of(folder)
+    listed, sums = meters_of(folder), _sums(folder).columns
     numbers = listed["meter"].to_numpy()
-    sums, _ = _sums(folder, int(numbers.max()) + 1)
     return listed.with_columns(pl.Series(name, sums[name][numbers]) for name in SIZES)
 
 
-def _sums(folder: Path, size: int) -> tuple[dict[str, NDArray[np.uint64]], int]:
-    """The columns of a summary by the number of the meter, and how many readings there are."""
-    held, estimated, total, peak, least = np.zeros((5, size), np.uint64)
-    least -= np.uint64(1)
-    readings = 0
-    paths, columns = parts_of(folder), ["meter", "period", "micro_kwh", "estimated"]
+def _sums(folder: Path) -> Sums:
+    sums, paths, columns = Sums(), parts_of(folder), ["meter", "period", "micro_kwh", "estimated"]
     parts = (read_stored(path, lambda rows: rows.select(columns)) for path in paths)
-    read = ahead(parts) if len(paths) > 1 else parts
-    # A row group at a time needs no copy, and stays in the processor's cache.
-    for part in (group for whole in read for group in whole.iter_slices(ROW_GROUP)):
-        meter, micro_kwh = part["meter"].to_numpy(), part["micro_kwh"].to_numpy().view(np.uint64)
-        period = bits(part["period"].to_numpy())
-        # Where a meter's readings stand together, each run of them is reduced first.
-        starts = np.flatnonzero(np.concatenate(([len(meter) > 0], meter[1:] != meter[:-1])))
-        in_runs = 4 * len(starts) < len(meter)
-        owners = meter[starts] if in_runs else meter.astype(np.intp)
-        for how, sums, each in (
-            (np.add, held, period),
-            (np.add, total, micro_kwh),
-            (np.maximum, peak, micro_kwh),
-            (np.minimum, least, micro_kwh),
-        ):
-            how.at(sums, owners, how.reduceat(each, starts) if in_runs else each)
-        if part["estimated"].any():
-            marked = part.filter("estimated")
-            np.add.at(estimated, marked["meter"].to_numpy(), bits(marked["period"].to_numpy()))
-        readings += part.height
-    names = ("periods", "estimated_periods", *SIZES)
-    return dict(zip(names, (held, estimated, total, peak, least), strict=True)), readings
+    for part in ahead(parts) if len(paths) > 1 else parts:
+        sums.add(*(column.to_numpy() for column in part))
+    return sums

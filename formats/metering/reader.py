@@ -59,7 +59,7 @@ def read_meter_file(
             _pass_on(own, findings, f"Sheet {quoted(sheet.title)}: " if len(shaped) > 1 else "")
             if findings.full or any(fault.code == "too_large" for fault in own.faults):
                 return []
-    indexed = (_indexed(*each, meters, findings) for each in spool.close().items())
+    indexed = (_indexed(*each, spool, meters, findings) for each in spool.close().items())
     batches = [batch for batch in indexed if batch and batch.readings]
     if not batches and not findings.faults:
         findings.fault("empty", "The file has headings but no readings.", shapes[0].line or None)
@@ -74,11 +74,16 @@ def read_meter_file(
     return [batch._replace(is_verbatim=is_verbatim) for batch in batches]
 
 
-def _indexed(day: date, folder: Path, meters: MeterNumbers, findings: Findings) -> Batch | None:
-    if (batch := index(day, folder, meters)) is None and not findings.full:
+def _indexed(
+    day: date, folder: Path, spool: Spool, meters: MeterNumbers, findings: Findings
+) -> Batch | None:
+    batch = index(day, folder, meters, spool.sums.pop(day, None))
+    if batch is None and not findings.full:
         remove_repeats(day, folder, meters, findings)
         batch = index(day, folder, meters)
-    return index(day, folder, meters) if batch and remove_error_codes(batch, findings) else batch
+    if batch and remove_error_codes(batch, findings):
+        batch = index(day, folder, meters)
+    return batch and batch._replace(extents=spool.extents[day])
 
 
 def _check_series(

@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from formats.metering.batches import LINE, bits, parts_of, write_parquet
+from formats.metering.batches import LINE, parts_of, write_parquet
 from formats.metering.columns import MOST_WARNED
 from formats.metering.meter_ids import MeterNumbers
 from formats.metering.readings import kwh_words
+from formats.metering.sums import bits
 from market.calendar.words import day_words
 from market.faults import MOST_LISTED, Findings, quoted
 

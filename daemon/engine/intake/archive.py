@@ -7,7 +7,8 @@ from typing import NamedTuple
 from daemon.config.config import Config
 from daemon.config.site import Site
 from daemon.core.channels import Arrival
-from daemon.engine.intake.parse import Item
+from daemon.engine.intake.head_start import copy_and_read
+from daemon.engine.intake.parse import Content, Item
 from daemon.engine.intake.poison_files import is_deadly, marked
 from daemon.engine.intake.unpack import CRASHED
 from daemon.ledger.archive import Archive, Copy
@@ -22,6 +23,8 @@ class Held(NamedTuple):
     copy: Copy | None
     # The copy's way to the disk, which goes on while it is being read.
     syncing: Future[None] | None = None
+    # What it says, if it was read while it was being copied.
+    content: Content | None = None
 
 
 def hold(arrival: Arrival, config: Config, site: Site, in_hand: ExitStack) -> Held | None:
@@ -33,14 +36,15 @@ def hold(arrival: Arrival, config: Config, site: Site, in_hand: ExitStack) -> He
     if origin.refusal:
         return Held(origin, None)
     with arrival.open() as stream:
-        copy = Archive(site).copy(stream)
+        copy, content = copy_and_read(arrival, stream, config, site)
     in_hand.callback(copy.path.unlink, missing_ok=True)
     if not arrival.unchanged():
         return None
     if is_deadly(site, copy, origin, config):
         origin = origin._replace(refusal=CRASHED)
     in_hand.enter_context(marked(site, copy))
-    return Held(origin, copy, in_hand.enter_context(ThreadPoolExecutor(1)).submit(sync, copy.path))
+    syncing = in_hand.enter_context(ThreadPoolExecutor(1)).submit(sync, copy.path)
+    return Held(origin, copy, syncing, content)
 
 
 def keep(arrival: Arrival, held: Held, items: list[Item], archive: Archive) -> bool:

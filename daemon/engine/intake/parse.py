@@ -1,7 +1,7 @@
 """Stage 3: recognise a file by its content and check its format. No ledger is touched."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -59,11 +59,18 @@ class Item:
         return self.copy.sha256 if self.copy else None
 
 
-def item_of(parcel: Parcel, config: Config, store_in: Site | None) -> Item:
-    """Read a parcel. A reader that crashes on it gives a refusal like any other."""
+def item_of(
+    parcel: Parcel, config: Config, store_in: Site | None, known: Content | None = None
+) -> Item:
+    """Read a parcel. A reader that crashes on it gives a refusal like any other.
+
+    `known` is what the arrival says, if that has been read already and it proves to be no envelope.
+    """
     name, copy, (senders, stranger, warning), fault, envelope = parcel
     content = refused(stranger or fault or CRASHED)
-    if copy and not (stranger or fault):
+    if known and not (stranger or fault or envelope):
+        content = known
+    elif copy and not (stranger or fault):
         try:
             content = read_file(
                 copy.path,
@@ -105,12 +112,13 @@ def read_file(
     *,
     from_operator: bool = True,
     store_in: Site | None = None,
-    sha256: str = "",
+    sha256: str | Callable[[], str] = "",
 ) -> Content:
     """Recognise each sheet of a file and read it. Bulk data is stored in `store_in`, if given."""
     content = Content()
     limits = config.limits if config else Limits()
-    reading = Reading(content.findings, limits, config, store_in, sha256)
+    digest, hashing = ("", sha256) if callable(sha256) else (sha256, None)
+    reading = Reading(content.findings, limits, config, store_in, digest, hashing)
     size = path.stat().st_size
     with content.findings.at(None):
         for sheet, kind in _recognised(path, name, reading):

@@ -23,12 +23,14 @@ def take_in(arrival: Arrival, books: Books, config: Config, slowly: Slowly) -> l
         # 1. Archive: a copy that its sender cannot change.
         if (held := slowly(lambda: archive.hold(arrival, config, site, in_hand))) is None:
             return None
-        origin, copy, _ = held
+        origin, copy = held.origin, held.copy
         # 2. Unpack: the files within a mail or a ZIP file, or else the file itself.
         scratch = Path(in_hand.enter_context(TemporaryDirectory(dir=site.scratch)))
         parcels = slowly(lambda: unpack.parcels_of(origin, copy, config, scratch))
         # 3. Parse: each one's kind, values and faults of format. Only then is it known to be whole.
-        items = slowly(lambda: [parse.item_of(each, config, site) for each in parcels])
+        items = slowly(
+            lambda: [parse.item_of(each, config, site, held.content) for each in parcels]
+        )
         if not slowly(lambda: archive.keep(arrival, held, items, books.archive)):
             return None
     sha256, at, receipts = copy.sha256 if copy else None, origin.received_at, []

@@ -18,7 +18,8 @@ from daemon.config.site import Site
 from daemon.subjects.metering import cache
 from daemon.subjects.metering.register import NOWHERE, places_in
 from daemon.subjects.metering.topics import Stored
-from formats.metering.batches import Bits, meters_of
+from formats.metering.batches import meters_of
+from formats.metering.sums import Bits
 
 _SCHEMA = pl.Schema(
     {"meter_id": pl.String, "periods": pl.UInt64, "first": pl.Int32, "last": pl.Int32}

@@ -16,7 +16,8 @@ from daemon.config.site import Site
 from daemon.subjects.metering.coverage import Coverage
 from daemon.subjects.metering.register import NOWHERE, MeterRegister
 from daemon.subjects.metering.topics import Stored
-from formats.metering.batches import Bits, meters_of
+from formats.metering.batches import meters_of
+from formats.metering.sums import Bits
 from market.settlement.estimates import has_stand_ins, same_times, stand_in_days
 from market.settlement.rules import SettlementRules
 

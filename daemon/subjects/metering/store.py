@@ -59,8 +59,9 @@ def take_in(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> Taken:
             _warn_if_too_early(batches, config.site.first_trading_day, findings)
         else:
             check_alone(batches, None, datetime.now(UTC), findings)
+        sha256 = reading.hashing() if reading.hashing else reading.sha256
         for batch in batches:
-            name = _name(batch, layout, reading.sha256)
+            name = _name(batch, layout, sha256)
             taken[batch.day, name] = BatchSize(len(batch.ids), batch.readings)
             taken.batches.append(_kept(batch, name, site) if site else batch)
         taken.layout = layout

@@ -10,7 +10,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from daemon.subjects.metering.sources import Holding, Source
-from formats.metering.batches import Bits, bits, parts_of, read_stored, readings_of
+from formats.metering.batches import parts_of, read_stored, readings_of
+from formats.metering.sums import Bits, bits
 
 # A group's row has a place for every bit of a period.
 WIDTH = 64

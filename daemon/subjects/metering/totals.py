@@ -17,8 +17,8 @@ from daemon.subjects.metering.settings import METERS
 from daemon.subjects.metering.sources import BatchesOf, Choice, Chooser
 from daemon.subjects.metering.tally import WIDTH, Tally
 from daemon.subjects.metering.topics import batches_of
-from formats.metering.batches import Bits
 from formats.metering.seal import SEAL, DamagedBatchError
+from formats.metering.sums import Bits
 from market.calendar.periods import periods
 from market.settlement.estimates import stand_in_days
 from market.settlement.metered import Metered
