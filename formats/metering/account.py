@@ -23,6 +23,8 @@ def layout_words(shape: Shape) -> str:
     else:
         family = "period" if isinstance(shape.timing, ByPeriod) else "time"
         names = " and ".join(shape.name(series[0].column) for series in shape.series)
+        if shape.series[0][0].meter:
+            return f"a row for each {family}, with a column for each meter"
         said = f"a row for each {family}, with readings under {names}"
     if shape.headings_assumed:
         return f"{said} and no headings (assumed)"

@@ -8,11 +8,12 @@ from functools import cached_property
 from pathlib import PurePath
 from zoneinfo import ZoneInfo
 
-from formats.metering.headings import names_a_point
+from formats.metering.headings import may_be_exports, names_a_point
 from formats.metering.layouts import Edge, Layout
 from formats.metering.meter_ids import LONGEST_ID, read_meter_id
 from formats.metering.shape import ByDay, Shape
 from formats.metering.stamps import is_dated
+from formats.metering.supply_points import point_in
 from formats.metering.titles import Title, read_title
 from formats.metering.words import (
     NOTHING,
@@ -72,10 +73,18 @@ class Assumptions:
         rows = above + [
             row for row in below if is_remark(row) or not re.search(r"\d", row.cells[0])
         ]
-        if len(self.sheet.siblings) > 1 and is_only_a_label(self.sheet.title):
+        is_telling = said_by(self.sheet.title) & (Says.EXPORT | Says.OTHER)
+        counts = len(self.sheet.siblings) > 1 or (is_telling and not self._is_lone_export)
+        if counts and is_only_a_label(self.sheet.title):
             rows.append(Row(0, ("Channel", self.sheet.title)))
         wanted = (row for row in rows if not is_total(row) and not self._is_ignored(row.cells))
         return [(row, read_title(row.cells)) for row in wanted]
+
+    @property
+    def _is_lone_export(self) -> bool:
+        """Some programs call the one sheet that they save Export, whatever is on it."""
+        is_bare = set(words(self.sheet.title)) - {"data"} in ({"export"}, {"exported"})
+        return is_bare and len(self.sheet.siblings) < 2
 
     @cached_property
     def titled(self) -> Says:
@@ -129,6 +138,9 @@ class Assumptions:
         if self.layout.meter:
             self.tell("meter", self.layout.meter, BY_LAYOUT)
             return read_meter_id(self.layout.meter)
+        if point := point_in(self.sheet.title):
+            self.tell("meter", point, "the sheet's name")
+            return point
         stem = re.sub(r"[^A-Za-z0-9_-]+", "-", PurePath(self.sheet.file_name).stem)
         name = stem.strip("_-")[:LONGEST_ID] or "unnamed"
         self.assume("a meter id", f"the meter is called {quoted(name)}, after the file", "meter")
@@ -148,6 +160,20 @@ class Assumptions:
         if trading := time.fromisoformat(starts) == DAY_STARTS:
             self.tell("zone", zone_words(BELFAST))
         return trading
+
+    def check_direction(self, column: int) -> None:
+        """Warn if a column that is taken as imports by default has a hint of exports about it."""
+        shape = self.shape
+        if self.layout.direction or any(each[0].says & Says.EXPORT for each in shape.series):
+            return
+        of_a_point = shape.meter is not None and names_a_point(shape.headings[shape.meter])
+        if may_be_exports(shape.headings[column], of_a_point=of_a_point):
+            hint = shape.name(column)
+        elif self._is_lone_export:
+            hint = f"the sheet {quoted(self.sheet.title)}"
+        else:
+            return
+        self.assume("a clear direction", f"{hint} is taken as imports", "direction")
 
     def check_titles(self, units: Says) -> None:
         """Once the readings are read in these units, name each title that is in doubt."""

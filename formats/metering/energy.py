@@ -116,6 +116,8 @@ class Labels:
         by_default = (
             default == Says.EXPORT if default else self._assumptions.layout.direction == "export"
         )
+        if not (default or (said & DIRECTIONS).all()):
+            self._assumptions.check_direction(series[0].column)
         exported = np.where(said & DIRECTIONS, said & Says.EXPORT != 0, by_default)
         return Energy(micro_kwh, marked & (Says.ESTIMATED | Says.MISSING) != 0, exported)
 

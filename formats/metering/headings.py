@@ -49,7 +49,20 @@ _READINGS_OF_A_METER = vocabulary(
     "read volume quantity advance demand power load verbrauch wert menge consommation valeur",
     "consumo verbruik",
 )
-_NOT_READINGS = TIMES | vocabulary("cost price rate charge p total date despatched factor")
+_NOT_READINGS = TIMES | vocabulary(
+    "cost price rate charge p total date despatched factor carbon emissions intensity"
+)
+_PER_UNIT = re.compile(r"(/|\bper) ?[km]wh\b", re.IGNORECASE)
+# Figures in a reading's unit that may not be what the meter recorded for the half hour.
+_NOT_METERED = vocabulary(
+    "forecast forecasted predicted expected budget budgeted target baseline benchmark",
+    "adjusted losses max maximum min minimum capacity",
+)
+# These mean an export in some files, and an import in others.
+_MAY_BE_EXPORTS = vocabulary(
+    "out outgoing outflow output sold return returned received spill spilled surplus excess"
+)
+_GENERATION = vocabulary("generation generated production produced")
 NAMES = vocabulary("site name location serial premises building property asset device school")
 _HARMLESS = NAMES | vocabulary(
     "id ref reference code no num number row line index account customer company client supplier",
@@ -58,7 +71,7 @@ _HARMLESS = NAMES | vocabulary(
     "modified month year week weekday day date time stamp period start end from to total sum max",
     "min maximum minimum average avg peak count cost costs price rate tariff charge amount gbp",
     "eur vat carbon co emissions temperature voltage volts current frequency pf meter mpan mprn",
-    "mpr msn sn profile contract band",
+    "mpr msn sn profile contract band currency class",
 )
 # Whatever else the heading says, a column with one of these may change what the readings are.
 _NEVER_HARMLESS = vocabulary("multiplier multiply scale scaling scalar ratio constant offset")
@@ -109,7 +122,18 @@ def edge_in(text: str) -> Edge | None:
 def may_hold_readings(heading: str) -> bool:
     """Whether a heading leaves it open that its column is of active energy."""
     ruled_out = said_by(heading) & Says.OTHER or _NOT_READINGS & set(words(heading))
-    return not (ruled_out or is_label(heading))
+    return not (ruled_out or is_label(heading) or _PER_UNIT.search(heading))
+
+
+def may_not_be_metered(heading: str) -> bool:
+    """Whether a heading speaks of a forecast, a peak or the like."""
+    return bool(_NOT_METERED & set(words(heading)))
+
+
+def may_be_exports(text: str, *, of_a_point: bool) -> bool:
+    """Whether a text hints at exports. A generator's own meter has nothing else to record."""
+    hints = _MAY_BE_EXPORTS | _GENERATION if of_a_point else _MAY_BE_EXPORTS
+    return bool(hints & set(words(text)))
 
 
 def names_readings(heading: str, *, beside_meters: bool) -> bool:
@@ -126,7 +150,7 @@ def is_harmless(heading: str) -> bool:
     found, said = set(words(heading)), said_by(heading)
     if found & _NEVER_HARMLESS or ("factor" in found and not found & {"power", "load", "carbon"}):
         return False
-    if said & (Says.OTHER | Says.CUMULATIVE) or found & _NOT_READINGS:
+    if said & (Says.OTHER | Says.CUMULATIVE) or found & _NOT_READINGS or _PER_UNIT.search(heading):
         return True
     if said & UNITS or found & _READINGS:
         return bool(found & {"max", "min", "maximum", "minimum", "peak", "sum", "id", "source"})

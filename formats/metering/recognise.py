@@ -12,12 +12,15 @@ from formats.metering.headless import supplied_headings
 from formats.metering.layouts import Layout
 from formats.metering.shape import ByDay, ByPeriod, ByStamp, Shape, Timing, Values
 from formats.metering.stamps import in_order, is_dated, is_range, read_stamp
-from formats.metering.supply_points import is_supply_point
+from formats.metering.supply_points import is_supply_point, point_in
 from formats.metering.words import (
     DIRECTIONS,
+    POWER,
     UNITS,
     Says,
+    is_energy_of,
     is_label,
+    is_only_a_label,
     is_quality,
     said_by,
     words,
@@ -65,7 +68,8 @@ def _headed(
     wide = None if day is None else day_series(headings, day, rows)
     timing: Timing | None = wide[0] if wide else _timing(headings, day, rows, layout)
     # Dozens of headings with figures in them are a day's half hours, which we have not understood.
-    if timing is None or (not wide and sum(map(_has_figure, headings)) > _WIDE):
+    figures = sum(_has_figure(each) and not point_in(each) for each in headings)
+    if timing is None or (not wide and figures > _WIDE):
         return None
     under = units or Row(line, ())
     shape = Shape(tuple(headings), under.line, None, timing, wide[1] if wide else (), ())
@@ -200,6 +204,10 @@ def _row_series(shape: Shape, units: Row, layout: Layout) -> list[tuple[Values, 
         if known.may_hold_readings(headings[column]) and not layout.ignores(headings[column])
     }
     has_meters = shape.meter is not None
+    points = {c: point for c in says if not has_meters and (point := point_in(headings[c]))}
+    # A mark that is for one meter's column would be taken for its whole row.
+    if len({*points.values()}) > 1 and not any(map(is_label, headings)):
+        return [(Values(column, says[column], meter=point),) for column, point in points.items()]
     chosen = [column for column, said in says.items() if said & _MEASURES]
     for beside_meters in (False, has_meters):
         chosen = chosen or [
@@ -208,7 +216,16 @@ def _row_series(shape: Shape, units: Row, layout: Layout) -> list[tuple[Values, 
     # A register's column is the reading only where there is no other, and is then refused.
     chosen = [column for column in chosen if not says[column] & Says.CUMULATIVE] or chosen
     chosen = chosen or [column for column, said in says.items() if said & Says.CUMULATIVE]
+    chosen = [c for c in chosen if not _gives_way(c, chosen, headings)]
     return [(Values(column, says[column], _own_mark(column, headings)),) for column in chosen]
+
+
+def _gives_way(column: int, chosen: Sequence[int], headings: Sequence[str]) -> bool:
+    """Power, a forecast or a peak is not the reading where a column of plain energy is."""
+    said = said_by(headings[column])
+    rivals = (headings[c] for c in chosen if c != column and is_only_a_label(headings[c]))
+    is_lesser = said & POWER or known.may_not_be_metered(headings[column])
+    return bool(is_lesser) and any(is_energy_of(said_by(each), said) for each in rivals)
 
 
 def _own_mark(column: int, headings: Sequence[str]) -> int | None:
@@ -227,6 +244,8 @@ def _own_mark(column: int, headings: Sequence[str]) -> int | None:
 def _is_one_meter(shape: Shape, rows: Sequence[Row], layout: Layout) -> bool:
     """Without a meter column, other tables look much like meter files, so more is asked."""
     timing = shape.timing
+    if shape.series[0][0].meter:
+        return True
     if isinstance(timing, ByPeriod) or shape.series[0][0].says & (Says.MW | Says.MWH):
         return False
     if isinstance(timing, ByDay):

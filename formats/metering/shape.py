@@ -14,6 +14,8 @@ class Values(NamedTuple):
     column: int
     says: Says
     mark: int | None = None
+    # The supply point that its heading names, where each meter has a column.
+    meter: str | None = None
 
 
 class ByPeriod(NamedTuple):

@@ -15,7 +15,7 @@ from formats.metering.date_order import check_date_order
 from formats.metering.edges import edge_of
 from formats.metering.energy import Labels
 from formats.metering.foot import Foot
-from formats.metering.headings import is_zone
+from formats.metering.headings import is_zone, may_not_be_metered
 from formats.metering.readings import Readings
 from formats.metering.remarks import pass_over_remarks, refuse_spare_cells
 from formats.metering.repeated_hour import RepeatedHour
@@ -79,8 +79,9 @@ class SheetReader:
         if (kept := self._labels.pass_over_others(block)) is not None:
             dated, self._foot.is_whole = dated[kept], False
         if len(dated):
-            meters = self._meters_of(block)
+            of_rows = None if self._shape.series[0][0].meter else self._meters_of(block)
             for series in self._shape.series:
+                meters = self._meters_of(block, series[0].meter) if of_rows is None else of_rows
                 readings = self._filled(self._series(block, series, meters, clock, dated))
                 if count := len(readings.slot):
                     self.last = readings.only(np.arange(max(count - 2, 0), count))
@@ -97,12 +98,20 @@ class SheetReader:
 
     def _check_shape(self) -> None:
         shape = self._shape
-        directions = {series[0].says & DIRECTIONS == Says.EXPORT for series in shape.series}
-        if len(directions) < len(shape.series):
+        flows = {(each.meter, each.says & DIRECTIONS == Says.EXPORT) for each, *_ in shape.series}
+        if len(flows) < len(shape.series):
             names = " and ".join(shape.name(series[0].column) for series in shape.series[:5])
             remedy = "Name the right one as `value_column` in a layout."
             raise FaultError("ambiguous", f"{names} may each be the reading. {remedy}", shape.line)
-        if shape.meter is not None and self._assumptions.layout.meter:
+        layout = self._assumptions.layout
+        for name in (shape.name(series[0].column) for series in shape.series):
+            if may_not_be_metered(name) and not layout.value_column:
+                message = (
+                    f"{name} is taken as the half hour's reading, though it may not be what the "
+                    "meter recorded. If it is, name it as `value_column` in a layout."
+                )
+                self._findings.warn("unknown_column", message, shape.line)
+        if (shape.meter is not None or shape.series[0][0].meter) and layout.meter:
             self._findings.warn("meter_named", "The file names its own meters, so those ids stand.")
         if shape.headings_assumed:
             columns = "a meter id, a date and that day's half hours"
@@ -126,9 +135,9 @@ class SheetReader:
         wanted = Wanted(shape.line, len(shape.headings), numbers)
         return blocks(sheet, wanted, self._limits, progress)
 
-    def _meters_of(self, block: Block) -> NDArray[np.int32]:
+    def _meters_of(self, block: Block, named: str | None = None) -> NDArray[np.int32]:
         if (column := self._shape.meter) is None:
-            only = self._meters.of(pl.Series([self._assumptions.meter]))
+            only = self._meters.of(pl.Series([named or self._assumptions.meter]))
             return np.repeat(only, len(block.lines))
         meters = self._meters.of(block.column(column))
         meter_ids.explain(block, column, meters == FAULTY)

@@ -8,7 +8,7 @@ from formats.metering.assumptions import Assumptions
 from formats.metering.columns import Block
 from formats.metering.headings import NAMES, is_duration, is_harmless, is_zone, names_readings
 from formats.metering.shape import ByDay
-from formats.metering.words import UNITS, Says, is_only_a_label, said_by, words
+from formats.metering.words import POWER, UNITS, Says, is_energy_of, is_only_a_label, said_by, words
 from formats.tables.cells import heading_key, tidy
 from formats.tables.sheet import Row
 from market.faults import quoted
@@ -75,7 +75,14 @@ class SpareColumns:
         is_energy = said_by(heading) & UNITS or names_readings(heading, beside_meters=True)
         # Beside a day's half hours it is their total, and beside a named column the one not chosen.
         is_total = isinstance(self._shape.timing, ByDay) and not re.search(r"\d", heading)
-        return is_harmless(heading) or bool(is_energy and (is_total or layout.value_column))
+        if is_energy and (is_total or layout.value_column):
+            return True
+        return is_harmless(heading) or self._is_power_of_a_reading(heading)
+
+    def _is_power_of_a_reading(self, heading: str) -> bool:
+        said = said_by(heading)
+        used = (series[0].says for series in self._shape.series)
+        return bool(said & POWER) and any(is_energy_of(each, said) for each in used)
 
     def _tells_meters_apart(self, column: int) -> bool:
         return self._shape.meter is None and bool(NAMES & {*words(self._shape.headings[column])})
@@ -97,6 +104,9 @@ class SpareColumns:
         ignore = "If it says nothing of the readings, put its heading in `ignore` in a layout."
         if len(texts) > 1 and self._tells_meters_apart(column):
             return texts[1], "All rows are taken as one meter's. If not, set `meter_column`."
+        is_length = heading_key(self._shape.headings[column]) == "interval"
+        if is_length and all(_HALF_AN_HOUR.fullmatch(heading_key(text)) for text in texts):
+            return None
         if not self._is_harmless(column):
             return texts[0], f"Say what its values mean with `labels`. {ignore}"
         telling = values.filter(values.str.contains(_TELLING))

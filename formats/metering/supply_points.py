@@ -38,6 +38,13 @@ def is_supply_point(text: str, heading: str, *, has_rival: bool) -> bool:
     return is_mpan or bool(found & _OF_A_POINT)
 
 
+def point_in(text: str) -> str | None:
+    """The one MPAN or MPRN that a heading or a sheet's name has in it, if it has one."""
+    found = re.findall(r"\d{11,}", text)
+    is_one = len(found) == 1 and is_supply_point(found[0], f"meter {text}", has_rival=False)
+    return found[0] if is_one else None
+
+
 def _checks(core: str) -> bool:
     weighted = sum(int(digit) * weight for digit, weight in zip(core, _WEIGHTS, strict=False))
     return weighted % 11 % 10 == int(core[-1])

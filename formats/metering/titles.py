@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import tzinfo
 from typing import NamedTuple
 
-from formats.metering.headings import edge_in, meter_column
+from formats.metering.headings import NAMES, edge_in, meter_column
 from formats.metering.layouts import Edge
 from formats.metering.words import (
     DIRECTIONS,
@@ -46,6 +46,8 @@ _TELLING = vocabulary(
     "halved adjusted losses net negative offset shifted provisional test sample dummy forecast",
     "zone unit units",
 )
+# What follows such a label is a name, whatever its words.
+_OF_A_NAME = NAMES | vocabulary("customer client company account supplier address organisation")
 _OF_A_STATEMENT = vocabulary("is are must should shown given values figures times")
 
 
@@ -77,7 +79,11 @@ def read_title(cells: Sequence[str]) -> Title:
     if outright:
         says = said_by(value) if is_only_a_label(value) else said_by(value) & UNITS
     else:
-        says = NOTHING if found & _OF_FIGURES and re.search(r"\d", text) else _in_passing(text)
+        is_figure = found & _OF_FIGURES and re.search(r"\d", text)
+        is_figure = is_figure or (said_by(label) & UNITS and re.fullmatch(r"[\d,. ]+", value))
+        says = NOTHING if is_figure else _in_passing(text)
+        if _is_a_name(label, rest):
+            says &= ~(UNITS | DIRECTIONS)
     zone = zone_in(text) if found & _OF_TIMES or re.search(r"(?i)\b(utc|gmt|cet)\b", text) else None
     # `Period start: 1 Feb` gives the report's dates.
     is_dated = re.search(r"\d{4}|\d[-/]\d", text) or found & {"from", "to", "report"}
@@ -85,12 +91,19 @@ def read_title(cells: Sequence[str]) -> Title:
     understood = ({"unit", "units"} if says else set()) | ({"zone", "offset"} if zone else set())
     is_unused = said_by(text) & (Says.ESTIMATED | Says.EXPORT) & ~says and not _both(text)
     doubtful = found & _TELLING - understood or _INTERVAL.search(text) or is_unused
-    is_name = not value and not found & _OF_A_STATEMENT
+    is_name = not found or (not value and not found & _OF_A_STATEMENT)
     is_routine = found & _ROUTINE and not {"times", "values", "figures"} & found
     is_known = (
         says or zone or edge or is_name or is_routine or (outright and is_only_a_label(value))
     )
     return Title(says, outright, zone, edge, None, bool(is_known and not doubtful))
+
+
+def _is_a_name(label: str, rest: Sequence[str]) -> bool:
+    """Whether a line gives one name, such as `Customer: KW Holdings`, and nothing after it."""
+    parts, found = [part for part in rest if part.strip()], set(words(label))
+    is_alone = len(parts) == 1 and not re.search(r"[(\[:=]", parts[0])
+    return bool(found) and found <= _OF_A_NAME and is_alone
 
 
 def _both(text: str) -> bool:

@@ -39,6 +39,7 @@ class Says(IntFlag):
 
 NOTHING = Says(0)
 UNITS = Says.KWH | Says.WH | Says.MWH | Says.KW | Says.MW | Says.W
+POWER = Says.KW | Says.MW | Says.W
 DIRECTIONS = Says.IMPORT | Says.EXPORT
 QUALITIES = Says.ESTIMATED | Says.MISSING | Says.INVALID
 KWH_PER_UNIT = {
@@ -145,6 +146,9 @@ def _words(text: str) -> tuple[str, ...]:
     spaced = unicodedata.normalize("NFKD", _CAPITAL.sub(" ", text)).casefold()
     plain = "".join(each for each in spaced if not unicodedata.combining(each))
     plain = re.sub(r"\b(feed|no)[ _-](in|data)\b", r"\1\2", plain)
+    plain = re.sub(r"\b([km]?w)h ?(/|per) ?(h|hr|hour)\b", r"\1", plain)
+    plain = re.sub(r"\bto[ _-](the )?grid\b", "export", plain)
+    plain = re.sub(r"\bfrom[ _-](the )?grid\b", "import", plain)
     found = re.findall(r"m3|w/[ce]|[a-z]+", _UNIT.sub(_unit_word, plain))
     return tuple(part for word in found for part in _parts(word))
 
@@ -182,6 +186,11 @@ def _coded(text: str) -> Says:
         if re.search(rf"(?<![^\s(:])(?:{code})(?![^\s)*])", text, re.IGNORECASE):
             return says
     return NOTHING
+
+
+def is_energy_of(said: Says, power: Says) -> bool:
+    """Whether something is energy, and flows the same way as some power."""
+    return bool(said & UNITS & ~POWER) and said & Says.EXPORT == power & Says.EXPORT
 
 
 def is_only_a_label(text: str) -> bool:

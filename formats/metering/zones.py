@@ -8,6 +8,8 @@ from market.calendar.periods import BELFAST
 
 _OUR_CLOCKS = re.compile(
     r"daylight|\b(bst|ist|london|dublin|belfast|(uk|irish|british|clock|summer) time)\b"
+    # Windows' name for our clocks, summer time and all.
+    r"|\bgmt standard time\b"
 )
 _CENTRAL = re.compile(r"\b(cet|cest|mez|mesz|central european)\b")
 _OFFSET = re.compile(r"(?:\b(?:utc|gmt) ?|^)([-+])(0?\d|1[0-3])(?::?([03]0))?(?!\d)")

@@ -2,8 +2,10 @@
 
 from datetime import datetime, timedelta
 from decimal import Decimal
+from io import BytesIO
 
 import pytest
+from openpyxl import Workbook
 
 from tests.formats.metering.files import own, read
 from tests.formats.metering.test_layouts import ENDS, NUMBERS, STARTS
@@ -254,3 +256,60 @@ def test_a_row_of_units_and_a_total_in_our_own_layout(foot):
     assert read(text + foot.format("3.5") + "\n").doubts == set()
     assert read(text + foot.format("3.6") + "\n").doubts == {"bad_total"}
     assert set(read(text.replace(",kWh", ",MWh")).faults) == {"ambiguous"}
+
+
+OTHER = "1599000000022"
+
+
+@pytest.mark.parametrize(
+    "title", ["Customer: KW Holdings", "Annual consumption (MWh): 700", "Export date: 20/02/2025"]
+)
+def test_a_name_or_a_figure_in_a_title_gives_no_unit(title):
+    assert read(f"{title}\n{WIDE}").kwh == day()
+
+
+def test_windows_name_for_our_clocks_has_summer_time():
+    result = read(f"Time zone: GMT Standard Time\nMPAN,Start,kWh\n{MPAN},2025-06-17 06:00,1\n")
+    assert result.kwh == {(MPAN, "2025-06-17", 1): 1}
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "expected", "doubts"),
+    [
+        ("Consumption (kWh/h)", "{v}", day(times="0.5"), set()),
+        ("Delivered to grid (kWh)", "{v}", day(f"{MPAN}-EXPORT"), set()),
+        ("kWh Out", "{v}", day(), {"assumed_direction"}),
+        ("Generation (kWh)", "{v}", day(), {"assumed_direction"}),
+        ("Forecast kWh", "{v}", day(), {"unknown_column"}),
+        ("Forecast kWh,kWh", "9,{v}", day(), {"unknown_column"}),
+        ("kW,kWh,gCO2/kWh", "9,{v},200", day(), set()),
+        ("Interval,Currency,kWh", "30,GBP,{v}", day(), set()),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_every_word_of_a_readings_heading_counts(headings, cells, expected, doubts):
+    result = read(rows(f"MPAN,Start,{headings}", "{m},{s}," + cells))
+    assert (result.kwh, result.doubts) == (expected, doubts)
+
+
+def test_a_column_for_each_meter():
+    result = read(rows(f"Start,{MPAN} (kWh),{OTHER} (kW)", "{s},{v},{v}"))
+    assert (result.kwh, result.doubts) == (day() | day(OTHER, "0.5"), set())
+
+
+@pytest.mark.parametrize(
+    ("names", "expected", "doubts"),
+    [
+        ([MPAN, f"MPAN {OTHER}"], day() | day(OTHER), set()),
+        (["Active export"], day("file-EXPORT"), {"assumed_meter"}),
+        (["Export"], day("file"), {"assumed_meter", "assumed_direction"}),
+    ],
+)
+def test_a_sheets_name_counts(names, expected, doubts):
+    book, saved = Workbook(write_only=True), BytesIO()
+    for sheet in map(book.create_sheet, names):
+        for row in rows("Start,kWh", "{s},{v}").splitlines():
+            sheet.append(row.split(","))
+    book.save(saved)
+    result = read(saved.getvalue())
+    assert (result.kwh, result.doubts) == (expected, doubts)
