@@ -63,9 +63,8 @@ def convert(
         config = config_of(folders.Site(site.folder)) if site else None
         found = query.convert(path, output or held, config, meter, layout)
     if found.faults:
-        said = [("warning", each) for each in found.warnings] + [
-            ("fault", each) for each in found.faults
-        ]
+        said = [("fault", each) for each in found.faults]
+        said += [("warning", each) for each in found.warnings]
         raise RefusedError(*(fault_words(path.name, *each) for each in said))
     rows = csv.reader(held.getvalue().splitlines()[1:])
     readings = [
