@@ -13,7 +13,7 @@ from daemon.core.errors import RefusedError
 from daemon.queries.gb_files import periods
 from daemon.queries.gb_files.given import Given, Part
 from daemon.subjects.balancing.pricing import SCARCITY_PRICE, DayPrices
-from formats.balancing.stack import highest_scarcity_price
+from formats.balancing.stack import check_whole, highest_scarcity_price
 from formats.limits import Limits
 from market.balancing.price.comparison import Difference, Published, difference
 from market.balancing.price.system_actions import system_actions
@@ -110,7 +110,8 @@ def _answer(
     # A stack with no period is given alone, so there is no record for any number to find.
     number, rows = period or 1, [row for part in parts for row in part.rows]
     if parts:
-        warnings += periods.check_sides(parts, has_empty=bool(given.empty))
+        shown = (part.tagging.get(row.line) for part in parts for row in part.rows)
+        warnings += [*periods.check_sides(parts, has_empty=bool(given.empty))] or check_whole(shown)
         actions = [row.action for row in rows]
     else:
         warnings += _lacks(given, day_prices, number)

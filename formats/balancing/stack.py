@@ -1,6 +1,6 @@
 """Settlement stacks: System Actions, in our own layout or that of Elexon's Insights service."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -12,8 +12,9 @@ from formats.balancing.cells import WHEN, is_given, optional_number
 from formats.tables.sheet import Sheet
 from formats.tables.table import Entry, Table
 from market.balancing.actions import Action, Service, Side
-from market.balancing.price.comparison import PublishedTagging
-from market.faults import FaultError, Findings, quoted
+from market.balancing.price.comparison import PublishedTagging, missing_volume
+from market.exact import plain
+from market.faults import Fault, FaultError, Findings, quoted
 
 # Far wider than any real multiplier; it catches a percentage or a slipped column.
 HIGHEST_MULTIPLIER = 2
@@ -114,6 +115,16 @@ def read_tagging(sheet: Sheet) -> dict[int, PublishedTagging]:
         return entry.line, PublishedTagging(de_minimis, arbitrage, niv, par, repriced)
 
     return dict(filter(None, layout.table.read(sheet, Findings(), row)))
+
+
+def check_whole(tagging: Iterable[PublishedTagging | None]) -> Iterator[Fault]:
+    """Warn if the tagging that is published for one period's rows shows that some are missing."""
+    if missing := missing_volume(tagging):
+        yield Fault(
+            "part_stack",
+            f"The stack's own NIV tagging is out of balance by {plain(abs(missing), 4)} MWh, so "
+            "rows seem to be missing. Fetch it again, and save it with no filter on.",
+        )
 
 
 def sides_given(rows: Iterable[StackRow], *, by_side: bool) -> set[Side]:

@@ -41,7 +41,13 @@ def stacks_by_period(given: Given, day: date | None, period: int | None) -> dict
     elif undated:
         named = next(filter(None, names), None)
         found[_one_period(given, found, named, day, period)] += undated
-    return dict(found)
+    return {when: _without_copies(parts) for when, parts in found.items()}
+
+
+def _without_copies(parts: list[Part]) -> list[Part]:
+    """A download that is given twice counts once."""
+    said = [[(row.action, row.reserve_scarcity_price) for row in part.rows] for part in parts]
+    return [part for place, part in enumerate(parts) if said[place] not in said[:place]]
 
 
 def _named(part: Part) -> tuple[date, int] | None:
@@ -116,7 +122,9 @@ def check_sides(parts: list[Part], *, has_empty: bool) -> Iterator[Fault]:
             if any(row.action.side is side and row.action.volume for row in part.rows)
         ]
         if len(holding) > 1:
-            raise RefusedError(f"{holding[0]} and {holding[1]} both have {side}s. Give only one.")
+            raise RefusedError(
+                f"{holding[0]} and {holding[1]} both have {side}s, and differ. Give only one."
+            )
         if not (holding or has_empty) and all(part.by_side for part in parts):
             message = f"There are no {side}s. Insights serves each side apart: give both files."
             yield Fault("half_stack", message)

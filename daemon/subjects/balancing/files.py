@@ -139,7 +139,14 @@ def _read_stacks(sheet: Sheet, findings: Findings) -> Stacks:
     mwh = " and ".join(f"{mwh_words(total)} of {side.title()}s" for side, total in totals.items())
     whens = filter(None, (row.when or named for row in rows))
     understood.note(findings, whens, (len(rows), "action"), mwh=mwh)
-    return Stacks(rows, stack.comes_by_side(sheet), sheet.file_name)
+    if not (by_side := stack.comes_by_side(sheet)):
+        tagging, periods = stack.read_tagging(sheet), defaultdict(list)
+        for row in rows:
+            periods[row.when].append(row.line)
+        for lines in periods.values():
+            for code, message, _ in stack.check_whole(map(tagging.get, lines)):
+                findings.warn(code, message, lines[0])
+    return Stacks(rows, by_side, sheet.file_name)
 
 
 def _stack_records(stacks: Stacks) -> Iterator[Record]:

@@ -1,6 +1,6 @@
 """Compare a period's prices with those that Elexon published, and find where they part."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
@@ -79,6 +79,19 @@ def difference(
         "or the Market Price."
     )
     return Difference(figures, Stage.AVERAGE, cause)
+
+
+def missing_volume(tagging: Iterable[PublishedTagging | None]) -> Decimal | None:
+    """The net MWh by which a stack's published tagging shows that it lacks rows, if it does.
+
+    NIV tagging takes as much from one side as from the other, so it leaves the sum unchanged.
+    """
+    missing, rows = Decimal(0), 0
+    for each in filter(None, tagging):
+        if each.arbitrage is None or each.niv is None:
+            return None
+        missing, rows = missing + each.niv - each.arbitrage, rows + 1
+    return missing if abs(missing) > VOLUME_TOLERANCE * rows else None
 
 
 def _differing(prices: SystemPrices, published: Published) -> Iterator[str]:

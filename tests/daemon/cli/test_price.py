@@ -7,6 +7,10 @@ from itertools import permutations
 import pytest
 
 import tieline as interface
+from daemon.subjects.balancing.files import FILES
+from formats.limits import Limits
+from formats.tables.opener import open_sheets
+from market.faults import Findings
 from tests.daemon.subjects.balancing.small_market import by_period, files
 from tests.harness import tieline
 
@@ -167,8 +171,21 @@ def test_a_faulty_stack_is_refused_with_its_line(write, content, said):
 
 
 def test_the_same_side_is_not_counted_twice(write):
-    result = tieline("price", write(OFFERS, "a.json"), write(OFFERS, "b.json"))
+    first = write(OFFERS, "a.json")
+    assert priced(first, write(OFFERS, "a (1).json"))["niv"] == "35.3"
+    result = tieline("price", first, write(OFFERS.replace("30.3", "31"), "b.json"))
     assert result.status == 1 and "both have offers" in result.err
+
+
+def test_a_stack_whose_own_tagging_shows_that_rows_are_missing(write):
+    offer = f"{HEADING[:-1]},arbitrage_volume,niv_volume\noffer,A,1,1,N,N,,50,30,1,30,20\n"
+    bid = "bid,B,2,-1,N,N,,20,-10,1,-10,0\n"
+    assert warned(priced(write(offer + bid, "stack_2021-04-01_2.csv"))) == []
+    cut = write(offer, "stack_2021-04-01_2.csv")
+    assert warned(priced(cut)) == ["part_stack"]
+    findings = Findings()
+    FILES[0].read(open_sheets(cut, cut.name, Limits(), findings)[0], findings)
+    assert [each.code for each in findings.warnings] == ["part_stack"]
 
 
 def test_a_real_period_with_two_prices(shared):
