@@ -33,6 +33,8 @@ from market.faults import FaultError, Findings, quoted
 
 BY_LAYOUT = "set by the layout"
 ASSUMED = "assumed"
+# Not a plain `export.csv`, which is only the name of a button.
+_NAMED_FOR_EXPORTS = re.compile(r"(?i)(\d{11}|\bactive|_active)[\W_]+(exports?|ae)(?![a-z])")
 
 
 @dataclass
@@ -171,6 +173,8 @@ class Assumptions:
             hint = shape.name(column)
         elif self._is_lone_export:
             hint = f"the sheet {quoted(self.sheet.title)}"
+        elif _NAMED_FOR_EXPORTS.search(self.sheet.file_name):
+            hint = quoted(self.sheet.file_name)
         else:
             return
         self.assume("a clear direction", f"{hint} is taken as imports", "direction")

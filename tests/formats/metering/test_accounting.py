@@ -7,7 +7,7 @@ from io import BytesIO
 import pytest
 from openpyxl import Workbook
 
-from tests.formats.metering.files import own, read
+from tests.formats.metering.files import convert, own, read
 from tests.formats.metering.test_layouts import ENDS, NUMBERS, STARTS
 
 MPAN = "1599000000013"
@@ -313,3 +313,9 @@ def test_a_sheets_name_counts(names, expected, doubts):
     book.save(saved)
     result = read(saved.getvalue())
     assert (result.kwh, result.doubts) == (expected, doubts)
+
+
+@pytest.mark.parametrize(("name", "is_doubted"), [(f"{MPAN}_export", True), ("hh_export", False)])
+def test_a_files_name_may_hint_at_exports(tmp_path, name, is_doubted):
+    (path := tmp_path / f"{name}.csv").write_text(WIDE)
+    assert ("assumed_direction" in convert(path).err) == is_doubted
