@@ -79,8 +79,8 @@ def read_title(cells: Sequence[str]) -> Title:
     if outright:
         says = said_by(value) if is_only_a_label(value) else said_by(value) & UNITS
     else:
-        is_figure = found & _OF_FIGURES and re.search(r"\d", text)
-        is_figure = is_figure or (said_by(label) & UNITS and re.fullmatch(r"[\d,. ]+", value))
+        is_amount = said_by(label) & UNITS and re.fullmatch(r"[\d,. ]+", value)
+        is_figure = is_amount or (found & _OF_FIGURES and re.search(r"\d", text))
         says = NOTHING if is_figure else _in_passing(text)
         if _is_a_name(label, rest):
             says &= ~(UNITS | DIRECTIONS)
