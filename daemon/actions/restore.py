@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
+from daemon.actions import takeover
 from daemon.actions.backup import back_up
 from daemon.actions.start import require_owner
 from daemon.config.config import config_files
@@ -32,19 +33,35 @@ class Promotion(NamedTuple):
     invoices: list[str]
     # Where the state/ that a restore replaced has gone.
     replaced: Path | None = None
+    # Whether nothing was left to tell what had been issued, and no numbers were skipped.
+    is_blind: bool = False
 
 
-def restore(backup: Site, site: Site, skip: int = 0) -> Promotion:
-    """Give a site a backup's state, and promote it. Its own state is kept beside that."""
+def restore(backup: Site, site: Site, skip: int = 0, *, force: bool = False) -> Promotion:
+    """Give a site a backup's state, and promote it. Its own state is kept beside that.
+
+    `force` takes a backup that has issued other files than the site under the same names.
+    """
     config_files(backup)
     if not backup.ledger.exists() or backup.root.resolve() == site.root.resolve():
         raise SiteError(
             f"{backup.root} is not a backup. To use a backup where it lies, run `tieline promote`."
         )
+    if site.backup_mark.exists() and not (backup.backup_mark.exists() or site.issued_list.exists()):
+        raise SiteError(
+            f"{site.root} is a backup, and {backup.root} is not. Name the backup first, and give "
+            "the site to restore as --site."
+        )
+    # The site may be restored to a new place, and still be there in its old one.
+    original = takeover.other_than(site, takeover.original_of(backup))
+    takeover.require_stopped([backup, *original])
     site.root.mkdir(parents=True, exist_ok=True)
     require_owner(site)
     if is_running(site):
         raise SiteError(f"Tieline is running on {site.root}. Stop it first.")
+    if not force:
+        takeover.require_one_history(backup, [site, *original])
+    is_blind = not (skip or any(map(takeover.has_history, [site, *original])))
     stamp = f"{datetime.now(UTC):%Y%m%dT%H%M%S}"
     incoming, replaced = Site(site.root / ".restoring"), Site(site.root / f"replaced-{stamp}")
     shutil.rmtree(incoming.root, ignore_errors=True)
@@ -54,21 +71,37 @@ def restore(backup: Site, site: Site, skip: int = 0) -> Promotion:
         if name == "state" and site.state.exists():
             replaced.root.mkdir()
             site.state.rename(replaced.state)
+            _make_readable(replaced, site if site.exists() else backup)
         if (incoming.root / name).exists() and not (site.root / name).exists():
             (incoming.root / name).rename(site.root / name)
     shutil.rmtree(incoming.root)
+    site.inbox.mkdir(exist_ok=True)
     sync(site.root)
-    return promote(site, [replaced], skip)._replace(
-        replaced=replaced.state if replaced.root.exists() else None
+    return promote(site, [replaced, *original], skip, force=True)._replace(
+        replaced=replaced.state if replaced.root.exists() else None, is_blind=is_blind
     )
 
 
+def _make_readable(replaced: Site, site: Site) -> None:
+    """With a configuration, `receipts` and `fetch` can give back what came after the backup."""
+    replaced.config.mkdir(mode=0o700)
+    for name, path in config_files(site).items():
+        shutil.copy(path, replaced.config / name)
+    replaced.backup_mark.write_text(f"{replaced.root.parent}\n")
+
+
 def promote(
-    site: Site, others: Iterable[Site] = (), skip: int = 0, *, new_ledger: bool = False
+    site: Site,
+    others: Iterable[Site] = (),
+    skip: int = 0,
+    *,
+    new_ledger: bool = False,
+    force: bool = False,
 ) -> Promotion:
     """Make a copy the real site. It learns what was used from its folders and from `others`.
 
-    Each kind of number then leaves out `skip` more, for what none of them can tell.
+    Each kind of number then leaves out `skip` more, for what none of them can tell. `force` takes
+    a copy that has issued other files than they have under the same names.
     """
     config_files(site)
     require_owner(site)
@@ -77,11 +110,12 @@ def promote(
             f"{site.ledger} is missing. Run `tieline restore BACKUP` or, with no backup, "
             "add --new-ledger."
         )
-    others = [each for each in others if each.root.resolve() != site.root.resolve()]
-    if running := next(filter(is_running, others), None):
-        raise SiteError(
-            f"Tieline is still running on {running.root}. Stop it first, or both would bill."
-        )
+    original = takeover.original_of(site)
+    has_moved = any(each.root.resolve() != site.root.resolve() for each in original)
+    others = takeover.other_than(site, [*others, *original])
+    takeover.require_stopped(others)
+    if not force:
+        takeover.require_one_history(site, others)
     with site_lock(site), closing(Ledger.for_writing(site)) as ledger:
         known, step = ledger.issues.names(), ledger.steps.last()
         found = [
@@ -114,7 +148,8 @@ def promote(
         site.backup_mark.unlink(missing_ok=True)
         issued_names.add_to_list(site, [Entry(ledger.issues.last_id(), RESTORED, [mark])])
         sync(site.issued_list)
-    return Promotion(files, invoices)
+    is_blind = has_moved and not (skip or files or any(map(takeover.has_history, others)))
+    return Promotion(files, invoices, is_blind=is_blind)
 
 
 def _skipping(skip: int, used: list[Number], stored: list[Number]) -> list[Number]:

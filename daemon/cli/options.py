@@ -70,6 +70,10 @@ def print_json(value: object) -> None:
     typer.echo(json.dumps(value, indent=2))
 
 
+ForceOption = Annotated[
+    bool,
+    typer.Option("--force", help="Go on though the copy and the site have each used one name."),
+]
 SkipOption = Annotated[
     int,
     typer.Option(

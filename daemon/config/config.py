@@ -41,7 +41,9 @@ def config_files(site: Site) -> dict[str, Path]:
     """The files that make up the configuration. Others, such as a password file, do not."""
     if not site.exists():
         remedy = "Name one with --site, or make one with `tieline init`."
-        if around := next((each for each in site.root.parents if Site(each).exists()), None):
+        if around := next(
+            (each for each in site.root.resolve().parents if Site(each).exists()), None
+        ):
             remedy = f"It is within one: use --site {around}"
         raise SiteError(f"{site.root} is not a site: it has no config/tieline.toml. {remedy}")
     found = sorted([*site.config.glob("[!.]*.toml"), *site.config.glob("meters.csv")])

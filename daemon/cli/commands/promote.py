@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from daemon.actions.restore import promote
-from daemon.cli.options import SiteOption, SkipOption, site_at
+from daemon.cli.options import ForceOption, SiteOption, SkipOption, site_at
 from daemon.cli.screens.promotion import show_promotion
 
 
@@ -24,9 +24,8 @@ def command(
         bool, typer.Option("--new-ledger", help="Go on with no ledger and no backup.")
     ] = False,
     site: SiteOption = None,
+    force: ForceOption = False,
 ) -> None:
     """Make a backup the real site, so that it sends mail and uses no number again."""
-    own = site_at(site)
-    original = own.backup_mark.read_text().strip() if own.backup_mark.exists() else None
-    others = [site_at(Path(each)) for each in (after, original) if each]
-    show_promotion(promote(own, others, skip, new_ledger=new_ledger))
+    others = [site_at(after)] if after else []
+    show_promotion(promote(site_at(site), others, skip, new_ledger=new_ledger, force=force))

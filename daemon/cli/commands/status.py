@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
-from daemon.cli.options import JsonOption, SiteOption, opened, print_json
+from daemon.cli.options import JsonOption, SiteOption, opened, print_json, site_at
 from daemon.cli.screens.status import show
+from daemon.engine.issued_names import require_current_ledger
 from daemon.queries.status.description import described
 
 
@@ -24,6 +25,8 @@ def command(
 ) -> None:
     """Show how the site stands. The exit status is 1 if an alarm stands."""
     state = opened(site).status()
+    if not state.running:
+        require_current_ledger(site_at(site))
     if require_daemon is None:
         require_daemon = state.expects_daemon
     daemon_missed = require_daemon and not state.running

@@ -9,6 +9,11 @@ from formats.words import counted, some
 def show_promotion(done: Promotion) -> None:
     """Print what was issued after the backup, and what to do next."""
     typer.echo("The site can be started, and will use no name or number that it knows to be used.")
+    if done.is_blind:
+        typer.echo(
+            "Nothing is left to tell what was issued after the backup, so invoice numbers may come "
+            "again. Unless you know that nothing was, first run `tieline promote --skip 100`."
+        )
     if done.replaced:
         typer.echo(f"Its earlier state is kept in {done.replaced}.")
     if done.files:

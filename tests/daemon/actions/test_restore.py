@@ -70,8 +70,8 @@ def test_old_state_under_a_newer_site_does_not_start_until_it_is_promoted(site, 
     collect(site) if witness == "issued.txt" else (site.root / "issued.txt").unlink()
     shutil.rmtree(site.root / "state")
     shutil.copytree(backup / "state", site.root / "state")
-    result = site.command("run", "--once")
-    assert (result.status, "tieline promote" in result.err) == (2, True)
+    for result in (site.command("run", "--once"), site.command("status")):
+        assert (result.status, "tieline promote" in result.err) == (2, True)
     assert "NIE-000003" in site.command("promote").out
     assert sorted(goes_on_with_new_numbers(site, earlier)) == ["NIE-000004", "NIE-000005"]
 
@@ -92,6 +92,38 @@ def test_with_the_whole_machine_lost_numbers_are_skipped(site, backup):
     collect(site)
     assert sorted(goes_on_with_new_numbers(site, earlier)) == ["NIE-000053", "NIE-000054"]
     assert not outbox_of(site).keys() & earlier.keys()
+
+
+def test_with_nothing_to_tell_what_was_issued_skipping_is_advised(site, backup):
+    shutil.rmtree(site.root)
+    assert "promote --skip" in site.command("restore", backup).out
+    assert (site.root / "inbox").is_dir()
+
+
+def test_a_site_restored_to_a_new_place_learns_from_its_old_one(site, backup, tmp_path):
+    result = tieline("restore", backup, "--site", tmp_path / "new")
+    assert ("NIE-000003" in result.out, "--skip" in result.out) == (True, False)
+    swapped = tieline("restore", site.root, "--site", backup)
+    assert (swapped.status, "Name the backup first" in swapped.err) == (2, True)
+
+
+def test_a_backup_that_has_billed_beside_its_original_does_not_take_over(site, backup):
+    copy = Suppliers(backup)
+    copy.send("b.csv", readings(MB=26), MONTH_END)
+    before = everything(site.root)
+    for result in (copy.command("promote"), site.command("restore", backup)):
+        assert (result.status, "their own NIE-000003" in result.err) == (2, True)
+    assert everything(site.root) == before
+    assert copy.command("promote", "--force").status == 0
+
+
+def test_what_came_after_the_backup_is_fetched_from_the_replaced_state(site, backup, tmp_path):
+    receipt = site.acks()[-1]["receipt"]
+    site.command("restore", backup)
+    (replaced,) = site.root.glob("replaced-*")
+    assert "a.csv" in tieline("receipts", "--site", replaced).out
+    tieline("fetch", receipt, "--site", replaced, "--output", tmp_path)
+    assert ",26000" in (tmp_path / "a.csv").read_text()
 
 
 def test_a_partys_stray_file_in_its_outbox_does_not_stop_the_site(site):
