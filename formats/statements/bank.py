@@ -30,13 +30,17 @@ _HEADINGS = {
         *("payments", "spent", "withdrawn", "withdrawal", "withdrawals"),
     ),
     "amount": ("amount", "transactionamount", "value"),
-    "side": ("drcr", "crdr", "debitcredit", "creditdebit", "dc", "type", "transactiontype"),
+    "side": (
+        *("drcr", "crdr", "debitcredit", "creditdebit", "debitorcredit", "creditordebit", "dc"),
+        *("creditdebitindicator", "debitcreditindicator", "type", "transactiontype"),
+    ),
+    "status": ("status", "state", "transactionstatus"),
     "balance": ("balance", "runningbalance", "accountbalance", "closingbalance"),
     "currency": ("currency", "postedcurrency", "ccy"),
 }
 _TEXT = re.compile(
     r"(transaction|payment|customer|bank|your|additional)?"
-    r"(description|details?|narrative|memo|reference|ref|particulars|information)\d?"
+    r"(description|details?|narrative|memo|reference|ref|particulars|information|text)\d?"
     r"|payee|payer|name|counterparty|remittanceinformation"
 )
 # A column that shows a table to be something else, such as readings or a journal.
@@ -46,6 +50,8 @@ _NO_MOVEMENT = re.compile(
     r"|bal\w* [bc]/f",
     re.IGNORECASE,
 )
+# The status of a row whose money has not moved, or has gone back.
+_NOT_PAID = re.compile(r"pending|scheduled|rejected|declined|failed|cancell?ed|reverted|deleted")
 
 
 class _Layout(NamedTuple):
@@ -101,6 +107,10 @@ def _row(layout: _Layout, findings: Findings, entry: Entry) -> BankRow | None:
         return None
     if _NO_MOVEMENT.fullmatch(description) or not (moved := _moved(named, entry, findings)):
         return None
+    if _NOT_PAID.fullmatch(heading_key(status := entry.optional(named.get("status", "")))):
+        message = f"{named['status']} is {quoted(status)}, so this row is not counted."
+        findings.warn("passed_over", message, entry.line)
+        return None
     day = read_datetime(entry.text(named["day"]), named["day"]).date()
     stated = entry.optional(named.get("currency", ""))
     if stated and not currency_in(stated):
@@ -130,7 +140,7 @@ def _moved(named: dict[str, str], entry: Entry, findings: Findings) -> Money | N
         return None
     job, (amount, currency) = found.popitem()
     side = heading_key(entry.optional(named.get("side", "")))
-    is_out = job == "paid_out" or (job == "amount" and side in ("d", "dr", "debit"))
+    is_out = job == "paid_out" or (job == "amount" and side in ("d", "dr", "db", "dbit", "debit"))
     return Money(-abs(amount) if is_out else amount, currency or currency_in(named[job]))
 
 

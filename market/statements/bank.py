@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -41,21 +41,33 @@ class Banked:
     unmatched: str = ""
 
 
-def keys_for(rows: Sequence[BankRow], known: Mapping[str, BankRow]) -> list[str]:
+def keys_for(
+    rows: Sequence[BankRow],
+    known: Mapping[str, BankRow],
+    named: Callable[[str], Sequence[str]] = lambda _: (),
+) -> list[str]:
     """The key of each of one day's rows. One that is among the day's `known` rows gets its key.
 
     Equal rows of one export are so many payments. Equal rows of two exports are one, unless their
-    balances show that the one export carries on from the other.
+    balances show that the one export carries on from the other. A bank may word a row anew, so
+    rows are also equal that have one amount and balance, and whose texts have `named` the same.
     """
-    by_balance, free = _carries_on(rows, [*known.values()]), dict(known)
-    keys: dict[int, str] = {}
-    for is_strict in (True,) if by_balance else (True, False):
-        waiting: dict[tuple[str, Decimal | None], list[str]] = {}
+
+    def reworded(row: BankRow) -> Hashable:
+        invoices = frozenset(named(row.description))
+        return (row.amount, row.balance, invoices) if invoices and row.balance is not None else None
+
+    marks: list[Callable[[BankRow], Hashable]] = [lambda row: (row.likeness, row.balance)]
+    if not _carries_on(rows, [*known.values()]):
+        marks.append(lambda row: row.likeness)
+    free, keys = dict(known), dict[int, str]()
+    for mark in (*marks, reworded):
+        waiting: dict[Hashable, list[str]] = {}
         for key, old in free.items():
-            waiting.setdefault((old.likeness, old.balance if is_strict else None), []).append(key)
-        for place, row in enumerate(rows):
-            same = waiting.get((row.likeness, row.balance if is_strict else None))
-            if same and place not in keys:
+            if found := mark(old):
+                waiting.setdefault(found, []).append(key)
+        for place, row in enumerate(rows if waiting else ()):
+            if place not in keys and (same := waiting.get(mark(row))):
                 keys[place] = same.pop(0)
                 del free[keys[place]]
     used: Counter[str] = Counter()

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import timedelta
 
 from daemon.core.kinds import Admission
 from daemon.ledger.topics import Record
@@ -10,10 +11,14 @@ from daemon.subjects.statements.receivables import Receivables
 from daemon.subjects.statements.topics import BANK_ROWS
 from formats.words import counted
 from market.calendar.months import Month
+from market.calendar.periods import local
 from market.calendar.words import day_words
 from market.faults import FaultError, Findings, quoted
 from market.statements.accounts import Payment
 from market.statements.bank import Banked, BankRow, keys_for
+
+# To swap a date's day and month moves it by at least this, so a fresh export shows its own order.
+_LEAST_SWAP = timedelta(days=27)
 
 
 def admit_export(
@@ -25,12 +30,14 @@ def admit_export(
         with findings.at(row.line):
             books.require_past(row.day, "The date")
             by_day[row.day].append(row)
+    if by_day and local(admission.received_at).date() - max(by_day) < _LEAST_SWAP:
+        findings.warnings[:] = [each for each in findings.warnings if each.code != "day_first"]
     months = {Month.of(day) for day in by_day}
     stored = {key: f.value for m in months for key, f in view.records(BANK_ROWS, str(m)).items()}
     tally = Counter[str]()
     for day, own in sorted(by_day.items()):
         known = {key: each.row for key, each in stored.items() if each.row.day == day}
-        keyed = zip(keys_for(own, known), own, strict=True)
+        keyed = zip(keys_for(own, known, books.numbers_in), own, strict=True)
         # Money in comes first, so that a refund can follow its payment on one day.
         for key, row in sorted(keyed, key=lambda each: each[1].amount < 0):
             if (earlier := stored.get(key)) and earlier.payments:
@@ -78,6 +85,7 @@ def _warn_if_another(row: BankRow, earlier: Banked, books: Receivables, findings
     """An export may start within its first day, so an equal row there may be a second payment."""
     invoice = books.invoice(earlier.payments[0].invoice)
     is_same = row.balance is not None and row.balance == earlier.row.balance
+    is_same &= row.likeness == earlier.row.likeness
     if not is_same and abs(invoice.amount) - books.paid(invoice) >= earlier.payments[0].amount > 0:
         message = (
             f"An earlier export has this payment of {invoice.number}, so it is counted once. If "

@@ -9,6 +9,7 @@ from itertools import count
 from daemon.core.kinds import Admission, Kind, format_reader
 from daemon.ledger.topics import Record
 from daemon.subjects.statements.bank import admit_export
+from daemon.subjects.statements.doubles import warn_of_doubles
 from daemon.subjects.statements.receivables import Receivables, Same
 from formats.statements import bank, payments
 from formats.tables.sheet import Sheet
@@ -30,6 +31,7 @@ def _admit(rows: Sequence[Payment | BankRow], admission: Admission) -> Iterator[
     books = Receivables(admission)
     yield from admit_export([row for row in rows if isinstance(row, BankRow)], books, admission)
     yield from _admit_table([row for row in rows if isinstance(row, Payment)], books, admission)
+    warn_of_doubles(books, admission)
 
 
 def _admit_table(rows: list[Payment], books: Receivables, admission: Admission) -> list[Record]:

@@ -29,6 +29,8 @@ class Receivables:
         self._series = self._view.scopes(INVOICE_NUMBERS)
         self._payments: dict[str, dict[str, dict[str, Filed[Payment]]]] = {}
         self._invoices: dict[str, dict[str, Filed[Invoice]]] = {}
+        # The file's payments that correct or repeat no earlier one.
+        self.added: list[Payment] = []
 
     def numbers_in(self, text: str) -> list[str]:
         """The numbers in a text that are of the site's series, whether or not they are used."""
@@ -52,6 +54,8 @@ class Receivables:
     def record(self, payment: Payment) -> Record:
         """The record of a payment, which counts for the rest of the file."""
         invoice = self.invoice(payment.invoice)
+        if payment.key not in self.recorded(invoice):
+            self.added.append(payment)
         self.recorded(invoice)[payment.key] = Filed(payment, 0, self._admission.received_at)
         return PAYMENTS.record(invoice.party, payment.key, payment)
 

@@ -10,6 +10,7 @@ from tests.formats.reading import read_bytes
 from tests.harness import codes, columns
 
 BANK = "Date,Description,Paid in,Balance"
+DUE = "2006-02-15"
 HALF = "NIE-000001,2006-02-15,5100"
 
 
@@ -51,6 +52,33 @@ def test_exports_that_overlap_count_a_payment_once_and_equal_payments_twice(janu
     january.command("withdraw", earlier["receipt"], "--reason", "Wrong account")
     assert january.balances() == {"NIE-000001": "4200.00"}
     assert january.command("verify").status == 0
+
+
+def test_a_row_that_the_bank_words_anew_counts_once(january):
+    january.pay("2006-02-08", "08/02/2006,NIE-000001,2000.00,2500.00", heading=BANK)
+    rows = ("08/02/2006,BGC A NIE000001,2000.00,2500.00", "08/02/2006,NIE 000001 B,2000.00,4500.00")
+    ack = january.pay("2006-02-09", *rows, heading=BANK)
+    # 10,200 − 2 × 2,000. A fresh export leaves no doubt that it is not of 2 August.
+    assert january.balances() == {"NIE-000001": "6200.00"}
+    assert codes(ack["warnings"]) == {"payment_repeated"}
+
+
+def test_a_payment_that_may_be_an_earlier_one_is_warned_of(january):
+    def doubts(*rows, heading="invoice,paid_on,amount,reference"):
+        return [each["line"] for each in january.pay(DUE, *rows, heading=heading)["warnings"]]
+
+    assert doubts("NIE-000001,2006-02-13,500,R1", "NIE-000001,2006-02-13,70,") == []
+    # Its date is put right, which adds a payment.
+    assert doubts("NIE-000001,2006-02-14,500,R1", "NIE-000001,2006-02-14,500,R2") == [2]
+    rows = ("14/02/2006,NIE-000001,500", "15/02/2006,NIE-000001,70", "15/02/2006,NIE-000001,9")
+    assert doubts(*rows, heading="Date,Text,Amount") == [3]
+    assert doubts("15/02/2006,BGC NIE-000001,9", heading="Date,Text,Amount") == [2]
+
+
+def test_a_row_whose_money_did_not_move_is_not_counted():
+    content = "Date,Text,Amount,Status\n15.02.2006,A,5,Executed\n15.02.2006,B,5,Rejected"
+    rows, findings = read_bytes(bank.read, content)
+    assert ([row.description for row in rows], findings.warnings[0].line) == (["A"], 3)
 
 
 def test_one_row_pays_two_invoices_and_a_refund_goes_back(january):
@@ -101,6 +129,7 @@ def test_withdrawing_payments_puts_the_latest_account_right(january):
         "14/02/2006;Opening balance;;;5\n15/02/2006;A;;1.200,50;9 DR\n16/02/2006;B;3,00;0,00;",
         "Date,Type,Memo,Amount\n15 Feb 2006 10:14,CR,A,1200.5\n2006-02-16,DR,B,3\nTotal,,,1197.5",
         "Date,Description,Value,Balance\n15/02/2006,'A,1200.50 CR,1\n16/02/2006,B,(3.00),1",
+        "Date,Text,Amount,Credit/Debit Indicator\n15/02/2006,A,1200.5,CRDT\n16/02/2006,B,3,DBIT",
     ],
 )
 def test_each_banks_layout_gives_the_same_rows(content):
