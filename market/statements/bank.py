@@ -41,6 +41,10 @@ class Banked:
     unmatched: str = ""
 
 
+# What two rows share if they are one payment, or None for a row that it cannot tell.
+_Mark = Callable[[BankRow], Hashable]
+
+
 def keys_for(
     rows: Sequence[BankRow],
     known: Mapping[str, BankRow],
@@ -57,11 +61,25 @@ def keys_for(
         invoices = frozenset(named(row.description))
         return (row.amount, row.balance, invoices) if invoices and row.balance is not None else None
 
-    marks: list[Callable[[BankRow], Hashable]] = [lambda row: (row.likeness, row.balance)]
+    marks: list[_Mark] = [lambda row: (row.likeness, row.balance)]
     if not _carries_on(rows, [*known.values()]):
         marks.append(lambda row: row.likeness)
+    keys = _paired(rows, known, [*marks, reworded])
+    used: Counter[str] = Counter()
+    for place, row in enumerate(rows):
+        while place not in keys:
+            used[row.likeness] += 1
+            if (key := f"{row.likeness}/{used[row.likeness]}") not in known:
+                keys[place] = key
+    return [keys[place] for place in range(len(rows))]
+
+
+def _paired(
+    rows: Sequence[BankRow], known: Mapping[str, BankRow], marks: Sequence[_Mark]
+) -> dict[int, str]:
+    """By each row's place, the key of a known row that shares a mark with it. The first is best."""
     free, keys = dict(known), dict[int, str]()
-    for mark in (*marks, reworded):
+    for mark in marks:
         waiting: dict[Hashable, list[str]] = {}
         for key, old in free.items():
             if found := mark(old):
@@ -70,13 +88,7 @@ def keys_for(
             if place not in keys and (same := waiting.get(mark(row))):
                 keys[place] = same.pop(0)
                 del free[keys[place]]
-    used: Counter[str] = Counter()
-    for place, row in enumerate(rows):
-        while place not in keys:
-            used[row.likeness] += 1
-            if (key := f"{row.likeness}/{used[row.likeness]}") not in known:
-                keys[place] = key
-    return [keys[place] for place in range(len(rows))]
+    return keys
 
 
 def _carries_on(rows: Sequence[BankRow], known: Sequence[BankRow]) -> bool:
