@@ -58,7 +58,7 @@ def test_mail_on_which_the_server_hangs_up_is_asked_for_last(site, odd_imap, mon
     odd_imap.faults = {1: "hang up on body", 2: "hang up on body"}
     site.root.joinpath("state/scratch").mkdir(parents=True)
     with serving(site, Collector, NOW) as until:
-        until(lambda _: any(site.root.glob("state/scratch/mail-*")))
+        until(lambda _: any(path.stat().st_size for path in site.root.glob("state/scratch/mail-*")))
     assert odd_imap.mails[3][0] in [path.read_bytes() for path in site.root.glob("state/scratch/*")]
 
 

@@ -148,7 +148,7 @@ def test_a_dead_server_raises_an_alarm_until_it_is_back(site, imap):
 
 def test_a_silent_server_does_not_stop_the_allocation(market, imap, silent_port):
     market.play(until="20051026T120001")
-    connect(market, "imap", imap.settings(port=silent_port, wait_seconds=0.1, timeout_seconds=1))
+    connect(market, "imap", imap.settings(port=silent_port, wait_seconds=0.1))
     market.run("2005-10-26T16:00")
     assert "ATISA_001_NPOW_20051028.CSV" in market.names("ATISA*")
     assert "imap_slow" in codes(market.alarms())

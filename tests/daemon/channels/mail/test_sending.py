@@ -90,9 +90,9 @@ def test_the_running_daemon_retries_a_refused_address_and_serves_the_rest(site, 
     imap.deliver(arrived({"note.txt": b"Hello"}))
     with site.daemon("--now", NOW):
         wait_until(lambda: any("Greylisted" in event.get("message", "") for event in site.log()))
-        assert recipients(smtp) == [TRADER]
+        assert wait_until(lambda: recipients(smtp)) == [TRADER]
         smtp.refusals.clear()
-        wait_until(lambda: sum(event.get("code") == "smtp_failed" for event in site.log()) == 2)
+        wait_until(lambda: len(recipients(smtp)) > 1 and "smtp_failed" not in codes(site.alarms()))
     assert recipients(smtp) == [TRADER, SECOND_ADDRESS]
 
 

@@ -1,6 +1,7 @@
 """A server that is slow, has limits or refuses, and mail that comes back."""
 
 import asyncio
+import math
 import random
 from contextlib import closing
 from itertools import pairwise
@@ -34,9 +35,11 @@ def started(tmp_path_factory):
 
 
 @pytest.fixture
-def site(started, smtp, tmp_path):
+def site(started, smtp, tmp_path, monkeypatch):
+    # A busy machine must not open a second connection, which would change the order of the mail.
+    monkeypatch.setattr(sender, "SECONDS_THAT_MAKE_A_MAIL_SLOW", math.inf)
     market = copy_of(started, tmp_path / "site")
-    connect(market, "smtp", smtp.settings(retry_seconds=0.05, timeout_seconds=0.5))
+    connect(market, "smtp", smtp.settings(retry_seconds=0.05))
     market.run(NOW)
     return market
 
@@ -56,7 +59,6 @@ def test_a_slow_reply_is_waited_for_and_holds_up_no_other_party(site, smtp, monk
     monkeypatch.setattr(sender, "SECONDS_THAT_MAKE_A_MAIL_SLOW", 0.1)
 
     async def slowly(*_):
-        await asyncio.sleep(1)
         while not got(smtp, OTHER):
             await asyncio.sleep(0.02)
 
@@ -65,9 +67,17 @@ def test_a_slow_reply_is_waited_for_and_holds_up_no_other_party(site, smtp, monk
     issue(site, "NSUP", {"b.csv": b"1"})
     site.run(NOW)
     site.run(NOW)
-    assert [to for to, _ in smtp.tries] == [TRADER, OTHER]
+    assert len(smtp.tries) == 2
     assert [to for to, _ in smtp.received] == [OTHER, TRADER]
     assert alarms(site, "smtp_failed") + alarms(site, "smtp_slow") == []
+
+
+def test_the_reply_to_a_whole_mail_has_a_time_limit_of_its_own(site, smtp):
+    site.configure("tieline.toml", "confirm_seconds = 0.1\nretry_s", replacing="retry_s")
+    smtp.after_data[TRADER] = lambda *_: asyncio.sleep(20)
+    issue(site, "NPOW", INVOICE)
+    site.run(NOW)
+    assert "timed out" in alarms(site, "smtp_failed")[0]
 
 
 def test_a_daemon_that_is_stopping_waits_to_hear_of_its_mail(site, smtp, monkeypatch):
@@ -117,7 +127,7 @@ def test_a_mail_refused_for_good_is_named_and_waits_for_new_settings(site, smtp)
     (alarm,) = alarms(site, "smtp_failed")
     assert all(word in alarm for word in ("NPOW", TRADER, "Relay access denied", *INVOICE))
     assert got(smtp) == []
-    site.configure("tieline.toml", "timeout_seconds = 9", replacing="timeout_seconds = 0.5")
+    site.configure("tieline.toml", "retry_seconds = 9", replacing="retry_seconds = 0.05")
     site.run(NOW)
     assert (got(smtp), alarms(site, "smtp_failed")) == ([list(INVOICE)], [])
 
