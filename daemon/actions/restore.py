@@ -71,11 +71,12 @@ def restore(backup: Site, site: Site, skip: int = 0, *, force: bool = False) -> 
         if name == "state" and site.state.exists():
             replaced.root.mkdir()
             site.state.rename(replaced.state)
-            _make_readable(replaced, site if site.exists() else backup)
         if (incoming.root / name).exists() and not (site.root / name).exists():
             (incoming.root / name).rename(site.root / name)
     shutil.rmtree(incoming.root)
     site.inbox.mkdir(exist_ok=True)
+    if replaced.root.exists():
+        _make_readable(replaced, site)
     sync(site.root)
     return promote(site, [replaced, *original], skip, force=True)._replace(
         replaced=replaced.state if replaced.root.exists() else None, is_blind=is_blind
