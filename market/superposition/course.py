@@ -2,14 +2,25 @@
 
 This is what makes an allocation firm (AP06 5.3, 8). A fall in the NTC cuts pro rata. A rejection
 cuts its own trade, and others only if they needed it as a counterflow. A late trade gets the room
-that is left. Nothing else is a change, and no change shares the room afresh.
+that is left, and gives it back first if the consent that made that room is withdrawn. Nothing else
+is a change, and no change shares the room afresh.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import dropwhile
 
+from market.exact import share
 from market.superposition.allocation import Change, Move, Trade, cut_reason
-from market.superposition.nominations import NtcPosting, TradeKey
-from market.superposition.rationing import Trades, into_room_left, plus, ration_within_day
+from market.superposition.nominations import NtcPosting, Pair, TradeKey
+from market.superposition.rationing import (
+    Trades,
+    dominant_flow,
+    into_room_left,
+    plus,
+    ration_within_day,
+    room,
+)
 
 
 def by_flow(amounts: Iterable[tuple[Trade, int]]) -> Trades:
@@ -70,8 +81,28 @@ class Course:
             self.asked[trade.key] = min(self.asked.get(trade.key, 0), trade.validated)
             own = after[trade.flow]
             own[trade.pair] = min(own.get(trade.pair, 0), trade.validated)
+        if change.cause == "withdrawn":
+            self._give_back(after, change.trades)
         self._move(change.cause, after, change.receipt)
         self._move("counterflow", ration_within_day(after, self.lowest))
+
+    def _give_back(self, after: Trades, withdrawn: Sequence[Trade]) -> None:
+        """Take from `after` what no longer fits, as far as it was granted with or since these."""
+
+        def is_earlier(move: Move) -> bool:
+            return move.reason != "late" or all(
+                move.after[t.flow].get(t.pair, 0) == move.before[t.flow].get(t.pair, 0)
+                for t in withdrawn
+            )
+
+        flow, granted = dominant_flow(after), Counter[Pair]()
+        for move in dropwhile(is_earlier, self.moves):
+            if move.reason in ("late", "withdrawn"):
+                granted.update(move.after[flow])
+                granted.subtract(move.before[flow])
+        excess = sum(after[flow].values()) - room(after, flow, self.lowest)
+        for pair, kwh in share(max(excess, 0), granted & Counter(after[flow])).items():
+            after[flow][pair] -= kwh
 
     def _admit(self, trades: Sequence[Trade]) -> None:
         more = {each: each.validated - self.asked.get(each.key, 0) for each in trades}

@@ -65,6 +65,17 @@ def test_a_late_consent_gets_only_the_room_that_is_left(tmp_path):
     )
 
 
+def test_a_withdrawn_counterflow_takes_back_the_late_trade_and_no_firm_one(tmp_path):
+    trades = ("GENA", "STH", 30000), ("GENB", "STH", 25000), ("SUPA", "STH", -20000)
+    market, _ = allocated(tmp_path, 70, *trades, but=["GENB", "SUPA"])
+    consent = market.ians("SUPA", *trades).consent(EIGHT)
+    market.ians("GENB", *trades).consent(EIGHT)
+    assert market.allocated() == {"GENA": 30000, "GENB": 25000, "SUPA": 20000}
+    market.withdraw(consent, TEN)
+    assert market.allocated() == {"GENA": 30000, "GENB": 5000, "SUPA": 0}
+    assert "consent that was withdrawn" in explained(market, "GENB")
+
+
 def test_one_sides_late_change_and_a_late_assignment_move_nothing(tmp_path):
     market, _ = allocated(tmp_path, 100, *RIVALS, rights=[("TRDR", "NS", 100)])
     market.ians("GENA", ("GENA", "STH", 1000)).assign("TRDR", "NS", "GENB", 100).consent(EIGHT)
