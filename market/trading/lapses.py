@@ -1,4 +1,4 @@
-"""The nominations of a party or unit that has ended lapse (ISC 2.1, 11.1.2)."""
+"""The nominations of a party or unit that has ended lapse, as do a seller's (ISC 2.1, 11.1.2)."""
 
 from collections.abc import Mapping, Set
 from dataclasses import replace
@@ -25,12 +25,15 @@ class Ended(NamedTuple):
     parties: Set[str]
     # Those that energy cannot be settled to.
     accounts: Set[str]
+    # Each unit's owner on the day. What an earlier owner filed for it does not bind this one.
+    owners: Mapping[str, str] = {}
 
 
 def ended_by(day: date, register: Register) -> Ended:
     """The parties and accounts that a day does not have."""
     parties = {id_ for id_, party in register.parties.items() if day not in party.span}
-    return Ended(parties, {*register.parties, *register.units} - register.accounts_on(day))
+    accounts = {*register.parties, *register.units} - register.accounts_on(day)
+    return Ended(parties, accounts, {unit.id: unit.owner for unit in register.units_on(day)})
 
 
 def with_leavers(register: Register, day: date, accounts: Set[str]) -> Register:
@@ -74,7 +77,8 @@ def _left_of(form: Form, ended: Ended) -> Form | None:
         return replace(form, split=kept(form.split))
     if not isinstance(form, LocalUnitNomination | SupplementalEnergyBid):
         return None if form.party in ended.accounts else form
-    if form.party in ended.parties or form.unit in ended.accounts:
+    is_sold = ended.owners.get(form.unit, form.party) != form.party
+    if is_sold or form.party in ended.parties or form.unit in ended.accounts:
         return None
     if isinstance(form, LocalUnitNomination):
         return replace(form, suppliers=kept(form.suppliers))

@@ -4,6 +4,7 @@ import pytest
 
 from tests import files
 from tests.files import AT_ALLOCATION, AT_CLOSURE, BEFORE_CLOSURE, DAY, STAMP
+from tests.firm_market import CLOSED, EARLY, FirmMarket
 from tests.harness import codes
 
 GT3 = '[units.GT3]\nowner = "NGEN"\nfuel = "gas"\nworks_adjustment = 1\nheat_rate = 0.01\n'
@@ -61,3 +62,12 @@ def test_a_party_that_leaves_after_filing_is_not_allocated(market):
     market.run(AT_ALLOCATION)
     (trade,) = market.rows(f"TRADES_001_operator_{STAMP}.CSV")
     assert (trade["allocated_kwh"], trade["reason"]) == ("0", "excluded")
+
+
+def test_what_a_seller_nominated_lapses_and_does_not_bind_the_new_owner(tmp_path):
+    market = FirmMarket(tmp_path)
+    market.nominate("U1", 40000).at(EARLY)
+    market.configure("parties.toml", f'[[units.U1.changes]]\nfrom = {DAY}\nowner = "GENB"')
+    market.run(CLOSED)
+    assert market.scheduled("U1") == 0
+    assert market.told("SUPA") == market.told("GENA") == ["GENA,local,SUPA,40000,0,lapsed"]
