@@ -15,6 +15,7 @@ class SlipRules(RuleSet):
     # The largest power station on these islands is a little smaller.
     greatest_unit_mw: Decimal = provision(Decimal(4000), "Greatest unit", "ISC 10.1", "MW")
     far_ahead_days: int = provision(60, "A form is early beyond", "ISC 9.2", "days")
+    near_days: int = provision(14, "A date is likelier within", "AP06 5.1", "days")
     greatest_ns_mw: Decimal | None = provision(None, "Greatest NTC", "AP06 5.1", "MW")
     greatest_sn_mw: Decimal | None = provision(None, "Greatest NTC", "AP06 5.1", "MW")
     greatest_moyle_import_mw: Decimal | None = provision(None, "Greatest NTC", "ISC 11.1.3", "MW")

@@ -1,6 +1,6 @@
 """Put in an acknowledgement what was understood, and until when it can be corrected."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from typing import TypeVar
 
@@ -8,7 +8,7 @@ from daemon.core.kinds import Admission, Dated
 from daemon.subjects.forms.topics import DECISIONS
 from formats.tables.sheet import Sheet
 from formats.trading.understood import day_names
-from market.calendar.periods import local, periods
+from market.calendar.periods import local, periods, trading_day_at
 from market.calendar.words import period_words, weekday_words
 from market.faults import Findings
 from market.moyle.capacity import MoylePosting
@@ -17,6 +17,8 @@ from market.trading.deadlines import check_not_early
 from market.trading.decisions import repeats_of
 from market.trading.forms import Form, Repeat, TradeNotification
 from market.trading.rules import SlipRules
+from market.trading.trading_data import Availability
+from market.trading.unusual_days import doubt_about_days
 from market.working import Filed
 
 T = TypeVar("T")
@@ -67,6 +69,22 @@ def warn_if_early(day: date, admission: Admission) -> None:
     """Warn of a party's file whose day is so far off that it is probably a slip."""
     days = admission.view.config.rules(SlipRules(), day).far_ahead_days
     check_not_early(day, admission.received_at, days, admission.findings)
+
+
+def warn_if_misdated(
+    rows: Sequence[NtcPosting | MoylePosting | Availability], admission: Admission
+) -> None:
+    """Flag an operator's file that may be for another day, which would then go without it."""
+    if not rows:
+        return
+    today, findings = trading_day_at(admission.received_at), admission.findings
+    if doubt := doubt_about_days(
+        {each.day for each in rows},
+        today,
+        near_days=admission.view.config.rules(SlipRules(), today).near_days,
+        has_no_order=any(each.code == "day_first" for each in findings.warnings),
+    ):
+        findings.warn("unusual_value", doubt, rows[0].line)
 
 
 def standing_rejections(

@@ -5,21 +5,21 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from operator import attrgetter
 from statistics import median_low
 from typing import Any, TypeAlias
 
 from daemon.core.kinds import Admission, Kind, only_day, table_kind
 from daemon.ledger.topics import Record, Topic
-from daemon.subjects.forms.answers import note_deadline, summarising
-from daemon.subjects.interconnectors.topics import MOYLE_NTC, NTC
+from daemon.subjects.forms.answers import note_deadline, summarising, warn_if_misdated
+from daemon.subjects.interconnectors.topics import MOYLE_NTC, NTC, TRANSFERS
 from formats.ap06 import ntc
 from formats.moyle import ntc as moyle_ntc
 from formats.tables.sheet import Sheet
 from formats.tables.table import Table
 from formats.trading.understood import level_totals
-from market.calendar.periods import ONE_DAY, days, periods
+from market.calendar.periods import ONE_DAY, days, periods, trading_day_at
 from market.calendar.words import day_words, period_words, time_words
 from market.exact import plain
 from market.faults import Findings
@@ -58,6 +58,7 @@ class _Postings:
         for each in postings:
             by_day[each.day].append(each)
         note_deadline(postings, admission)
+        warn_if_misdated(postings, admission)
         posted = cache(lambda day: [each.value for each in view.history(self.topic, day)])
         for day, own in sorted(by_day.items()):
             if admission.received_at > (due := getattr(view.config.timetable(day), self.due)):
@@ -69,6 +70,9 @@ class _Postings:
             recent = days(day - rules.ntc_history_days * ONE_DAY, day - ONE_DAY)
             before = [each for earlier in recent for each in posted(earlier)]
             today = [*self._published(day, admission), *posted(day)]
+            age = (trading_day_at(admission.received_at) - day).days
+            if age > rules.ntc_history_days and view.keys(TRANSFERS, day):
+                self._check_not_lower(own, today, age, admission.findings)
             for column in self.columns:
                 self._check_size(column, own, rules, admission.findings)
                 self._check_usual(column, own, today, before, rules, admission.findings)
@@ -96,6 +100,26 @@ class _Postings:
             )
             findings.fault("above_greatest_ntc", message, over[0].line)
 
+    def _check_not_lower(
+        self, new: Sequence[Posting], today: Sequence[Posting], age: int, findings: Findings
+    ) -> None:
+        """A fall cuts energy even after the event, so one for a day long past is doubted."""
+        standing = {each.period: each for each in today}
+        if lower := [
+            each
+            for each in new
+            if (old := standing.get(each.period))
+            and any(self._mw(each, column) < self._mw(old, column) for column in self.columns)
+        ]:
+            message = (
+                f"This lowers the NTC in {_when(lower)}, {age:,} days ago, and cuts any energy "
+                "that no longer fits. Check the date."
+            )
+            findings.warn("unusual_value", message, lower[0].line)
+
+    def _mw(self, posting: Posting, column: str) -> Decimal:
+        return getattr(posting, self.columns[column]) if _is_in_service(posting) else Decimal(0)
+
     def _check_usual(
         self,
         column: str,
@@ -106,10 +130,7 @@ class _Postings:
         findings: Findings,
     ) -> None:
         """With no history, a file is compared with its own middle figure."""
-
-        def mw(posting: Posting) -> Decimal:
-            return getattr(posting, self.columns[column]) if _is_in_service(posting) else Decimal(0)
-
+        mw = partial(self._mw, column=column)
         standing = {(each.day, each.period): mw(each) for each in (*before, *today)}
         own = [figure for figure in map(mw, new) if figure]
         usual = [figure for figure in standing.values() if figure] or (own and [median_low(own)])

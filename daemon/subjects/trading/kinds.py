@@ -13,6 +13,7 @@ from daemon.subjects.forms.answers import (
     standing_rejections,
     summarising,
     warn_if_early,
+    warn_if_misdated,
 )
 from daemon.subjects.forms.inputs import no_longer_stands
 from daemon.subjects.forms.topics import AVAILABILITY, FORMS
@@ -29,10 +30,12 @@ from formats.forms import (
 from formats.tables.sheet import Sheet
 from formats.trading import availability as declarations
 from formats.trading.understood import form_totals, level_totals
+from market.exact import plain
 from market.faults import Findings
 from market.trading import form_names, forms
 from market.trading.deadlines import check_gate_closure, check_ians_gate
 from market.trading.names import Names
+from market.trading.rules import SlipRules
 from market.trading.trading_data import Availability, key_of
 
 F = TypeVar("F", bound=forms.Form)
@@ -90,6 +93,12 @@ def _declared_totals(declared: list[Availability]) -> dict[str, str]:
 
 
 def _admit_declarations(declared: list[Availability], admission: Admission) -> Iterator[Record]:
+    warn_if_misdated(declared, admission)
+    if most := max(declared, key=attrgetter("mw"), default=None):
+        greatest = admission.view.config.rules(SlipRules(), most.day).greatest_unit_mw
+        if most.mw > greatest:
+            message = f"No unit has {plain(most.mw)} MW available. The figure may be in kW."
+            admission.findings.warn("unusual_value", message, most.line)
     for each in declared:
         names = Names(admission.view.config.register, each.day, admission.findings)
         unit = names.unit(each.unit, line=each.line)

@@ -32,7 +32,7 @@ _PROVISIONS = {
     "greatest_unit_mw": Range(1, 100_000, "MW"),
     "far_ahead_days": Range(1, 3660, "days"),
     "unusual_ntc_factor": Range(2, 1000, "times"),
-    "ntc_history_days": Range(0, 60, "days"),
+    **each("near_days ntc_history_days", Range(0, 60, "days")),
 }
 
 

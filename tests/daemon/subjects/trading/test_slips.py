@@ -6,7 +6,7 @@ from daemon.config.site import Site
 from daemon.config.tables import ConfigError
 from daemon.engine.catalogue import PARTS, config_of
 from tests import files
-from tests.firm_market import EARLY, FirmMarket
+from tests.firm_market import ALLOCATED, EARLY, FirmMarket
 from tests.harness import codes
 
 
@@ -21,6 +21,31 @@ def test_an_ntc_far_from_the_last_or_the_usual_is_warned_of_and_a_cut_is_not(tmp
         warning["line"],
         "30 MW in period 5 of 9 Nov 2005 replaces 301 MW" in warning["message"],
     ) == (2, True)
+
+
+def flags(ack):
+    return [each["message"] for each in ack["warnings"] if each["code"] == "unusual_value"]
+
+
+def test_a_date_with_its_month_first_or_the_wrong_year_is_flagged(tmp_path):
+    market = FirmMarket(tmp_path)
+    slips = ("11/09/2005", "2004-11-09", "2006-11-09")
+    for day in (*slips, "09/11/2005", "2005-09-12", "01/12/2005", "2006-06-30"):
+        market.put(files.ntc(100, 100, day=day, only=[5]))
+    market.put(files.lines("unit,trading_day,period,available_mw", "U1,11/09/2005,5,100"))
+    said = [flags(ack) for ack in market.available("U1", 100_000).run(EARLY)]
+    assert [number for number, own in enumerate(said, 1) if own] == [1, 2, 3, 8, 9]
+    assert "for 11 Sep 2005, but 9 Nov 2005 may have been meant" in said[0][0]
+    assert market.command("status", "--json").out.count("may have been meant") == 4
+
+
+def test_a_cut_to_a_day_long_past_is_flagged_but_not_one_on_the_morning_after(tmp_path):
+    market = FirmMarket(tmp_path)
+    market.ntc(100).trades(("GENA", "STH", 50000)).at(EARLY)
+    market.run(ALLOCATED)
+    assert flags(market.cut(80).run("2005-11-10T09:00")[0]) == []
+    same, lower = map(flags, market.cut(80).ntc(80, only=[5, 6]).run("2005-12-09T09:00"))
+    assert (same, "period 6 of 9 Nov 2005, 30 days ago" in lower[0]) == ([], True)
 
 
 def test_the_demo_has_no_unusual_ntc(demo):
