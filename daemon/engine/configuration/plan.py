@@ -3,6 +3,7 @@
 import difflib
 import hashlib
 import json
+import re
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -15,11 +16,14 @@ from daemon.subjects.controls.settings import CONTROLS, Controls
 from daemon.subjects.controls.topics import Held, Pending, id_for
 from daemon.subjects.settlement.topics import DAILY_RESULTS
 from formats.controls import large_change
+from market.calendar.months import Month
 from market.controls import Flag, totals
 
 MOST_LINES = 200
 # Comparing longer files line against line would take minutes.
 MOST_LINES_TO_ALIGN = 5000
+# A table's heading says less of a change than the line below it.
+_HEADING = re.compile(r"line [0-9]+: \[[^→]*\]$")
 
 
 def require_history_kept(old: Config, new: Config, ledger: Ledger) -> None:
@@ -51,8 +55,13 @@ def hold_for(old: Config, new: Config, trial: Trial, last: Held | None) -> Held 
     moved, flags = totals(trial.changes), []
     if (before := old[CONTROLS]) and before.is_weakened_by(new[CONTROLS]):
         flags.append(Flag("weaker_controls", "It weakens or removes [controls]."))
-    if not (flags or trial.files or trial.billed & moved.keys()):
+    if not (
+        flags or trial.files or trial.billed & moved.keys() or _adds_billed_days(old, new, trial)
+    ):
         return None
+    if trial.obstacles:
+        message = "Some issued files could not be worked out again, so their effect is not shown."
+        flags.append(Flag("incomplete", f"{message} {trial.obstacles[0]}"))
     for account, both in moved.items():
         if controls.between_versions.are_passed(*both):
             what = "what was billed" if account in trial.billed else "what it has come to so far"
@@ -64,13 +73,20 @@ def hold_for(old: Config, new: Config, trial: Trial, last: Held | None) -> Held 
     pending = Pending(
         id=id_for(figures, last),
         kind="configuration",
-        summary=lines[0] + more,
+        summary=next((each for each in lines if not _HEADING.search(each)), lines[0]) + more,
         changes=tuple(trial.changes),
         flags=tuple(flags),
         details=tuple(lines),
         files=tuple(sorted(trial.files)),
     )
     return Held(pending, figures)
+
+
+def _adds_billed_days(old: Config, new: Config, trial: Trial) -> bool:
+    """Such days change a month's statement, though they may have no figures until it is due."""
+    first = old.site.first_trading_day
+    is_earlier = new.site.first_trading_day < first and first.day > 1
+    return is_earlier and any(each.month == str(Month.of(first)) for each in trial.billed)
 
 
 def changed_lines(old: Config, new: Config) -> Iterator[str]:

@@ -66,6 +66,8 @@ class Trial:
         # The issued files that would be replaced or left without support, with their new digests.
         self.files: dict[str, str] = {}
         self.billed: set[Account] = set()
+        # The new alarms of tasks that could no longer work out a file which they have issued.
+        self.obstacles: list[str] = []
         self._owed: dict[Account, tuple[dict[str, Decimal], dict[str, Decimal]]] = defaultdict(
             lambda: ({}, {})
         )
@@ -99,15 +101,19 @@ class Trial:
                     each.value, 0, view.now
                 )
         if self._compares:
-            self._compare_files(task, old, new)
+            obstacles = self._compare_files(task, old, new)
+            self.obstacles += obstacles
             self._follow_records(old, new)
-            for side, outcome in enumerate((old, new)):
-                for account, by_charge, billed in outcome.owed():
-                    self.billed.update([account] * billed)
-                    own = self._owed[account][side]
-                    own |= {
-                        charge: own.get(charge, NOTHING) + p for charge, p in by_charge.items() if p
-                    }
+            # What cannot be worked out again stands as it was issued, and does not fall to zero.
+            if not obstacles or any(new.owed()):
+                self._add_owed(old, new)
+
+    def _add_owed(self, old: Outcome, new: Outcome) -> None:
+        for side, outcome in enumerate((old, new)):
+            for account, by_charge, billed in outcome.owed():
+                self.billed.update([account] * billed)
+                own = self._owed[account][side]
+                own |= {c: own.get(c, NOTHING) + p for c, p in by_charge.items() if p}
 
     def _attempt(self, run: Runner, task: Task, view: View) -> tuple[Outcome | None, str]:
         try:
@@ -117,16 +123,22 @@ class Trial:
             raise_unless_a_crash(error)
             return None, repr(error)
 
-    def _compare_files(self, task: Task, old: Outcome, new: Outcome) -> None:
-        """A day that has not begun is the future, whatever notices have gone out about it."""
+    def _compare_files(self, task: Task, old: Outcome, new: Outcome) -> list[str]:
+        """Note the issued files that would change. Gives what would stop any being worked out.
+
+        A day that has not begun is the future, whatever notices have gone out about it.
+        """
         days = days_of(task.scope)
         if DUTIES[task.duty].repeats or (days and days.first > trading_day_at(self._new.now)):
-            return
+            return []
+        is_stopped = False
         before, after = ({each.series: each.digest for each in o.documents} for o in (old, new))
         for series in before.keys() | after.keys():
             issued, digest = self._old.ledger.issues.latest(series), after.get(series, "")
             if issued and digest not in (before.get(series, ""), issued.figures):
                 self.files[issued.name] = digest
+                is_stopped |= not digest
+        return [each.message for each in new.alarms if is_stopped and each not in old.alarms]
 
     def _follow_records(self, old: Outcome, new: Outcome) -> None:
         before, after = (

@@ -132,6 +132,7 @@ def _settle(day: Day, parties: list[str], prices: PriceFiles, outcome: Outcome) 
         outcome.alarms.append(gaps.alarm(day, "residual", message))
     else:
         outcome.documents += statements.documents()
+        outcome.owed = statements.owed
 
 
 def _not_built(day: Day, services: dict[int, set[Service | None]]) -> Iterator[Alarm]:

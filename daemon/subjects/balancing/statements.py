@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import partial
 
 from daemon.config.site import OPERATOR
-from daemon.core.duties import Document
+from daemon.core.duties import Document, Owed
 from daemon.core.view import View
 from daemon.subjects.balancing.day import Day
 from formats.balancing.cells import when
@@ -18,6 +18,8 @@ from formats.worked import WorkedTable, Working
 from market.balancing.charges.daily import DAILY_TERMS, daily_charge, debit, net_debit
 from market.balancing.charges.period import Charge
 from market.balancing.ratios import added
+from market.calendar.months import Month
+from market.controls import Account
 from market.exact import pennies, rounded
 from market.working import Figure, as_figure
 
@@ -80,6 +82,16 @@ class Statements:
         summary.add(self._debit("(rounding)", as_figure(-balance)), None)
         yield Document.of("GBSUMMARY", OPERATOR, day, summary)
         yield Document.of("GBSYSTEM", OPERATOR, day, self._system)
+
+    def owed(self) -> Iterator[Owed]:
+        """Each party's charges for the day, as its GBCHARGES has them. They take no invoice."""
+        month = str(Month.of(self._day.date))
+        for party in self._details:
+            by_charge = {
+                f"GB {DAILY_TERMS[charge][0]}": pennies(debit(charge, amount).value)
+                for charge, amount in self._daily(party).items()
+            }
+            yield Owed(Account(party, month), by_charge, billed=False)
 
     def _daily(self, party: str) -> dict[Charge, Figure]:
         is_operator = party == self._day.registered.settings.system_operator

@@ -28,6 +28,7 @@ SLIPS = {
     "a new charge": ("tariffs.toml", None, SYSTEM),
     "a rule": ("tieline.toml", "two_tier_makeup = false", "two_tier_makeup = true"),
     "the first day": ("tieline.toml", "2005-11-30", "2005-12-30"),
+    "an earlier first day": ("tieline.toml", "2005-11-30", "2005-11-28"),
     "a party's end": (
         "parties.toml",
         'name = "Supplier A"',
@@ -82,6 +83,11 @@ def test_a_slip_is_held_also_across_a_restart(site, slip):
         before,
         {"approval_needed"},
     )
+
+
+def test_a_change_that_leaves_a_billed_day_with_no_rate_is_flagged(site):
+    edit(site, "tariffs.toml", "from = 2005-04-01\npence", "from = 2006-04-01\npence")
+    assert site.flags() == {"incomplete"}
 
 
 def test_a_misspelt_customer_class_is_held(tmp_path):

@@ -1,5 +1,6 @@
 """A wrong GB file is flagged, and withdrawing it puts right what was issued."""
 
+import json
 from datetime import date
 
 import pytest
@@ -53,6 +54,24 @@ def test_statements_that_lose_their_support_are_emptied_until_it_returns(gb, nam
     assert len(gb.rows(gb.outbox("GENCO/GBPRICES*")[-1].name)) == periods
     gb.send(name, files()[name], NEXT_DAY)
     assert charges(gb, "GENCO", 3)["NET"] == "-506.00"
+
+
+def test_a_held_change_shows_its_effect_on_trading_charges(gb):
+    def held():
+        (item,) = json.loads(gb.command("pending", "--json").out)
+        pounds = {(each["party"], each["month"]): each["pounds"] for each in item["effects"]}
+        return pounds, codes(item["flags"]), item["summary"]
+
+    gb.configure("tieline.toml", "[controls]")
+    play(gb)
+    gb.configure("tieline.toml", "[[rules]]\ninformation_imbalance_price = 10")
+    pounds, _, summary = held()
+    # In each of 48 periods the supplier is 1,100 MWh from its notification, and all are 1,235.
+    # It pays £10 for each of its own, and gets half of the whole back as residual.
+    assert pounds["SUPCO", "2010-01"] == "231600.00"
+    assert "information_imbalance_price = 10" in summary
+    gb.configure("tieline.toml", 'id = "T_GEN-9"', replacing='id = "T_GEN-1"')
+    assert held()[:2] == ({}, {"incomplete"})
 
 
 def test_withdrawn_acceptances_are_settled_without(gb):
