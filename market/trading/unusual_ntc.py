@@ -22,7 +22,8 @@ class NtcHistory:
         """Why a figure is unusual, or nothing. `earlier` is all that its period has had."""
         if not mw or mw in earlier:
             return ""
-        if replaced and _is_a_digit_out(mw, replaced):
+        goes_back = any(abs(mw - each) <= each * _SLIP_WITHIN for each in earlier)
+        if replaced and _is_a_digit_out(mw, replaced) and not goes_back:
             return f"replaces {plain(replaced)} MW, so a digit may be missing or added"
         if self.usual is None:
             return ""

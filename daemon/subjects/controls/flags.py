@@ -37,7 +37,7 @@ def _follow(kinds: Mapping[str, Kind[object]], view: View, scope: str) -> Outcom
     view.brought_by(receipt.number)
     for place, warning in enumerate(() if is_closed else receipt.warnings):
         if code := flag_code(warning, kind):
-            concerns = list((kind.concerns or _days_of_line)(view, receipt, warning.line))
+            concerns = list((kind.concerns or days_of_line)(view, receipt, warning.line))
             where = located(f"{quoted(receipt.file)} (receipt {scope})", warning.line)
             flag = Flag(code, f"{where}: {warning.message}", receipt.number, warning.line)
             standing |= dict(_by_month(f"{scope}/{place}", flag, receipt.step, concerns))
@@ -71,8 +71,11 @@ def _by_month(
         )
 
 
-def _days_of_line(view: View, receipt: Receipt, line: int | None) -> Iterator[Concern]:
-    """A record's JSON ends in its line, or has it as a field. With no line, any record will do."""
+def days_of_line(view: View, receipt: Receipt, line: int | None) -> Iterator[Concern]:
+    """The day of each record that a receipt's line gave and that stands. With no line, any will do.
+
+    A record's JSON ends in its line, or has it as a field.
+    """
     has_line = re.compile(rb'(,|"line":)%d[\]}]' % (line or 0))
     for place, body in view.standing_lines(receipt.number):
         dated = re.search(r"[0-9]{4}-[0-9]{2}(-[0-9]{2})?", place.scope)

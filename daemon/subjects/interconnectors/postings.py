@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 from daemon.core.kinds import Admission, Kind, only_day, table_kind
 from daemon.ledger.topics import Record, Topic
 from daemon.subjects.forms.answers import note_deadline, summarising, warn_if_misdated
+from daemon.subjects.interconnectors import lasting_cuts
 from daemon.subjects.interconnectors.topics import MOYLE_NTC, NTC, TRANSFERS
 from formats.ap06 import ntc
 from formats.moyle import ntc as moyle_ntc
@@ -45,7 +46,10 @@ class _Postings:
 
     def kind(self, table: Table, read: Callable[[Sheet, Findings], Sequence[Posting]]) -> Kind[Any]:
         reader = summarising(read, lambda rows: (each.day for each in rows), self._totals)
-        return table_kind(self.topic.name, table, reader, self._admit, trading_day=only_day)
+        concerns = lasting_cuts.concerns if self.topic is NTC else None
+        return table_kind(
+            self.topic.name, table, reader, self._admit, trading_day=only_day, concerns=concerns
+        )
 
     def _totals(self, postings: Sequence[Posting]) -> dict[str, str]:
         in_service = list(filter(_is_in_service, postings))
@@ -65,7 +69,9 @@ class _Postings:
                 message = (
                     f"The NTC for {day_words(day)} was due at {time_words(due)} ({self.clause})."
                 )
-                admission.findings.warn("late", f"{message} It is taken as a change.")
+                north_south = [each for each in own if isinstance(each, NtcPosting)]
+                more = lasting_cuts.unrestored(view, day, north_south)
+                admission.findings.warn("late", f"{message} It is taken as a change.{more}")
             rules = view.config.rules(SlipRules(), day)
             recent = days(day - rules.ntc_history_days * ONE_DAY, day - ONE_DAY)
             before = [each for earlier in recent for each in posted(earlier)]

@@ -48,6 +48,22 @@ def test_a_cut_to_a_day_long_past_is_flagged_but_not_one_on_the_morning_after(tm
     assert (same, "period 6 of 9 Nov 2005, 30 days ago" in lower[0]) == ([], True)
 
 
+def test_a_slip_that_has_cut_trades_keeps_its_alarm_when_it_is_only_corrected(tmp_path):
+    def is_alarmed():
+        return "unusual_value" in market.command("status", "--json").out
+
+    market = FirmMarket(tmp_path)
+    market.ntc(301).cut(30).cut(301).trades(("GENA", "STH", 50000)).at(EARLY)
+    market.run(ALLOCATED)
+    assert not is_alarmed()
+    slip = market.cut(3).at(ALLOCATED)["operator"]
+    (late,) = market.cut(300).run(ALLOCATED)[0]["warnings"]
+    assert f"if receipt {slip} was a slip, withdraw it" in late["message"]
+    assert (market.allocated(), is_alarmed()) == ({"GENA": 1500}, True)
+    market.withdraw(slip, ALLOCATED)
+    assert (market.allocated(), is_alarmed()) == ({"GENA": 50000}, False)
+
+
 def test_the_demo_has_no_unusual_ntc(demo):
     postings = [ack for ack in demo.acks() if ack["file"] in ("ntc.csv", "ntc cut.csv")]
     assert [codes(ack["warnings"]) - {"late"} for ack in postings] == [set(), set()]
