@@ -55,6 +55,9 @@ def hold_for(old: Config, new: Config, trial: Trial, last: Held | None) -> Held 
     moved, flags = totals(trial.changes), []
     if (before := old[CONTROLS]) and before.is_weakened_by(new[CONTROLS]):
         flags.append(Flag("weaker_controls", "It weakens or removes [controls]."))
+    for party in trial.idle_newcomers:
+        message = f"{party} is new, and would get blank statements for past days. Give it a `from`."
+        flags.append(Flag("incomplete", message))
     if not (
         flags or trial.files or trial.billed & moved.keys() or _adds_billed_days(old, new, trial)
     ):

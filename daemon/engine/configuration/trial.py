@@ -15,6 +15,7 @@ from daemon.engine.catalogue import DUTIES
 from daemon.engine.configuration.reach import days_of
 from daemon.ledger.agenda import Task
 from daemon.ledger.topics import Scope, Topic
+from daemon.subjects.settlement.topics import DAILY_RESULTS
 from market.calendar.periods import trading_day_at
 from market.controls import NOTHING, Account, Change, changes
 from market.working import Filed
@@ -81,6 +82,16 @@ class Trial:
         """Every charge of each account that would move."""
         moved = (each for each in sorted(self._owed.items()) if each[1][0] != each[1][1])
         return [change for account, both in moved for change in changes(account, *both)]
+
+    @property
+    def idle_newcomers(self) -> list[str]:
+        """The parties that it adds which would be settled for past days, with nothing to settle."""
+        has_lines: dict[str, bool] = defaultdict(bool)
+        for (topic, _), results in self._new.made.items():
+            if topic == DAILY_RESULTS.name:
+                for party in results.keys() - self._old.config.register.parties.keys():
+                    has_lines[party] |= bool(results[party].value.lines)
+        return sorted(party for party, is_so in has_lines.items() if not is_so)
 
     def advance(self, run: Runner) -> None:
         """Try the next task. Raises `CrashError`."""

@@ -90,6 +90,19 @@ def test_a_change_that_leaves_a_billed_day_with_no_rate_is_flagged(site):
     assert site.flags() == {"incomplete"}
 
 
+def test_a_new_party_with_no_first_day_is_held_before_it_has_a_past(site):
+    site.run(due := "2005-12-22T09:00")
+    before = site.issued()
+    edit(
+        site,
+        "parties.toml",
+        None,
+        '[parties.NEW]\nname = "N"\nside = "north"\nroles = ["supplier"]',
+    )
+    site.run(due)
+    assert (site.flags(), site.issued()) == ({"incomplete"}, before)
+
+
 def test_a_misspelt_customer_class_is_held(tmp_path):
     site = Suppliers(tmp_path / "site")
     site.configure("tariffs.toml", f'{SYSTEM}customer_class = "industrial"')
