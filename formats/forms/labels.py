@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain
 
 from formats.tables.cells import heading_key, read_date, read_identifier
@@ -50,6 +50,7 @@ _CURRENCY = re.compile(r"\b(p|pence|eur|euros?|usd|dollars?|cents?)\b|[€$]", r
 _FOOT = re.compile(r"start$|settlementperiod$|signature|signed")
 
 
+@lru_cache(maxsize=4096)
 def label_key(text: str) -> str:
     """A label less its number and whatever it has in brackets or after a currency sign."""
     return heading_key(re.sub(r"\([^()]*\)|[£€$].*", "", text)).lstrip("0123456789")
@@ -63,7 +64,8 @@ def words(row: Row) -> list[str]:
 
 def title_row(sheet: Sheet) -> tuple[str, Row] | None:
     """The first title on a sheet that is a form, as one of notes or of names alone is not."""
-    labels = {label_key(text.partition(":")[0]) for row in sheet.head for text in words(row)[:1]}
+    firsts = {text for row in sheet.head for text in words(row)[:1]}
+    labels = {label_key(text.partition(":")[0]) for text in firsts}
     if labels.isdisjoint((label_key(DAY), *_SHORT[DAY], *map(label_key, _SHORT))):
         return None
     cells = [(cell, row) for row in sheet.head for cell in row.cells if cell]

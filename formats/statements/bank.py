@@ -83,6 +83,8 @@ def read(sheet: Sheet, findings: Findings) -> list[BankRow]:
 
 
 def _layout(row: Row) -> _Layout | None:
+    if not any(_TEXT.match(heading_key(cell)) for cell in row.cells):
+        return None
     cells = {re.sub("gbp$|eur$", "", heading_key(cell)): cell for cell in row.cells}
     named = {
         job: found

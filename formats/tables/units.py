@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 from formats.tables.sheet import Row
 from market.faults import Findings, quoted
@@ -69,6 +70,7 @@ def check_units(row: Row, columns: Mapping[str, int], findings: Findings) -> Non
             findings.warn("passed_over", message, row.line)
 
 
+@lru_cache(maxsize=1024)
 def _plain(cell: str) -> str:
     text = re.sub(r"^(in|units?:) ", "", cell.casefold().strip("()[] "))
     for spelling, short in _SPELLINGS.items():

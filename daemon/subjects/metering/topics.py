@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 
 # The codes of the warnings that say that a file was read on an assumed unit, zone, stamp or meter.
 ASSUMED = frozenset(
-    f"assumed_{setting}" for setting in ("unit", "zone", "stamp", "meter", "day_starts", "headings", "direction")
+    f"assumed_{setting}"
+    for setting in ("unit", "zone", "stamp", "meter", "day_starts", "headings", "direction")
 )
 
 

@@ -162,5 +162,5 @@ def _warning(meter: str, day: date, new: Mapping[int, int], found: Oddity, line:
     if others:
         listed = f"unusual readings in {period_words(found.periods)} on {day_words(day)}"
         said = f"has {listed}, such as {kwh} in period {worst}, where {usual}"
-    remedy = "It is taken as given. If it is a slip, correct it or withdraw this file."
+    remedy = "It is taken as given."
     return Fault("unusual_value", f"Meter {quoted(meter)} {said}. {remedy}", line)
