@@ -16,7 +16,7 @@ from benchmarks.bench import Bench
 ROWS = {
     row.__name__: row
     for row in (
-        *(settling.day, settling.others, settling.sizes, settling.missing, settling.shuffled),
+        *(settling.day, settling.disk, settling.sizes, settling.missing, settling.shuffled),
         *(settling.files, settling.layouts, settling.faults, answering.running, month_end.month),
         *(answering.allocation, settling.history, answering.check, answering.idle),
         *(queueing.flood, queueing.changes, console.console),
@@ -61,7 +61,7 @@ def _machine() -> str:
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 1e9
     lines = Path("/proc/cpuinfo").read_text().splitlines()
     cpu = next((line.partition(":")[2] for line in lines if "model name" in line), "").strip()
-    libraries = ", ".join(f"{name} {version(name)}" for name in ("polars", "duckdb", "pandas"))
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("polars", "duckdb"))
     return (
         f"{os.cpu_count()} cores of {cpu or platform.machine()}, {memory:.0f} GB, Linux, "
         f"Python {platform.python_version()}, {libraries}."

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import shutil
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ FIRST_DAY = date(2005, 11, 1)
 DAY = date(2005, 11, 29)
 # When that day's readings come: the month has ended, and its statement is not yet due.
 NOW = "2005-12-01T10:00:00"
-# The clean day and the Polars script are each the median of so many.
+# The clean day and the scripts are each the median of so many.
 RUNS = 3
 
 
@@ -66,8 +67,14 @@ class Bench:
         os.environ["PYTHONPYCACHEPREFIX"] = str(self.folder / "bytecode")
         settled(self.site(1000), self.day(1000))
         for script in SCRIPTS.glob("*.py"):
-            command = (sys.executable, script, self.day(1000), self.register(1000))
-            measured(*command, out=self.folder / "totals.csv")
+            self.script(script, 1000)
+
+    def script(self, path: Path, meters: int) -> tuple[Cost, Path]:
+        """Run one of the scripts on a day. Gives its cost, and the file of its totals."""
+        out = self.folder / "totals.csv"
+        cost = measured(sys.executable, path, self.day(meters), self.register(meters), out=out)
+        shutil.rmtree(self.folder / "kept", ignore_errors=True)
+        return cost, out
 
     @cached_property
     def clean(self) -> "Settled":

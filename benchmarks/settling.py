@@ -2,14 +2,13 @@
 
 import csv
 import shutil
-import sys
 from collections import Counter
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 from benchmarks.bench import DAY, NOW, RUNS, SCRIPTS, Bench, Result, Settled, settled
-from benchmarks.sites import Cost, measured
+from benchmarks.sites import Cost
 
 GIGABYTE = 10**9
 # ISC Schedule 1, Adjustment Factor, by voltage.
@@ -21,19 +20,25 @@ HISTORY_SUPPLIERS = 2
 
 
 def day(bench: Bench) -> Iterator[Result]:
-    """Time one clean day, beside a bare Polars script, and measure its disk."""
+    """Time one clean day, beside the same job in DuckDB and a bare Polars sum."""
     ours = bench.clean
     work = f"{bench.meters:,} meters, one day, from drop to statements"
     yield Result(work, str(ours.cost), "At most 1 GB", ours.cost.peak_bytes <= GIGABYTE)
-    yield _beside("Polars", bench, 1.5, RUNS)
-    stored = f"{ours.readings_bytes / 1e6:,.0f} MB of Parquet"
-    yield Result("Disk for that day", f"{stored}, {ours.archive_bytes / 1e6:,.0f} MB of archive")
+    yield _beside("The same job as a DuckDB script", "same_job", bench, 0.75)
+    yield _beside("A bare sum in Polars, which checks and keeps nothing", "with_polars", bench)
 
 
-def others(bench: Bench) -> Iterator[Result]:
-    """Time the same job as DuckDB and pandas scripts."""
-    for library in ("DuckDB", "pandas"):
-        yield _beside(library, bench, 1)
+def disk(bench: Bench) -> Iterator[Result]:
+    """Measure what a day takes of the disk, when it is new and when it is a week old."""
+    new = settled(site := bench.site(bench.meters), bench.day(bench.meters))
+    parts = (
+        f"{new.readings_bytes / 1e9:.2f} GB of Parquet, {new.archive_bytes / 1e9:.2f} GB of archive"
+    )
+    yield Result("Disk for that day", parts)
+    site.run((datetime.fromisoformat(NOW) + timedelta(weeks=1)).isoformat())
+    old = site.disk_bytes("")
+    said = f"{old / 1e9:.2f} GB for all of state/"
+    yield Result("The same when it is a week old", said, "At most 0.4 GB", old <= 0.4 * GIGABYTE)
 
 
 def sizes(bench: Bench) -> Iterator[Result]:
@@ -41,7 +46,7 @@ def sizes(bench: Bench) -> Iterator[Result]:
     clean = bench.clean.cost
     for meters in (bench.meters // 10, bench.meters * 3):
         ours = settled(bench.site(meters), bench.day(meters))
-        _check(_script("Polars", bench, meters)[1], ours)
+        _check(_script("with_polars", bench, meters)[1], ours)
         bench.day(meters).unlink()
         each = ours.cost.seconds / meters / (clean.seconds / bench.meters)
         # Start-up is the same at any size, so the smaller day need only be quicker.
@@ -138,19 +143,17 @@ def _against_clean(work: str, ours: Settled, clean: Settled) -> Result:
     return Result(work, f"{ours.cost}: {times:.2f} times clean", "At most 2 times", times <= 2)
 
 
-def _beside(library: str, bench: Bench, most: float, runs: int = 1) -> Result:
-    ours, each = bench.clean, [_script(library, bench, bench.meters) for _ in range(runs)]
-    cost, demand = sorted(each, key=lambda run: run[0])[runs // 2]
+def _beside(work: str, script: str, bench: Bench, most: float | None = None) -> Result:
+    ours, each = bench.clean, [_script(script, bench, bench.meters) for _ in range(RUNS)]
+    cost, demand = sorted(each, key=lambda run: run[0])[RUNS // 2]
     _check(demand, ours)
     times = ours.cost.seconds / cost.seconds
-    said = f"{cost}: Tieline takes {times:.2f} times as long"
-    return Result(f"The {library} script", said, f"At most {most} times", times <= most)
+    result = Result(work, f"{cost}: Tieline takes {times:.2f} times as long")
+    return result._replace(target=f"At most {most} times", met=times <= most) if most else result
 
 
-def _script(library: str, bench: Bench, meters: int) -> tuple[Cost, Counter]:
-    script = SCRIPTS / f"with_{library.lower()}.py"
-    out = bench.folder / "totals.csv"
-    cost = measured(sys.executable, script, bench.day(meters), bench.register(meters), out=out)
+def _script(name: str, bench: Bench, meters: int) -> tuple[Cost, Counter]:
+    cost, out = bench.script(SCRIPTS / f"{name}.py", meters)
     demand: Counter = Counter()
     for row in csv.DictReader(out.read_text().splitlines()):
         factor = ADJUSTMENT_FACTORS[float(row["voltage_kv"])]

@@ -134,6 +134,7 @@ NAMES = (
     ("daemon.process.pulse", "Pulse", "daemon.core.heartbeat:Heartbeat"),
     ("daemon.process.pulse", "pulse_alarms", "daemon.core.heartbeat:heartbeat_alarms"),
     ("daemon.process.running", "run started", "daemon.actions.start"),
+    ("formats.metering.batches", "bits", "formats.metering.sums"),
     ("daemon.replay.comparing", "compare_readings", "daemon.queries.replay.readings"),
     ("daemon.statements.desk", "Desk", "daemon.subjects.statements.invoices:Issuer"),
     (

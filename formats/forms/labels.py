@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import chain
 
 from formats.tables.cells import heading_key, read_date, read_identifier
@@ -45,15 +45,15 @@ _SHORT = {
     DAY: ("tradingday", "tradingdate"),
 }
 _ONE_FORM = "Put each form in a file, or on a sheet, of its own."
+_ASIDE = re.compile(r"\([^()]*\)|[£€$].*")
 _NUMBERING = re.compile(r"\d[.)]?")
 _CURRENCY = re.compile(r"\b(p|pence|eur|euros?|usd|dollars?|cents?)\b|[€$]", re.IGNORECASE)
 _FOOT = re.compile(r"start$|settlementperiod$|signature|signed")
 
 
-@lru_cache(maxsize=4096)
 def label_key(text: str) -> str:
     """A label less its number and whatever it has in brackets or after a currency sign."""
-    return heading_key(re.sub(r"\([^()]*\)|[£€$].*", "", text)).lstrip("0123456789")
+    return heading_key(_ASIDE.sub("", text)).lstrip("0123456789")
 
 
 def words(row: Row) -> list[str]:
