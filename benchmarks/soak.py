@@ -2,9 +2,9 @@
 
     uv run python -m benchmarks.soak [--kills 1000] [--seed 1]
 
-The play is the example under `[controls]`, and then a slip that is withdrawn, a month that is
-approved and a change of rate that is approved. Some runs meet a full disk as well as a kill. In
-every second play a collector empties the outbox after each kill.
+The play is the example under `[controls]`, with manifests and text answers. Then come a slip that is
+withdrawn, a month that is approved and a change of rate that is approved. Some runs meet a full
+disk as well as a kill. In every second play a collector empties the outbox after each kill.
 """
 
 import argparse
@@ -34,7 +34,7 @@ ARRIVALS = sorted((EXAMPLE / "arrivals").iterdir())
 WIDENING = 1.1
 PATIENCE_WITH_A_TRIAL = 10
 SHARE_WITH_A_FULL_DISK = 0.1
-SETTINGS = "[controls]\n"
+SETTINGS = "[outbox]\nmanifests = true\ntext_answers = true\n[controls]\n"
 MONTH_END, A_DAY_ON = "20051122T090000", "20051123T090000"
 SLIP = "meter_id,trading_day,period,kwh\n81000000101,2005-10-28,22,3229296.4\n"
 

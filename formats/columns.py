@@ -77,11 +77,12 @@ class IssuedTable:
     def tally(self, content: bytes) -> Tally:
         """Count and add up a file of this kind."""
         rows = csv.reader(io.StringIO(content.decode(), newline=""))
-        next(rows, None)
-        if self.total is None:
+        # Its own, since an earlier release may have written fewer columns.
+        headings = next(rows, [])
+        if self.total is None or self.total.column not in headings:
             return Tally(sum(1 for _ in rows), None)
         column, where = self.total
-        picked = itemgetter(*map(self.headings.index, (column, where[0] if where else column)))
+        picked = itemgetter(*map(headings.index, (column, where[0] if where else column)))
         alike = Counter(map(picked, rows))
         counted = (
             Decimal(amount) * times

@@ -115,7 +115,8 @@ class Market:
 
     def acks(self):
         """In order of receipt, each with the outbox that it is in under `to`."""
-        acks = [json.loads(p.read_text()) | {"to": p.parent.name} for p in self.outbox("*/ACK_*")]
+        paths = self.outbox("*/ACK_*.json")
+        acks = [json.loads(path.read_text()) | {"to": path.parent.name} for path in paths]
         return sorted(acks, key=lambda ack: ack["receipt"])
 
     def alarms(self):

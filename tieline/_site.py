@@ -38,6 +38,7 @@ class IssuedFile(NamedTuple):
     kind: str
     party: str
     # A Trading Day as "2005-10-28", a month as "2005-10", an auction, or a receipt's number.
+    # A manifest has none.
     scope: str
     version: int
     sha256: str

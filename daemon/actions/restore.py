@@ -157,7 +157,7 @@ def _skipping(skip: int, used: list[Number], stored: list[Number]) -> list[Numbe
     every = [*used, *stored]
     lasts = {
         scope: max((n.value for n in every if n.scope == scope), default=0)
-        for scope in ("receipt", "version", "invoice")
+        for scope in ("receipt", "version", "invoice", "manifest")
     }
     floors = [
         Number(scope, "last" if scope == "receipt" else "", last + skip)

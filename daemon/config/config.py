@@ -65,6 +65,7 @@ class Config:
         self._parts: dict[Part[Any], Any] = {}
         settings = self.toml("tieline.toml").read(SiteFile)
         self.site, self.intake, self.limits = settings.site, settings.intake, settings.limits
+        self.outbox = settings.outbox
         self.calendars = settings.holidays.calendars
         self.register = read_register(self.toml("parties.toml"))
         known: list[type[RuleSet]] = [TimetableRules, *rule_sets]

@@ -33,6 +33,13 @@ class IntakeSettings(Table):
     polling: bool = False
 
 
+class OutboxSettings(Table):
+    """`[outbox]`: what goes beside the issued files, for programs and for people."""
+
+    manifests: bool = False
+    text_answers: bool = False
+
+
 class HolidayChanges(Table):
     """The days that a site adds to one calendar's holidays, or takes from them."""
 
@@ -60,6 +67,7 @@ class SiteFile(Table):
 
     site: SiteSettings = Field(default_factory=SiteSettings)
     intake: IntakeSettings = Field(default_factory=IntakeSettings)
+    outbox: OutboxSettings = Field(default_factory=OutboxSettings)
     holidays: Holidays = Field(default_factory=Holidays)
     limits: Limits = Limits()
     # Checked against the rule sets by `daemon.config.amendments`.

@@ -143,6 +143,8 @@ class BackOffice:
         self._alarms.set("config", self._config.alarms + self._adoption.alarms)
         if self._config.current is not before:
             self._runner.forget_failures()
+        if worked:
+            self._publish()  # Turning manifests on issues some.
         return worked
 
     def _serve(self) -> list[float | None]:
@@ -201,6 +203,8 @@ class BackOffice:
 
     def _log_issues(self, step: int) -> None:
         for issue in self._books.ledger.issues.of_step(step):
+            if issue.kind == "MANIFEST":
+                continue
             about = "trading_day" if len(issue.scope) == len("2005-10-28") else "scope"
             fields = {"kind": issue.kind, "party": issue.party, about: issue.scope}
             log().info("file_issued", file=issue.name, version=issue.version, **fields)

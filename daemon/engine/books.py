@@ -6,9 +6,11 @@ from functools import lru_cache
 from typing import Self
 
 from daemon.config.config import Config
+from daemon.config.settings import OutboxSettings
 from daemon.config.site import Site, SiteError
 from daemon.core.view import View
 from daemon.engine.catalogue import DUTIES, RULE_SETS
+from daemon.engine.manifests import issue_manifests
 from daemon.ledger.agenda import Task
 from daemon.ledger.archive import Archive
 from daemon.ledger.ledger import Ledger
@@ -61,7 +63,7 @@ class Books:
         changed = last is None or last.detail != config.digests
         with self.ledger.transaction():
             if changed:
-                self.ledger.steps.add(now, "config", config.digests)
+                self.end_step(self.ledger.steps.add(now, "config", config.digests), now)
                 agenda.review(agenda.tasks() if touched is None else touched)
             for duty in DUTIES.values():
                 for scope in duty.configured(config):
@@ -72,6 +74,16 @@ class Books:
         """The configuration that was last put in force, unless the site has never run."""
         last = self.ledger.steps.config_at(self.ledger.steps.last())
         return last and self._config_of_step(last.id)
+
+    def outbox_settings(self) -> OutboxSettings:
+        """`[outbox]` as the journal has it, so that a step and its replay agree."""
+        config = self.adopted()
+        return config.outbox if config else OutboxSettings()
+
+    def end_step(self, step: int, at: datetime) -> None:
+        """Issue a step's manifests, as the last thing in its transaction."""
+        if self.outbox_settings().manifests:
+            issue_manifests(self.ledger, step, at)
 
     def note(self, at: datetime, *records: Record) -> None:
         """Store findings of the engine's own in one step, unless they stand already."""

@@ -4,6 +4,7 @@ Collectors empty the outboxes, so each name also goes in a list beside them befo
 A ledger that lacks a name from either place is older than its site.
 """
 
+import errno
 import os
 import re
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from daemon.config.site import Site, SiteError
+from daemon.ledger.issues import Series
 from daemon.ledger.ledger import Ledger
 from daemon.ledger.topics import RESERVED
 from daemon.subjects.statements.topics import INVOICE_NUMBERS
@@ -19,6 +21,7 @@ from daemon.subjects.statements.topics import INVOICE_NUMBERS
 # In place of a name, this marks where the site was restored.
 RESTORED = "(restored)"
 _ACK = re.compile(r"ACK_([0-9]+)_.*\.(json|txt)")
+_MANIFEST = re.compile(r"MANIFEST_([0-9]{8,})_([A-Za-z0-9-]+)\.json")
 _FILE = re.compile(
     r"(?!IANS_)([A-Z][A-Z-]*)_([0-9]{3,})_([A-Za-z0-9-]+)_([A-Z0-9]+)\.(CSV|XLSX|PDF|html|json)"
 )
@@ -41,17 +44,14 @@ class Number(NamedTuple):
     value: int
 
 
-def series_key(kind: str, party: str, scope: str, extension: str) -> str:
-    """The key in `RESERVED` of the files that are versions of one another."""
-    return f"{kind}/{party}/{scope.replace('-', '')}/{extension}"
-
-
 def number_in(name: str) -> Number | None:
-    """The receipt or version number that an issued file's name uses up."""
+    """The receipt, manifest or version number that an issued file's name uses up."""
     if found := _ACK.fullmatch(name):
         return Number("receipt", "last", int(found[1]))
+    if found := _MANIFEST.fullmatch(name):
+        return Number("manifest", found[2], int(found[1]))
     if found := _FILE.fullmatch(name):
-        return Number("version", series_key(found[1], *found.group(3, 4, 5)), int(found[2]))
+        return Number("version", Series(*found.group(1, 3, 4, 5)).key, int(found[2]))
     return None
 
 
@@ -82,13 +82,15 @@ def list_new_issues(site: Site, ledger: Ledger) -> set[Path]:
     last = entries(site, only_last=True)[-1:]
     if not (issues := ledger.issues.after(last[0].id if last else 0)):
         return set()
-    firsts = {each.step: each for each in reversed(issues) if each.kind != "ACK"}.values()
+    firsts = {e.step: e for e in reversed(issues) if e.kind not in ("ACK", "MANIFEST")}.values()
     invoices = {
         each.id: ledger.records.keys_of_step(INVOICE_NUMBERS.name, each.step) for each in firsts
     }
     try:
         add_to_list(site, [Entry(each.id, each.name, invoices.get(each.id, [])) for each in issues])
-    except PermissionError:
+    except OSError as error:
+        if error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS):
+            raise
         return set()  # Only the outboxes can then tell of an older ledger.
     return {site.issued_list} if last else {site.issued_list, site.root}
 
@@ -103,6 +105,8 @@ def in_outboxes(site: Site) -> Iterator[Path]:
 
 
 def _is_for(name: str, party: str) -> bool:
+    if found := _MANIFEST.fullmatch(name):
+        return found[2] == party
     return bool(_ACK.fullmatch(name) or ((found := _FILE.fullmatch(name)) and found[3] == party))
 
 

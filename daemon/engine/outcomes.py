@@ -8,7 +8,6 @@ from daemon.core.duties import Document, Outcome
 from daemon.core.view import View
 from daemon.engine.books import Books
 from daemon.engine.catalogue import DUTIES
-from daemon.engine.issued_names import series_key
 from daemon.ledger.agenda import Task
 from daemon.ledger.issues import Series
 from daemon.ledger.topics import RESERVED
@@ -46,6 +45,7 @@ def commit_outcome(
             books.store(records, step, 0, view.now)
             for issue in issues:
                 ledger.issues.add(step, *issue)
+            books.end_step(step, view.now)
         for duty, scope in outcome.starts:
             ledger.agenda.start(Task(duty, str(scope)), DUTIES[duty].stage)
         ledger.agenda.done(task, view.now, again, view.reads)
@@ -62,16 +62,13 @@ def _new_issue(view: View, document: Document) -> NewIssue | None:
     named_by = series._replace(extension="CSV") if series.extension == "PDF" else series
     last = last if named_by == series else view.ledger.issues.latest(named_by)
     version = 1 + _last_version(view, named_by, last.version if last else 0)
-    stamp = series.scope.replace("-", "")
-    name = f"{series.kind}_{version:03}_{series.party}_{stamp}.{series.extension}"
-    return NewIssue(
-        series, version, name, digest, content(version) if callable(content) else content
-    )
+    content = content(version) if callable(content) else content
+    return NewIssue(series, version, series.file_name(version), digest, content)
 
 
 def _last_version(view: View, series: Series, stored: int) -> int:
     """After a restore that could not learn what was issued, the days up to then skip some."""
-    used, own = view.last_used("version", series_key(*series), stored), view.untracked()
+    used, own = view.last_used("version", series.key, stored), view.untracked()
     skipped = own.record(RESERVED, "version", "")
     if (
         skipped

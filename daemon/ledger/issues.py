@@ -16,6 +16,16 @@ class Series(NamedTuple):
     scope: str
     extension: str
 
+    @property
+    def key(self) -> str:
+        """Its key in `RESERVED`, which can also be told from the name of any version."""
+        return f"{self.kind}/{self.party}/{self.scope.replace('-', '')}/{self.extension}"
+
+    def file_name(self, version: int) -> str:
+        """The name of one version of a duty's file."""
+        stamp = self.scope.replace("-", "")
+        return f"{self.kind}_{version:03}_{self.party}_{stamp}.{self.extension}"
+
 
 class Issue(NamedTuple):
     """One version of one issued file."""
@@ -31,6 +41,10 @@ class Issue(NamedTuple):
     # The digest of what must change for there to be a new version.
     figures: str
     sha256: str
+
+    @property
+    def series(self) -> Series:
+        return Series(self.kind, self.party, self.scope, self.extension)
 
 
 class Issues:
@@ -53,13 +67,21 @@ class Issues:
         where = "kind = ? AND party = ? AND scope = ? AND extension = ? ORDER BY version DESC"
         return next(iter(self._select(f"{where} LIMIT 1", *series)), None)
 
+    def version_before(self, issue: Issue) -> int:
+        """The number of the last stored version before this one, or 0."""
+        query = (
+            "SELECT max(version) FROM issues"
+            " WHERE kind = ? AND party = ? AND scope = ? AND extension = ? AND version < ?"
+        )
+        return self._db.execute(query, (*issue.series, issue.version)).fetchone()[0] or 0
+
     def last_issued(self, series: Series, step: int) -> int:
         """The last step, up to this one, that issued a version of a series, or 0."""
         where = "kind = ? AND party = ? AND scope = ? AND extension = ? AND step <= ?"
         return max((each.step for each in self._select(where, *series, step)), default=0)
 
     def any_since(self, step: int) -> bool:
-        """Whether a later step has issued anything but acknowledgements."""
+        """Whether a later step has issued anything but acknowledgements and manifests."""
         return bool(self._select("step > ? AND kind NOT IN ('ACK', 'MANIFEST') LIMIT 1", step))
 
     def named(self, name: str) -> Issue | None:
@@ -78,8 +100,8 @@ class Issues:
         return self._select(f"{' AND '.join(used) or '1'} ORDER BY id", *used.values())
 
     def newest(self, limit: int) -> list[Issue]:
-        """The latest but for acknowledgements, oldest first."""
-        return self._select("kind != 'ACK' ORDER BY id DESC LIMIT ?", limit)[::-1]
+        """The latest but for acknowledgements and manifests, oldest first."""
+        return self._select("kind NOT IN ('ACK', 'MANIFEST') ORDER BY id DESC LIMIT ?", limit)[::-1]
 
     def content(self, issue: Issue) -> bytes:
         """An issued file's bytes. Raises `OSError` unless they have the hash that they had."""
@@ -93,6 +115,11 @@ class Issues:
     def after(self, id_: int) -> list[Issue]:
         """Every file that was issued after this one, in order."""
         return self._select("id > ? ORDER BY id", id_)
+
+    def after_last(self, kind: str) -> list[Issue]:
+        """Every file that was issued after the last of a kind, in order."""
+        last = self._select("+kind = ? ORDER BY id DESC LIMIT 1", kind)
+        return self.after(last[0].id if last else 0)
 
     def names(self) -> set[str]:
         """The name of every file that has been issued."""

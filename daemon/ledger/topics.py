@@ -57,5 +57,6 @@ REWORKS = Topic("rework", Control)
 
 
 # The last number that the site had used before it was restored from an earlier backup. The scope
-# is "receipt", "version" or "invoice". The key is a series, or "" for a version above them all.
+# is "receipt", "version", "invoice" or "manifest". The key is a series, or "" for a number above
+# them all.
 RESERVED = Topic("reserved", int)

@@ -29,6 +29,7 @@ def arrival_step(books: Books, identity: str, origin: Origin, sha256: str | None
         step = ledger.steps.add(origin.received_at, "arrival", detail)
         ledger.steps.note_arrival(identity, step)
         yield step
+        books.end_step(step, origin.received_at)
 
 
 def origin_of(detail: dict[str, Any]) -> Origin:

@@ -25,13 +25,16 @@ class IssuedPaper(NamedTuple):
 def issued_paper(view: View, name: str) -> IssuedPaper:
     """The issued file of this name."""
     issue, issues = issue_called(view, name), view.ledger.issues
-    series = issues.search(kind=issue.kind, party=issue.party, scope=issue.scope)
+    series = [issue]  # One manifest is no version of another.
+    if issue.kind != "MANIFEST":
+        series = issues.search(kind=issue.kind, party=issue.party, scope=issue.scope)
     table = issues.named(f"{name.rpartition('.')[0]}.CSV")
+    with_it = (each for each in issues.of_step(issue.step) if each.kind != "MANIFEST")
     return IssuedPaper(
         issue,
         view.ledger.steps.get(issue.step).at,
         [each for each in series if each.extension == issue.extension],
-        [e for e in issues.of_step(issue.step) if e.party == issue.party and e != issue],
+        [each for each in with_it if each.party == issue.party and each != issue],
         issued_lines(view, table) if table else None,
     )
 

@@ -83,7 +83,7 @@ def issued(view: View, search: Search) -> Page[Sent]:
         f" (SELECT step, scope FROM records WHERE topic = '{INVOICES.name}' AND key = upper(?)))"
     )
     tests: list[tuple[str, object]] = [
-        ("kind != ?", "ACK"),
+        *(("kind != ?", kind) for kind in ("ACK", "MANIFEST")),
         *((has_word, word) for word in search.words.split()[:MOST_WORDS]),
         ("party = ?", search.party),
         ("scope = ?", search.day and str(search.day)),

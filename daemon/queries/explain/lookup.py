@@ -60,6 +60,8 @@ def find(books: Books, name: str) -> Found:
     """Run again the duty that issued a file, to get its working."""
     issue = _explainable(books, name)
     step = books.ledger.steps.get(issue.step)
+    if issue.kind == "MANIFEST":
+        raise SiteError(f"{name} holds no calculation. Explain one of the files that it lists.")
     if step.what != "duty":
         raise SiteError(f"{name} is an acknowledgement, and gives its own reasons.")
     view = books.view_before(issue.step)
