@@ -9,9 +9,10 @@ from market.faults import Fault
 LONGEST_NAME_PART = 80
 
 
-def acknowledgement_name(receipt: int, file: str) -> str:
+def acknowledgement_name(receipt: int, file: str, extension: str = "json") -> str:
     """An acknowledgement's name, which takes only harmless characters from the sender's."""
-    return f"ACK_{receipt}_{re.sub(r'[^A-Za-z0-9_-]+', '_', file)[:LONGEST_NAME_PART]}.json"
+    harmless = re.sub(r"[^A-Za-z0-9_-]+", "_", file)[:LONGEST_NAME_PART]
+    return f"ACK_{receipt}_{harmless}.{extension}"
 
 
 def described(faults: Iterable[Fault]) -> list[dict[str, object]]:

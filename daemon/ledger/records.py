@@ -163,6 +163,16 @@ class Records:
         )
         return [key for (key,) in rows]
 
+    def receipts_under(self, topic: str, scope: str, keys: set[str], step: int) -> list[int]:
+        """The receipt of the record that stands under each of some keys, where one does."""
+        only = "AND key = :key" if len(keys) == 1 else ""
+        rows = self._db.execute(
+            "SELECT key, receipt, max(id) FROM records WHERE topic = :topic AND scope = :scope"
+            f" {only} AND {_COUNTS} GROUP BY key",
+            {"topic": topic, "scope": scope, "key": min(keys), "step": step},
+        )
+        return [receipt for key, receipt, _ in rows if key in keys]
+
     def scopes(self, topic: str, step: int) -> list[str]:
         """It leaps from scope to scope, where DISTINCT would read every record."""
         rows = self._db.execute(

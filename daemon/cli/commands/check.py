@@ -14,8 +14,8 @@ from daemon.cli.options import (
 )
 from daemon.engine.intake.commit import acknowledgement
 from daemon.ledger.receipts import Receipt
+from formats.answer_text import grouped
 from formats.words import printable
-from market.calendar.words import numbered_words
 
 
 def command(
@@ -50,9 +50,5 @@ def _show(receipt: Receipt, note: str) -> None:
     for name, value in receipt.understood.items():
         typer.echo(printable(f"  {name.replace('_', ' ')}: {value}"))
     for level, faults in (("fault", receipt.reasons), ("warning", receipt.warnings)):
-        lines: dict[tuple[str, str], list[int]] = {}
-        for code, message, line in faults:
-            lines.setdefault((code, message), []).extend([line] if line else [])
-        for (code, message), numbers in lines.items():
-            where = f"{numbered_words('line', numbers)}: " if numbers else ""
-            typer.echo(f"  {level} [{code}] {where}{printable(message)}")
+        for code, words in grouped(faults):
+            typer.echo(f"  {level} [{code}] {printable(words)}")

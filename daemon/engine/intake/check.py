@@ -10,6 +10,7 @@ from daemon.core.kinds import Admission
 from daemon.core.logs import log
 from daemon.core.view import View
 from daemon.engine.intake.parse import Content, Item, Submission, naming_sheet, read_file
+from daemon.engine.intake.replaced import replaced_by
 from daemon.engine.intake.unpack import CRASHED
 from daemon.ledger.archive import Archive
 from daemon.ledger.receipts import Origin, Receipt, Status
@@ -39,12 +40,19 @@ def verdict_on(item: Item, origin: Origin, view: View) -> Verdict:
         verdict = judge(item.content, item.sha256, item.senders, origin.received_at, view)
         if origin.channel == "mailbox":
             yield_to_later(verdict, item.content, origin.received_at, view)
+        note_replaced(verdict, view)
         verdict.bodies = [record.topic.encode(record.value) for record in verdict.records]
     except BaseException as error:
         raise_unless_a_crash(error)
         log().exception("reader_crashed", file=item.name, sha256=item.sha256)
         return Verdict("rejected", item.senders[0], Findings([CRASHED]))
     return verdict
+
+
+def note_replaced(verdict: Verdict, view: View) -> None:
+    """Add to what was understood the earlier files that an accepted one replaces."""
+    if replaced := replaced_by(verdict.records, verdict.sender, view):
+        verdict.findings.understood["replaces"] = replaced
 
 
 def judge(

@@ -16,6 +16,7 @@ from daemon.ledger.issues import Series
 from daemon.ledger.receipts import Origin, Receipt
 from daemon.subjects.controls import flags
 from formats.acknowledgement import acknowledgement_bytes, acknowledgement_name, described
+from formats.answer_text import answer_text
 from market.calendar.periods import local
 from market.faults import Fault
 
@@ -49,15 +50,30 @@ def store(books: Books, step: int, item: Item, verdict: Verdict, at: datetime) -
     if flagged and receipt.status == "accepted" and not receipt.party:
         ledger.agenda.start(Task(flags.NAME, str(receipt.number)), DUTIES[flags.NAME].stage)
     figures = json.dumps([receipt.file, receipt.sha256, receipt.status])
-    ledger.issues.add(
-        step,
-        Series("ACK", receipt.sender, str(receipt.number), "json"),
-        1,
-        acknowledgement_name(receipt.number, receipt.file),
-        hashlib.sha256(figures.encode()).hexdigest(),
-        acknowledgement_bytes(acknowledgement(receipt)),
-    )
+    answers = {"json": acknowledgement_bytes(acknowledgement(receipt))}
+    if books.outbox_settings().text_answers:
+        answers["txt"] = _in_words(receipt)
+    for extension, content in answers.items():
+        ledger.issues.add(
+            step,
+            Series("ACK", receipt.sender, str(receipt.number), extension),
+            1,
+            acknowledgement_name(receipt.number, receipt.file, extension),
+            hashlib.sha256(figures.encode()).hexdigest(),
+            content,
+        )
     return receipt
+
+
+def _in_words(receipt: Receipt) -> bytes:
+    return answer_text(
+        f"Receipt {receipt.number}, {receipt.file}",
+        receipt.status,
+        receipt.received_at,
+        receipt.understood,
+        receipt.reasons,
+        receipt.warnings,
+    )
 
 
 def receipt_for(item: Item, verdict: Verdict, number: int, step: int, at: datetime) -> Receipt:

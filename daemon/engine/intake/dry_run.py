@@ -8,7 +8,7 @@ from pathlib import Path
 from daemon.config.config import Config
 from daemon.config.site import OPERATOR, Site
 from daemon.engine.books import Books
-from daemon.engine.intake.check import Verdict, judge
+from daemon.engine.intake.check import Verdict, judge, note_replaced
 from daemon.engine.intake.commit import receipt_for
 from daemon.engine.intake.parse import Item, opened, read_file, refused
 from daemon.engine.intake.unpack import CRASHED, as_text, holds_nothing
@@ -38,6 +38,8 @@ def judge_unstored(books: Books, config: Config, origin: Origin, copy: Copy) -> 
     view = books.view(config, now)
     with opened(origin, copy, config, None) as items:
         verdicts = [judge(item.content, item.sha256, item.senders, now, view) for item in items]
+    for verdict in verdicts:
+        note_replaced(verdict, view)
     return [receipt_for(*pair, 0, 0, now) for pair in zip(items, verdicts, strict=True)]
 
 
