@@ -2,8 +2,8 @@
 
     uv run python -m benchmarks.soak [--kills 1000] [--seed 1]
 
-The play is the example under `[controls]`, with manifests and text answers. Then come a slip that is
-withdrawn, a month that is approved and a change of rate that is approved. Some runs meet a full
+The play is the example under `[controls]`, with manifests and text answers. Then come a slip that
+is withdrawn, a month that is approved and a change of rate that is approved. Some runs meet a full
 disk as well as a kill. In every second play a collector empties the outbox after each kill.
 """
 

@@ -19,9 +19,9 @@ _OF_A_TYPE: dict[str, Schema] = {
 
 def table_schema(kind: str, table: IssuedTable) -> Schema:
     """The Table Schema of a kind of CSV file, with what its total and its versions mean."""
-    total = table.total and {"column": table.total.column}
-    if table.total and total and table.total.where:
-        total = total | {"where": dict([table.total.where])}
+    total: Schema = {"column": table.total.column} if table.total else {}
+    if table.total and table.total.where:
+        total["where"] = dict([table.total.where])
     further = {
         "total": total,
         "noRows": table.no_rows,

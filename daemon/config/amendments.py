@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from daemon.config.remedies import bound_in
 from daemon.config.tables import Location, TomlFile
 from market.dated import Amendment, RuleSet
 
@@ -25,19 +26,10 @@ def read_amendment(
         try:
             values[name] = TypeAdapter(types[name]).validate_python(value)
         except ValidationError as error:
-            if bound := _bound(error):
+            if bound := bound_in(error.errors()[0].get("ctx", {})):
                 unit = provisions[name].metadata["unit"]
                 raise file.error((*at, name), f"{value} must be {bound} {unit}".strip()) from None
             raise file.invalid(error, types[name], (*at, name)) from None
         if isinstance(values[name], int | Decimal) and values[name] < 0:
             raise file.error((*at, name), "this cannot be negative")
     return Amendment(values.pop("from", date.min), values)
-
-
-def _bound(error: ValidationError) -> str | None:
-    """The bound that a number is beyond, in words, if that is its fault."""
-    words = {"gt": "greater than", "ge": "at least", "lt": "less than", "le": "at most"}
-    context = error.errors()[0].get("ctx", {})
-    return next(
-        (f"{words[key]} {Decimal(context[key]):,}" for key in words if key in context), None
-    )

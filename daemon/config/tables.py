@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from datetime import date
 from decimal import Decimal
@@ -21,6 +21,7 @@ from pydantic import (
     model_validator,
 )
 
+from daemon.config.remedies import remedy, syntax_remedy
 from daemon.config.site import SiteError
 from formats.words import located
 from market.dated import Span
@@ -90,7 +91,7 @@ class TomlFile:
         except tomllib.TOMLDecodeError as error:
             place = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
             cause, at = (place[1], int(place[2])) if place else (str(error), None)
-            raise ConfigError(name, f"this is not valid TOML. {cause}", at) from None
+            raise ConfigError(name, f"this is not valid TOML. {syntax_remedy(cause)}", at) from None
 
     def read(self, model: type[Model]) -> Model:
         """Check the top-level keys that `model` has, and leave the rest to other models."""
@@ -109,7 +110,19 @@ class TomlFile:
             return self.unknown(location, _keys_at(expected, first["loc"][:-1]))
         if first["type"] == "missing":
             return self.error(location, "this is required")
-        return self.error(location, first["msg"].removeprefix("Value error, "))
+        return self.error(self._as_written(location), remedy(first))
+
+    def _as_written(self, location: Location) -> Location:
+        """A location without the names that pydantic gives to the members of a union."""
+        value: Any = self.values
+        kept: list[str | int] = []
+        for part in location:
+            if isinstance(value, dict) and isinstance(part, int):
+                kept.append(part)  # One table that stands for a list of them.
+            elif part in (range(len(value)) if isinstance(value, list) else _keys_of(value)):
+                kept.append(part)
+                value = value[part]
+        return kept or location
 
     def unknown(self, location: Location, known: Sequence[str]) -> ConfigError:
         close = get_close_matches(str(location[-1]), known, n=1)
@@ -139,6 +152,10 @@ class TomlFile:
             if len(path) > best_depth and list(location[: len(path)]) == path:
                 best_depth, best_line = len(path), number
         return best_line
+
+
+def _keys_of(value: object) -> Collection[object]:
+    return value if isinstance(value, dict) else ()
 
 
 def _keys_at(expected: Any, location: Location) -> list[str]:

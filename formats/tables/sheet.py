@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from formats.limits import Limits
+from formats.tables.guidance import is_guidance
 from market.faults import FaultError
 
 HEAD_ROWS = 60
@@ -21,7 +22,7 @@ SAVE_AS = "Save it as CSV or XLSX."
 
 
 class Row(NamedTuple):
-    """A row that is not blank, less its empty cells on the right."""
+    """A row that is not blank, less the empty cells and a template's guidance on its right."""
 
     line: int
     cells: tuple[str, ...]
@@ -92,7 +93,7 @@ def on_line(line: int) -> Iterator[None]:
 
 def checked_row(line: int, cells: list[str], limits: Limits) -> Row | None:
     """A row of tidy cells, or None if it is blank. Raises `FaultError` past a limit."""
-    while cells and not cells[-1]:
+    while cells and (not cells[-1] or is_guidance(cells[-1])):
         cells.pop()
     if len(cells) > limits.columns:
         raise FaultError("too_large", f"A row may have at most {limits.columns:,} cells.", line)

@@ -5,7 +5,7 @@ from string import ascii_uppercase
 
 from formats.forms import labels
 from formats.forms.supplemental_bid import PRICES
-from formats.templates.layout import Blank, Layout, Line, Request, Sum, one_of
+from formats.templates.layout import Blank, Layout, Line, Request, Steps, Sum, one_of
 from market.calendar.periods import periods
 
 SPARE_COLUMNS = 3
@@ -18,6 +18,11 @@ class _Form:
         # ISC 6.4 is for the nominations of paragraph 6 alone.
         self.in_mw = request.transfers_in_mw and holder == labels.HOLDER
         self.layout = Layout(stem, title.partition(" - ")[0], [46, 24, *[17] * 60])
+        amounts = "average MW" if self.in_mw else "whole kWh"
+        self.layout.steps = Steps(
+            f"Fill in the shaded cells with the {amounts} of each half hour. An empty one is zero.",
+            "The day starts at 06.00. A new form replaces the whole of your last one.",
+        )
         self.layout.lines.append(Line((part, title), "title"))
         self.layout.add(holder, request.party)
         self._placeholders: list[str] = []
@@ -95,6 +100,7 @@ def supplemental_bid(request: Request) -> Layout:
     form = _Form(request, "Schedule 4 Part 3", labels.SUPPLEMENTAL_BID, labels.GENERATOR)
     form.ask(labels.UNIT, one_of(request.own_units))
     form.layout.add(labels.DAY, request.day)
+    form.layout.steps = Steps("Fill in the shaded cells. Each price is in pounds.")
     for label, _ in PRICES.values():
         form.ask(label, Blank("decimal"))
     return form.finished()

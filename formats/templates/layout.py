@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from itertools import zip_longest
 from typing import Literal, NamedTuple
 
 from formats.output import Cell, csv_bytes
+from formats.tables.guidance import CLOCK_HEADING
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,14 +27,20 @@ class Request:
     generators: Sequence[str] = ()
     units: Sequence[str] = ()
     vipp_holders: Sequence[str] = ()
+    # The party's meters, or else the market's.
+    meters: Sequence[str] = ()
 
 
 class Blank(NamedTuple):
-    """A cell to fill in, and what a spreadsheet lets into it. Numbers are never negative."""
+    """A cell to fill in, and what a spreadsheet lets into it. Only a `signed` one is negative."""
 
-    takes: Literal["text", "whole", "decimal"] = "text"
+    takes: Literal["text", "whole", "decimal", "signed", "date", "id"] = "text"
     choices: tuple[str, ...] = ()
     value: Cell = None
+    # The greatest number that it takes.
+    most: int | str | None = None
+    # Whether its value is right as it stands, so that it is not shaded.
+    is_given: bool = False
 
 
 class Sum(NamedTuple):
@@ -46,17 +54,30 @@ class Line(NamedTuple):
     """One row of a template, and how a workbook shows it."""
 
     cells: tuple[Cell | Sum | Blank, ...]
-    style: Literal["plain", "title", "heading", "total", "guide"] = "plain"
+    style: Literal["plain", "title", "heading", "total", "guide", "spare"] = "plain"
+    # Its period's clock time or the heading of those, which a workbook shows after the cells.
+    clock: str = ""
+
+
+class Steps(NamedTuple):
+    """A workbook's three instructions. None has a comma or a semicolon, for its sake as CSV."""
+
+    fill: str = "Fill in the shaded cells."
+    mind: str = "Leave the headings as they are. Save it as a workbook or as CSV."
+    send: str = "Put it in your inbox folder. Then read the answer in your outbox folder."
 
 
 @dataclass
 class Layout:
-    """A template's rows. Those styled `total` or `guide` are for the workbook alone."""
+    """A template's rows. Those styled `total`, `guide` or `spare` are for the workbook alone."""
 
     stem: str
     title: str
     widths: Sequence[float]
     lines: list[Line] = field(default_factory=list)
+    steps: Steps = field(default_factory=Steps)
+    # The steps stand to the right of this row and the next two, so that no other cell moves.
+    steps_row: int = 1
 
     @property
     def next_row(self) -> int:
@@ -71,7 +92,7 @@ class Layout:
 
     def as_csv(self) -> bytes:
         """With a byte-order mark only where Excel needs one to show a £ or an accent."""
-        kept = (line for line in self.lines if line.style not in ("total", "guide"))
+        kept = (line for line in self.lines if line.style not in ("total", "guide", "spare"))
         content = csv_bytes(map(_for_csv, line.cells) for line in kept)
         return content if content.isascii() else content.decode().encode("utf-8-sig")
 
@@ -86,9 +107,13 @@ def one_of(choices: Sequence[str]) -> Blank:
 
 
 def table_layout(
-    stem: str, headings: Sequence[str], rows: Iterable[Sequence[Cell | Blank]]
+    stem: str,
+    headings: Sequence[str],
+    rows: Iterable[Sequence[Cell | Blank]],
+    clocks: Sequence[str] = (),
 ) -> Layout:
-    """A plain table under one row of headings."""
+    """A plain table under one row of headings. `clocks` has each row's time, if they have one."""
     widths = [max(len(heading) + 4, 13) for heading in headings]
-    lines = [Line(tuple(headings), "heading"), *(Line(tuple(row)) for row in rows)]
-    return Layout(stem, stem, widths, lines)
+    lines = [Line(tuple(headings), "heading", CLOCK_HEADING if clocks else "")]
+    lines += (Line(tuple(row), clock=at) for row, at in zip_longest(rows, clocks, fillvalue=""))
+    return Layout(stem, stem, widths + [17] * bool(clocks), lines)

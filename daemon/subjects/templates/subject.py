@@ -1,7 +1,8 @@
 """The templates as a subject, each under the name that `tieline template` takes."""
 
-from daemon.core.subject import Subject
+from daemon.core.subject import Subject, Template
 from daemon.subjects.templates.blanks import offer
+from daemon.subjects.templates.meters import meter_readings, meter_register
 from formats.templates import forms, tables
 from formats.templates.ians import ians_template
 
@@ -24,6 +25,8 @@ TEMPLATES = (
     offer("despatch", tables.despatch_instructions, for_party=False),
     offer("fuel-prices", tables.fuel_price, for_party=False),
     offer("payments", tables.payments_made, for_party=False),
+    Template("metering", meter_readings),
+    offer("register", meter_register, for_party=False),
 )
 
 SUBJECT = Subject(templates=TEMPLATES)

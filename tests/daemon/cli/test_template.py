@@ -1,4 +1,7 @@
+import csv
 import json
+from datetime import date
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -77,3 +80,51 @@ def test_the_site_accepts_a_template_that_a_script_filled_in(market, form, party
     book.save(name)
     ack = json.loads(market.command("check", name, "--party", party, "--json").out)
     assert (ack["status"], ack["kind"], ack["reasons"]) == ("accepted", kind, [])
+
+
+def words_in(sheet):
+    return [cell for row in sheet.values for cell in row if isinstance(cell, str)]
+
+
+def saved_as_csv(sheet, name):
+    """As a spreadsheet saves it, with every cell that is shown."""
+    rows = ([f"{c:%d/%m/%Y}" if isinstance(c, date) else c for c in row] for row in sheet.values)
+    with Path(name).open("w", newline="") as out:
+        csv.writer(out).writerows(rows)
+    return name
+
+
+@pytest.mark.parametrize(
+    ("form", "party", "entries", "clock"),
+    [
+        ("ians", "NGEN", {"D4": "SGRN", "E4": 2, "E2": 1, "F2": 2}, "[05:30 to 06:00]"),
+        ("daily-estimate", "NSUP", {"C7": 5, "C57": 5}, "05.30"),
+        ("ntc", "", {f"{c}{row}": 5 for c in "CD" for row in range(2, 52)}, "[05:30 to 06:00]"),
+        ("fuel-prices", "", {"C2": 29.47}, "date"),
+        ("metering", "NGEN", {f"E{row}": 500 + row for row in range(5, 55)}, "05:30"),
+    ],
+)
+def test_instructions_and_clock_times_give_no_warning(market, form, party, entries, clock):
+    name = market.command("template", form, "--party", party, *DAY).out.strip()
+    book = openpyxl.load_workbook(name)
+    steps = [each[:6] for each in words_in(book.active) if each.startswith("Step ")]
+    assert (steps, clock in words_in(book.active)) == (["Step 1", "Step 2", "Step 3"], True)
+    for place, value in entries.items():
+        book.active[place] = value
+    book.save(name)
+    for file in (name, saved_as_csv(book.active, Path(name).with_suffix(".CSV"))):
+        ack = json.loads(market.command("check", file, "--json").out)
+        assert (ack["status"], ack["warnings"]) == ("accepted", [])
+        assert "Saturday 29 Oct 2005" in ack["understood"].values()
+
+
+def test_a_filled_register_is_the_sites_and_gives_the_meter_template_its_rows(market):
+    sheet = openpyxl.load_workbook(market.command("template", "register", *DAY).out.strip()).active
+    for column, value in zip("ABCDE", ("0004400123", "supply", "NSUP", 11, "sme"), strict=True):
+        sheet[f"{column}5"] = value
+    assert sheet["A6"].number_format == "@"
+    rules = {str(rule.sqref): rule.formula1 for rule in sheet.data_validations.dataValidation}
+    assert rules["B5:B105"] == '"supply,plg,unit"'
+    saved_as_csv(sheet, market.root / "config/meters.csv")
+    rows = market.command("template", "metering", *DAY, "-o", "-").out.splitlines()
+    assert (len(rows), rows[-1]) == (51, "0004400123,2005-10-29,50,05:30,,N")
