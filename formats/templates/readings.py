@@ -53,7 +53,7 @@ def meter_register(request: Request) -> Layout:
     layout.lines += [Line(cells, "spare")] * SPARE_ROWS
     layout.steps = Steps(
         "Give each meter a row. The owner of a unit meter is its unit. Any other's is a supplier.",
-        "Give its first Trading Day under from. Leave to empty until it ends or changes owner.",
+        "Give its first Trading Day as 'from'. Leave 'to' empty until it ends or changes owner.",
         "Save it as CSV in place of config/meters.csv. It must list every meter that you have.",
     )
     return _under_its_steps(layout)

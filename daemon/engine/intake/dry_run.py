@@ -2,6 +2,7 @@
 
 import tempfile
 from contextlib import closing
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -29,7 +30,13 @@ def rehearse(path: Path, site: Site, config: Config, folder: str) -> list[Receip
         now = books.ledger.clock() or day_start(EARLIEST_DAY)
     origin = Origin("folder", folder, path.name, now)
     with closing(books.ledger):
-        return judge_unstored(books, config, origin, Copy(path, digest_of(path)))
+        receipts = judge_unstored(books, config, origin, Copy(path, digest_of(path)))
+    return list(map(_without_distance, receipts)) if now == day_start(EARLIEST_DAY) else receipts
+
+
+def _without_distance(receipt: Receipt) -> Receipt:
+    """No day is far ahead of a simulation that has no time yet."""
+    return replace(receipt, warnings=tuple(w for w in receipt.warnings if w.code != "far_ahead"))
 
 
 def judge_unstored(books: Books, config: Config, origin: Origin, copy: Copy) -> list[Receipt]:

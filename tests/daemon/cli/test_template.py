@@ -101,7 +101,7 @@ def saved_as_csv(sheet, name):
         ("daily-estimate", "NSUP", {"C7": 5, "C57": 5}, "05.30"),
         ("ntc", "", {f"{c}{row}": 5 for c in "CD" for row in range(2, 52)}, "[05:30 to 06:00]"),
         ("fuel-prices", "", {"C2": 29.47}, "date"),
-        ("metering", "NGEN", {f"E{row}": 500 + row for row in range(5, 55)}, "05:30"),
+        ("metering", "NGEN", {f"E{row}": 500 + row % 3 for row in range(5, 55)}, "05:30"),
     ],
 )
 def test_instructions_and_clock_times_give_no_warning(market, form, party, entries, clock):
@@ -113,7 +113,7 @@ def test_instructions_and_clock_times_give_no_warning(market, form, party, entri
         book.active[place] = value
     book.save(name)
     for file in (name, saved_as_csv(book.active, Path(name).with_suffix(".CSV"))):
-        ack = json.loads(market.command("check", file, "--json").out)
+        ack = json.loads(tieline("check", file, "--json").out)
         assert (ack["status"], ack["warnings"]) == ("accepted", [])
         assert "Saturday 29 Oct 2005" in ack["understood"].values()
 
