@@ -52,7 +52,8 @@ def verdict_on(item: Item, origin: Origin, view: View) -> Verdict:
 def note_replaced(verdict: Verdict, view: View) -> None:
     """Add to what was understood the earlier files that an accepted one replaces."""
     if replaced := replaced_by(verdict.records, verdict.sender, view):
-        verdict.findings.understood["replaces"] = replaced
+        # A kind whose records are batches of values may have said so more exactly.
+        verdict.findings.understood.setdefault("replaces", replaced)
 
 
 def judge(
