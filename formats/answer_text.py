@@ -54,8 +54,11 @@ def answer_text(
     return "".join(f"{printable(line)}\n" for line in lines).encode()
 
 
-def grouped(faults: Sequence[Fault]) -> Iterator[tuple[str, str]]:
-    """Each code and sentence. Faults that differ only in their lines and figures share one."""
+def grouped(faults: Sequence[Fault], to: str = " to ") -> Iterator[tuple[str, str]]:
+    """Each code and sentence. Faults that differ only in their lines and figures share one.
+
+    `to` joins the ends of a run of lines.
+    """
     alike: dict[tuple[str, str], dict[str, list[Fault]]] = defaultdict(lambda: defaultdict(list))
     for fault in faults:
         # Two sheets have the same line numbers, and their titles may differ only in a figure.
@@ -63,18 +66,18 @@ def grouped(faults: Sequence[Fault]) -> Iterator[tuple[str, str]]:
         alike[fault.code, sheet + _FIGURE.sub("0", fault.message)][fault.message].append(fault)
     for (code, _), by_message in alike.items():
         if len(by_message) <= MOST_ALIKE:
-            yield from ((code, _where(same) + said) for said, same in by_message.items())
+            yield from ((code, _where(same, to) + said) for said, same in by_message.items())
         else:
             every = [fault for same in by_message.values() for fault in same]
             more = f"That is the first of {len(every)} like it."
-            yield code, f"{_where(every)}{every[0].message} {more}"
+            yield code, f"{_where(every, to)}{every[0].message} {more}"
 
 
-def _where(faults: Sequence[Fault]) -> str:
+def _where(faults: Sequence[Fault], to: str) -> str:
     """The lines of some faults, as "lines 2 to 49: "."""
     if not (lines := [fault.line for fault in faults if fault.line]):
         return ""
-    runs = numbered_words("line", lines).replace("-", " to ").split(", ")
+    runs = numbered_words("line", lines).replace("-", to).split(", ")
     return ", ".join(runs[:MOST_RUNS]) + (" and others: " if runs[MOST_RUNS:] else ": ")
 
 

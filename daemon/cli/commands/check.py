@@ -50,5 +50,5 @@ def _show(receipt: Receipt, note: str) -> None:
     for name, value in receipt.understood.items():
         typer.echo(printable(f"  {name.replace('_', ' ')}: {value}"))
     for level, faults in (("fault", receipt.reasons), ("warning", receipt.warnings)):
-        for code, words in grouped(faults):
+        for code, words in grouped(faults, "-"):
             typer.echo(f"  {level} [{code}] {printable(words)}")

@@ -131,7 +131,9 @@ def test_older_pages_of_a_search_miss_nothing_and_repeat_nothing(visitor, demo):
     page, names = visitor.open("/files", only="issued"), []
     while names.extend(each[0] for each in page.rows[1:]) or "Older →" in dict(page.links):
         page = visitor.follow(page, "Older →")
-    assert sorted(names) == sorted(each for each in demo.names("*") if not each.startswith("ACK"))
+    assert sorted(names) == sorted(
+        e for e in demo.names("*") if not e.startswith(("ACK", "MANIFEST"))
+    )
 
 
 def test_a_file_with_no_calculation_says_so(visitor):
