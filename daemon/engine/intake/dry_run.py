@@ -2,13 +2,14 @@
 
 import tempfile
 from contextlib import closing
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
 from daemon.config.config import Config
 from daemon.config.site import OPERATOR, Site
 from daemon.engine.books import Books
-from daemon.engine.intake.check import Verdict, judge
+from daemon.engine.intake.check import Verdict, judge, note_replaced
 from daemon.engine.intake.commit import receipt_for
 from daemon.engine.intake.parse import Item, opened, read_file, refused
 from daemon.engine.intake.unpack import CRASHED, as_text, holds_nothing
@@ -29,7 +30,13 @@ def rehearse(path: Path, site: Site, config: Config, folder: str) -> list[Receip
         now = books.ledger.clock() or day_start(EARLIEST_DAY)
     origin = Origin("folder", folder, path.name, now)
     with closing(books.ledger):
-        return judge_unstored(books, config, origin, Copy(path, digest_of(path)))
+        receipts = judge_unstored(books, config, origin, Copy(path, digest_of(path)))
+    return list(map(_without_distance, receipts)) if now == day_start(EARLIEST_DAY) else receipts
+
+
+def _without_distance(receipt: Receipt) -> Receipt:
+    """No day is far ahead of a simulation that has no time yet."""
+    return replace(receipt, warnings=tuple(w for w in receipt.warnings if w.code != "far_ahead"))
 
 
 def judge_unstored(books: Books, config: Config, origin: Origin, copy: Copy) -> list[Receipt]:
@@ -38,6 +45,8 @@ def judge_unstored(books: Books, config: Config, origin: Origin, copy: Copy) -> 
     view = books.view(config, now)
     with opened(origin, copy, config, None) as items:
         verdicts = [judge(item.content, item.sha256, item.senders, now, view) for item in items]
+    for verdict in verdicts:
+        note_replaced(verdict, view)
     return [receipt_for(*pair, 0, 0, now) for pair in zip(items, verdicts, strict=True)]
 
 
