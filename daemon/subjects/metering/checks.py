@@ -1,17 +1,20 @@
 """What is asked of a meter file once it has been read. Nothing here refuses one."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from contextlib import suppress
+from datetime import date, datetime
 
 import polars as pl
 
 from daemon.config.config import Config
 from daemon.core.view import View
+from daemon.ledger.records import DamagedRecordError
 from daemon.subjects.metering.part_days import warn_of_part_days
+from daemon.subjects.metering.topics import READINGS
 from daemon.subjects.metering.unusual import Search
 from formats.metering.batches import Batch, readings_of
 from market.calendar.periods import EARLIEST_DAY, HALF_HOUR, day_end, day_start, periods
-from market.calendar.words import day_words, time_words
+from market.calendar.words import day_words, numbered_words, time_words
 from market.faults import Findings, quoted
 from market.settlement.reading_bounds import ReadingRules
 
@@ -21,7 +24,8 @@ _MOST_FLAGGED = 40
 def check_in_site(batches: Sequence[Batch], view: View, now: datetime, findings: Findings) -> None:
     """Warn of times that have not come, unusual readings and part days."""
     _warn_of_future(batches, now, findings)
-    _warn_of_unusual(batches, view, view.config, findings)
+    search = _warn_of_unusual(batches, view, view.config, findings)
+    _note_replaced(search.overlapped, view, now, findings)
     warn_of_part_days({batch.day: batch for batch in batches}, view, now, findings)
 
 
@@ -35,15 +39,31 @@ def check_alone(
 
 def _warn_of_unusual(
     batches: Sequence[Batch], view: View | None, config: Config | None, findings: Findings
-) -> None:
+) -> Search:
     search, flagged = Search({batch.day: batch for batch in batches}, view), 0
     for batch in batches:
         rules = config.rules(ReadingRules(), batch.day) if config else ReadingRules()
         for warning in search.warnings(batch.day, rules):
             if (flagged := flagged + 1) > _MOST_FLAGGED:
                 findings.warn("unusual_value", "More readings than these are unusual.")
-                return
+                return search
             findings.warn(*warning)
+    return search
+
+
+def _note_replaced(
+    overlapped: list[tuple[date, str]], view: View, now: datetime, findings: Findings
+) -> None:
+    """A mail that is fetched late replaces nothing that was received after it."""
+    receipts = set()
+    for day, name in overlapped:
+        # The duty that next reads a damaged record mends it.
+        with suppress(DamagedRecordError):
+            if (filed := view.record(READINGS, day, name)) and filed.received_at <= now:
+                receipts.add(filed.receipt)
+    if receipts:
+        earlier = numbered_words("receipt", receipts)
+        findings.understood["replaces"] = f"the readings that it shares with {earlier}"
 
 
 def _warn_of_future(batches: Sequence[Batch], now: datetime, findings: Findings) -> None:

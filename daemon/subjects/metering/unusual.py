@@ -46,6 +46,8 @@ class Search:
         self._ids = pl.concat(batch.ids[[0, -1]] for batch in batches.values()).sort()
         self._stored_days = {*map(date.fromisoformat, view.scopes(READINGS) if view else ())}
         self._stored: dict[date, list[Path]] = {}
+        # The stored batches that `warnings` has found to have some of the same readings.
+        self.overlapped: list[tuple[date, str]] = []
 
     def warnings(self, day: date, rules: ReadingRules) -> Iterator[Fault]:
         """A warning for each meter that has an unusual reading on one of the file's days."""
@@ -103,6 +105,8 @@ class Search:
         towers = _PEAK // rules.unusual_peak_times >= peak
         for folder in self._folders(batch.day):
             pairs = self._beside(batch.summary, folder)
+            if pairs.height and (pairs["periods"] & pairs["periods_0"]).max():
+                self.overlapped.append((batch.day, folder.name))
             pairs = pairs.filter(pl.max_horizontal(_PEAK, peak) >= rules.least, differs | towers)
             yield _worst(pairs, pl.max_horizontal(_apart(_PEAK, peak), _apart(_LEAST, least)))
 

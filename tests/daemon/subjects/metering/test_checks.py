@@ -35,6 +35,13 @@ def alarms(site, code):
     return [alarm["message"] for alarm in site.alarms() if alarm["code"] == code]
 
 
+def test_a_correction_names_the_receipts_whose_readings_it_replaces(site):
+    for readings in ({1: 20}, {2: 20}, {2: 21, 3: 21}):
+        send(site, readings)
+    replaced = [ack["understood"].get("replaces") for ack in site.acks()]
+    assert replaced == [None, None, "the readings that it shares with receipt 2"]
+
+
 def test_a_slip_in_a_first_filing_is_flagged_until_that_reading_is_corrected(site):
     warning = send(site, USUAL | {5: 4700})["unusual_value"]
     assert (warning["line"], "4700 kWh in period 5 of 8 Nov 2005" in warning["message"]) == (
