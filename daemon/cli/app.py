@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import pkgutil
 import sqlite3
 import sys
@@ -65,6 +66,8 @@ def build_app(asked: str | None = None) -> typer.Typer:
 
 def main() -> None:
     """Run the command line, and turn an error into a message and an exit status."""
+    # NumPy does no linear algebra here, and its threads for that would only spin at its import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     sys.setswitchinterval(SECONDS_BETWEEN_THREADS)
     # Freeing every module on the way out would be a fifth of a short command's time.

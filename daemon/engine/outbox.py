@@ -7,8 +7,7 @@ file that is gone was published, even if a collector has taken it since.
 
 import errno
 import os
-from collections.abc import Callable, Collection
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -16,12 +15,9 @@ from daemon.config.site import Site
 from daemon.engine.issued_names import is_ours, list_new_issues
 from daemon.ledger.alarms import Alarm
 from daemon.ledger.archive import digest_of
-from daemon.ledger.disk import sync, write_whole
+from daemon.ledger.disk import sync, sync_all, write_whole
 from daemon.ledger.issues import Issue
 from daemon.ledger.ledger import Ledger
-
-# A file system commits the syncs that reach it together as one.
-SYNCS_AT_ONCE = 16
 
 
 def publish(site: Site, ledger: Ledger) -> list[Alarm]:
@@ -41,7 +37,7 @@ def publish(site: Site, ledger: Ledger) -> list[Alarm]:
                 except OSError as error:
                     message = f"outbox/{issue.party} cannot be written: {error.strerror}."
                     troubles[issue.party] = Alarm("outbox_unwritable", message, issue.party)
-        _sync_all(unsynced)
+        sync_all(unsynced)
         return done
 
     def mark(issues: list[Issue], as_done: Callable[[Issue], None]) -> None:
@@ -58,11 +54,6 @@ def publish(site: Site, ledger: Ledger) -> list[Alarm]:
         each(issues.unpublished(staged=True), partial(_reveal, site), set()), issues.mark_published
     )
     return list(troubles.values())
-
-
-def _sync_all(paths: Collection[Path]) -> None:
-    with ThreadPoolExecutor(SYNCS_AT_ONCE) as pool:
-        list((pool.map if len(paths) > 2 else map)(sync, paths))
 
 
 def _staged_path(site: Site, issue: Issue) -> Path:

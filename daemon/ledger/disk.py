@@ -1,7 +1,12 @@
 """Writing files so that neither a reader nor a power cut finds half of one."""
 
 import os
+from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+# A file system commits the syncs that reach it together as one.
+SYNCS_AT_ONCE = 16
 
 
 def sync(path: Path) -> None:
@@ -11,6 +16,12 @@ def sync(path: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def sync_all(paths: Collection[Path]) -> None:
+    """Sync several files and folders, in no order."""
+    with ThreadPoolExecutor(SYNCS_AT_ONCE) as pool:
+        list((pool.map if len(paths) > 2 else map)(sync, paths))
 
 
 def write_whole(

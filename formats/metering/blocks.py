@@ -1,6 +1,7 @@
 """A sheet of any length as blocks of columns, each row with its line."""
 
 import codecs
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -49,8 +50,12 @@ def blocks(
     sheet: Sheet, wanted: Wanted, limits: Limits, progress: Progress | None = None
 ) -> Iterator[Cells]:
     """A sheet's rows in blocks. The next is parsed while the caller works on this one."""
-    parsed, text = _blocks(sheet, wanted, limits, progress), sheet.text_file
-    return ahead(parsed) if text and text.path.stat().st_size > BLOCK_BYTES else parsed
+    parsed = _blocks(sheet, wanted, limits, progress)
+    return ahead(parsed, 2) if _is_long(sheet.text_file) else parsed
+
+
+def _is_long(text: TextFile | None) -> bool:
+    return bool(text and text.path.stat().st_size > BLOCK_BYTES)
 
 
 def _blocks(
@@ -59,7 +64,8 @@ def _blocks(
     if text := sheet.text_file:
         most = MOST_CELLS // (wanted.width + SPARE_COLUMNS)
         pieces = _pieces(text, wanted.below)
-        for data, lines, done in ((*cut, at) for piece, at in pieces for cut in _cut(piece, most)):
+        cuts = ((*cut, at) for piece, at in pieces for cut in _cut(piece, most))
+        for data, lines, done in ahead(cuts) if _is_long(text) else cuts:
             first, last = wanted.below + 1, wanted.below + lines
             if last > limits.metering_rows:
                 raise too_many_rows(limits.metering_rows)
@@ -157,10 +163,10 @@ def _parsed(data: bytes, delimiter: str, wanted: Wanted) -> pl.DataFrame | None:
     return None
 
 
-def ahead(items: Iterator[T]) -> Iterator[T]:
-    """The same items, each made on another thread while the caller works on the last."""
+def ahead(items: Iterator[T], count: int = 1) -> Iterator[T]:
+    """The same items, made on another thread up to `count` ahead of the one in use."""
     with ThreadPoolExecutor(1) as worker:
-        coming = worker.submit(next, items, None)
-        while (item := coming.result()) is not None:
-            coming = worker.submit(next, items, None)
+        coming = deque(worker.submit(next, items, None) for _ in range(count))
+        while (item := coming.popleft().result()) is not None:
+            coming.append(worker.submit(next, items, None))
             yield item

@@ -6,9 +6,12 @@ A batch that is still being made has none, and nor has one that format 1 stored.
 import errno
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+T = TypeVar("T")
 
 SEAL = "seal.json"
 
@@ -46,7 +49,8 @@ def write_seal(
     is_doubted: bool = False,
 ) -> None:
     """Seal the files of a folder, which is to be stored as `kept_as`."""
-    files = {path.name: _digest(path.read_bytes()) for path in sorted(folder.glob("*.parquet"))}
+    paths = sorted(folder.glob("*.parquet"))
+    files = dict(zip((path.name for path in paths), _each(_digest_of, paths), strict=True))
     fields = Seal(_place(kept_as), files, meters or {}, is_doubted)._asdict()
     text = json.dumps(fields | {"sha256": _digest(json.dumps(fields).encode())}, indent=1)
     (folder / SEAL).write_text(text)
@@ -85,8 +89,18 @@ def checked(path: Path, seal: Seal | None) -> bytes:
 def check_whole(folder: Path) -> None:
     """Raise `DamagedBatchError` unless a batch is there and has just the files of any seal."""
     if seal := seal_of(folder):
-        for name in sorted({*seal.files, *(path.name for path in folder.glob("*.parquet"))}):
-            checked(folder / name, seal)
+        names = sorted({*seal.files, *(path.name for path in folder.glob("*.parquet"))})
+        _each(lambda path: len(checked(path, seal)), [folder / name for name in names])
+
+
+def _each(work: Callable[[Path], T], paths: list[Path]) -> list[T]:
+    """A large batch is hashed on two threads."""
+    with ThreadPoolExecutor(2) as pool:
+        return list((pool.map if len(paths) > 2 else map)(work, paths))
+
+
+def _digest_of(path: Path) -> str:
+    return _digest(path.read_bytes())
 
 
 def _place(folder: Path) -> str:

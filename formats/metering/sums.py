@@ -66,6 +66,6 @@ class Sums:
 
     def _make_room(self, meters: int) -> None:
         if meters > (had := self._table.shape[1]):
-            table = np.zeros((len(COLUMNS), max(meters, had * 3 // 2)), np.uint64)
+            table = np.zeros((len(COLUMNS), max(meters, 2 * had)), np.uint64)
             table[:, :had], table[-1, had:] = self._table, np.iinfo(np.uint64).max
             self._table = table

@@ -5,6 +5,7 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime
 from pathlib import Path
 from threading import Lock
@@ -15,7 +16,7 @@ from daemon.config.site import Site
 from daemon.core.kinds import Reading
 from daemon.core.progress import progress
 from daemon.core.view import View
-from daemon.ledger.disk import sync
+from daemon.ledger.disk import sync, sync_all
 from daemon.subjects.metering.checks import check_alone
 from daemon.subjects.metering.register import NOWHERE, places_in
 from daemon.subjects.metering.settings import METERS
@@ -25,7 +26,7 @@ from daemon.subjects.metering.topics import BatchSize, Taken, batches_of, day_fo
 from formats.metering.batches import Batch, meters_of, summary_of
 from formats.metering.layouts import Layout
 from formats.metering.reader import read_meter_file
-from formats.metering.seal import write_seal
+from formats.metering.seal import SEAL, write_seal
 from formats.tables.sheet import Sheet
 from market.calendar.words import day_words
 from market.faults import Findings
@@ -132,15 +133,18 @@ def _kept(batch: Batch, name: str, site: Site) -> Batch:
     parent = day_folder(site, batch.day)
     kept = batch._replace(folder=parent / name)
     if not kept.folder.is_dir():
-        write_seal(batch.folder, kept.folder, batch.extents)
-        for path in [*batch.folder.iterdir(), batch.folder]:
-            sync(path)
+        # The disk takes the parts while they are being hashed.
+        with ThreadPoolExecutor(1) as helper:
+            syncing = helper.submit(sync_all, list(batch.folder.iterdir()))
+            write_seal(batch.folder, kept.folder, batch.extents)
+            remember(site, kept)
+            sync_all([batch.folder / SEAL, batch.folder])
+            syncing.result()
         parent.mkdir(parents=True, exist_ok=True)
         # The same bytes may be in hand twice at once.
         with _RENAMING:
             if not kept.folder.is_dir():
                 batch.folder.rename(kept.folder)
-                remember(site, kept)
     for folder in (parent, parent.parent, site.state):
         sync(folder)
     return kept

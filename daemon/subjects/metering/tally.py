@@ -10,7 +10,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from daemon.subjects.metering.sources import Holding, Source
-from formats.metering.batches import parts_of, read_stored, readings_of
+from formats.metering.batches import ROW_GROUP, parts_of, read_stored, readings_of
 from formats.metering.sums import Bits, bits
 
 # A group's row has a place for every bit of a period.
@@ -75,18 +75,20 @@ class Tally:
         rows: Callable[[], pl.DataFrame],
     ) -> NDArray[np.int64]:
         """With no `periods`, every row counts."""
-        meter, period, micro_kwh = (column.to_numpy() for column in rows())
-        meter = meter.astype(np.intp)
-        cells = starts.take(meter, mode="clip")
-        cells += period
-        if periods is not None:
-            taken = periods.take(meter, mode="clip") & bits(period) != 0
-            cells, micro_kwh = cells[taken], micro_kwh[taken]
         sums = np.zeros_like(self._sums)
-        if micro_kwh.max(initial=0) >> _HALF:
-            np.add.at(sums[1], cells, micro_kwh >> _HALF)
-            micro_kwh = micro_kwh & ((1 << _HALF) - 1)
-        np.add.at(sums[0], cells, micro_kwh)
+        # A row group at a time needs no copy, and stays in the processor's cache.
+        for some in rows().iter_slices(ROW_GROUP):
+            meter, period, micro_kwh = (column.to_numpy() for column in some)
+            meter = meter.astype(np.intp)
+            cells = starts.take(meter, mode="clip")
+            cells += period
+            if periods is not None:
+                taken = periods.take(meter, mode="clip") & bits(period) != 0
+                cells, micro_kwh = cells[taken], micro_kwh[taken]
+            if micro_kwh.max(initial=0) >> _HALF:
+                np.add.at(sums[1], cells, micro_kwh >> _HALF)
+                micro_kwh = micro_kwh & ((1 << _HALF) - 1)
+            np.add.at(sums[0], cells, micro_kwh)
         return sign * sums
 
 
