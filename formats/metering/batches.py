@@ -37,6 +37,15 @@ MOST_DAYS = 4_000
 # So many of a file's days are added up as they are read. Any others are read back, to save memory.
 DAYS_SUMMED = 3
 _MOST_PERIODS = 50
+_PART = pl.Schema(
+    {
+        "meter": pl.UInt32,
+        "period": pl.UInt8,
+        "micro_kwh": pl.Int64,
+        "estimated": pl.Boolean,
+        "line_less_period": pl.Int32,
+    }
+)
 LINE = (pl.col("line_less_period") + pl.col("period")).alias("line")
 
 
@@ -81,24 +90,25 @@ def meters_of(folder: Path) -> pl.DataFrame:
 
 def readings_of(folder: Path, numbers: NDArray[np.integer]) -> pl.LazyFrame:
     """Some meters' readings. Parts and row groups that cannot hold them are not read."""
-    meter, wanted = pl.col("meter"), pl.Series(numbers, dtype=pl.UInt32)
-    low, high = int(numbers.min()), int(numbers.max())
-    known = seal.meters if (seal := seal_of(folder)) else {}
-    apart = {name for name, (first, last) in known.items() if last < low or high < first}
-    parts = [path for path in parts_of(folder) if path.name not in apart]
-    chosen = meter.is_between(low, high) & meter.is_in(wanted.implode())
-    return _rows_where(folder, parts, chosen).lazy().with_columns(LINE)
+    meter, paths = pl.col("meter"), parts_of(folder)
+    extents, found = seal.meters if (seal := seal_of(folder)) else {}, []
+    for path in paths:
+        first, last = extents.get(path.name, (0, numbers.max()))
+        if len(own := numbers[(first <= numbers) & (numbers <= last)]):
+            wanted = meter.is_in(pl.Series(own, dtype=pl.UInt32).implode())
+            found.append(_where(path, meter.is_between(int(own.min()), int(own.max())) & wanted))
+    return pl.concat([_PART.to_frame(), *found]).lazy().with_columns(LINE)
 
 
 def readings_on_line(folder: Path, line: int) -> pl.DataFrame:
     """The readings that came from one line of the batch's file."""
     near = pl.col("line_less_period").is_between(line - _MOST_PERIODS, line)
-    return _rows_where(folder, parts_of(folder), near & (line == LINE))
+    found = (_where(path, near & (line == LINE)) for path in parts_of(folder))
+    return pl.concat([_PART.to_frame(), *found])
 
 
-def _rows_where(folder: Path, parts: list[Path], chosen: pl.Expr) -> pl.DataFrame:
-    paths = parts or [folder / "part-00000.parquet"]
-    return pl.concat(read_stored(path, lambda rows: rows.filter(chosen)) for path in paths)
+def _where(path: Path, chosen: pl.Expr) -> pl.DataFrame:
+    return read_stored(path, lambda rows: rows.filter(chosen))
 
 
 def ended_by(day: date, moment: datetime) -> int:

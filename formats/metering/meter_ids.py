@@ -94,17 +94,18 @@ class _Index:
 
 
 class MeterNumbers:
-    """Numbers that stand for ids from one block of a file to the next."""
+    """Numbers that stand for ids from one block of a file to the next, given in turn from 0."""
 
     def __init__(self, spellings: Mapping[str, str] | None = None) -> None:
         """`spellings` has the register's own way of writing any id that it has as printed."""
         self._spellings = dict(spellings or {})
         # Whether any id is not as the file has it.
         self.respelled = False
-        self._type = pl.Categorical(pl.Categories.random())
-        # Polars forgets the codes of a type once no series has it.
-        self._keepsake = pl.Series([""], dtype=self._type)
-        # By the code of each text, the code of its id.
+        self._ids = pl.Series("meter_id", [], pl.String)
+        # Codes for texts, once the ids have come out of order. Polars forgets the codes of a
+        # type when no series has it, so this is one that does.
+        self._coded: pl.Series | None = None
+        # By the code of each text, the number of its id.
         self._numbers = np.full(1024, _UNSEEN, np.int32)
         # For a file that keeps coming back to its meters, as one in order of time does.
         self._index: _Index | None = None
@@ -112,19 +113,14 @@ class MeterNumbers:
 
     def __len__(self) -> int:
         """More than the highest number."""
-        return len(self._numbers)
+        return len(self._ids)
 
     def of(self, texts: pl.Series) -> NDArray[np.int32]:
         """The number of each text's meter, or `FAULTY`."""
         runs = texts.fill_null("").rle().struct.unnest()
-        if self._index:
-            numbers = self._index.of(runs["value"])
-            missed = numbers == _UNSEEN
-            numbers[missed] = self._looked_up(runs["value"].filter(pl.Series(missed)))
-        else:
-            numbers = self._looked_up(runs["value"])
-        if self._met_again > max(_WORTH_AN_INDEX, len(self._numbers) // 4):
-            self._renew_index()
+        numbers = self._next_in_order(runs["value"]) if self._coded is None else None
+        if numbers is None:
+            numbers = self._found(runs["value"])
         return np.repeat(numbers, runs["len"].to_numpy())
 
     def exports_of(self, numbers: NDArray[np.int32]) -> NDArray[np.int32]:
@@ -133,7 +129,35 @@ class MeterNumbers:
         return self.of(self.ids(distinct).str.strip_suffix(EXPORT_SUFFIX) + EXPORT_SUFFIX)[places]
 
     def ids(self, numbers: NDArray[np.integer]) -> pl.Series:
-        return pl.Series("meter_id", numbers, pl.UInt32).cat.to(self._type).cast(pl.String)
+        """The id of each number."""
+        self._ids = self._ids.rechunk()
+        return self._ids.gather(numbers)
+
+    def _next_in_order(self, texts: pl.Series) -> NDArray[np.int32] | None:
+        """Plain ids that only rise are all new, and need no looking up."""
+        known = len(self._ids)
+        goes_on = int(known > 0 and len(texts) > 0 and texts[0] == self._ids[-1])
+        new = texts[goes_on:]
+        chain = pl.concat([self._ids[-1:], new])
+        if not (chain[1:] > chain[:-1]).all() or self._as_registered(cleaned(new)) is not new:
+            return None
+        self._add(new)
+        return np.arange(known - goes_on, len(self._ids), dtype=np.int32)
+
+    def _add(self, ids: pl.Series) -> None:
+        # The sum is a copy, which lets go of the block that the ids came in.
+        self._ids.append(ids + "")
+
+    def _found(self, texts: pl.Series) -> NDArray[np.int32]:
+        if self._index:
+            numbers = self._index.of(texts)
+            missed = numbers == _UNSEEN
+            numbers[missed] = self._looked_up(texts.filter(pl.Series(missed)))
+        else:
+            numbers = self._looked_up(texts)
+        if self._met_again > max(_WORTH_AN_INDEX, len(self._numbers) // 4):
+            self._renew_index()
+        return numbers
 
     def _looked_up(self, texts: pl.Series) -> NDArray[np.int32]:
         codes = self._codes(texts)
@@ -146,10 +170,18 @@ class MeterNumbers:
     def _renew_index(self) -> None:
         self._met_again, codes = 0, np.flatnonzero(self._numbers != _UNSEEN)
         if not self._index or len(codes) > 1.01 * len(self._index.texts):
-            self._index = _Index(self.ids(codes), self._numbers[codes])
+            self._index = _Index(self._texts(codes), self._numbers[codes])
+
+    def _texts(self, codes: NDArray[np.integer]) -> pl.Series:
+        assert self._coded is not None
+        return pl.Series(codes, dtype=pl.UInt32).cat.to(self._coded.dtype).cast(pl.String)
 
     def _codes(self, texts: pl.Series) -> NDArray[np.uint32]:
-        codes: NDArray[np.uint32] = texts.cast(self._type).to_physical().to_numpy()
+        if self._coded is None:
+            self._coded = pl.Series([""], dtype=pl.Categorical(pl.Categories.random()))
+            earlier = self._codes(self._ids)
+            self._numbers[earlier] = np.arange(len(earlier))
+        codes: NDArray[np.uint32] = texts.cast(self._coded.dtype).to_physical().to_numpy()
         if (short := int(codes.max(initial=0)) + 1 - len(self._numbers)) > 0:
             more = short + len(self._numbers) // 4
             self._numbers = np.pad(self._numbers, (0, more), constant_values=_UNSEEN)
@@ -157,8 +189,12 @@ class MeterNumbers:
 
     def _learn(self, texts: pl.Series, codes: NDArray[np.uint32]) -> None:
         ids = self._as_registered(cleaned(texts))
-        numbers = codes if ids is texts else self._codes(ids.fill_null(""))
-        self._numbers[codes] = np.where(ids.is_null().to_numpy(), FAULTY, numbers.astype(np.int32))
+        own = codes if ids is texts else self._codes(ids.fill_null(""))
+        is_id = ids.is_not_null().to_numpy()
+        new = np.unique(own[is_id & (self._numbers[own] == _UNSEEN)])
+        self._numbers[new] = np.arange(len(self._ids), len(self._ids) + len(new))
+        self._add(self._texts(new))
+        self._numbers[codes] = np.where(is_id, self._numbers[own], FAULTY)
 
     def _as_registered(self, ids: pl.Series) -> pl.Series:
         for changes in (printed_among(ids), self._spellings):
