@@ -19,7 +19,7 @@ ROWS = {
         *(settling.day, settling.disk, settling.sizes, settling.missing, settling.shuffled),
         *(settling.files, settling.layouts, settling.faults, answering.running, month_end.month),
         *(answering.allocation, settling.history, answering.check, answering.idle),
-        *(queueing.flood, queueing.changes, console.console),
+        *(queueing.flood, queueing.changes, queueing.gb, console.console),
     )
 }
 

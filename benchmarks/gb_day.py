@@ -25,6 +25,7 @@ PARTIES = [f"P{number:03}" for number in range(200)]
 GENERATORS = [f"T_GEN-{number}" for number in range(1000)]
 SUPPLIERS = [f"2__ASUP{number:03}" for number in range(1000)]
 INSTRUCTED = 50
+EVENING, MORNING = f"{DAY}T23:00", f"{DAY + timedelta(days=1)}T09:00"
 LEVELS = "bm_unit,time_from,time_to,level_from,level_to"
 
 
@@ -96,14 +97,19 @@ def run(site: Path, now: str) -> Cost:
     return measured(TIELINE, "run", "--site", site, "--once", "--now", now, out=site / "run.out")
 
 
-def main(site: Path) -> None:
-    """Take in the day's files, settle the day, and print what each cost."""
+def fill(site: Path) -> None:
+    """Write the site's configuration, and put the day's files in its inbox."""
     for folder, files in (("config", configuration()), ("inbox", inputs())):
         (site / folder).mkdir(parents=True)
         for name, text in files.items():
             (site / folder / name).write_text(text)
-    print("Taking in:", run(site, f"{DAY}T23:00"))
-    print("Settling:", run(site, f"{DAY + timedelta(days=1)}T09:00"))
+
+
+def main(site: Path) -> None:
+    """Take in the day's files, settle the day, and print what each cost."""
+    fill(site)
+    print("Taking in:", run(site, EVENING))
+    print("Settling:", run(site, MORNING))
     print(f"{len(list(site.glob('outbox/*/GBCHARGES_*')))} parties have their charges")
 
 

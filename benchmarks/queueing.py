@@ -1,10 +1,12 @@
 """What a backlog, a long duty and a long history cost everybody else."""
 
+import shutil
 import statistics
 import time
 from collections.abc import Iterator
 from datetime import date, timedelta
 
+from benchmarks import gb_day
 from benchmarks.answering import NORTH, SOUTH, TRADING_DAY, _ians, _one_trade, _parties
 from benchmarks.bench import Bench, Result
 from benchmarks.sites import SUPPLIERS, Site, party, seconds_until
@@ -44,6 +46,26 @@ def flood(bench: Bench) -> Iterator[Result]:
     work = f"One party drops {FLOOD:,} files just before 16:00"
     yield Result(f"{work}: the allocation", f"{late:.1f} s late", "Within 3 s", late < 3)
     yield Result("The same: another party's answer", f"{answer:.1f} s", "Within 3 s", answer < 3)
+
+
+def gb(bench: Bench) -> Iterator[Result]:
+    """Settle a GB day by `run --once`, and again in a daemon to which a party keeps writing."""
+    site, (party_id, *_) = bench.site(10), gb_day.PARTIES
+    shutil.rmtree(site.root)
+    gb_day.fill(site.root)
+    site.run(gb_day.EVENING)
+    shutil.copytree(site.root, before := bench.folder / "before GB")
+    cost = site.run(gb_day.MORNING)
+    yield Result("A GB day of 2,000 units", str(cost), "At most 8 s", cost.seconds <= 8)
+    shutil.rmtree(site.root)
+    before.rename(site.root)
+    site.check_accepted, waits = lambda: None, []  # Its files are refused.
+    with site.daemon(gb_day.MORNING):
+        while len(site.issued("*/GBCHARGES_*")) < len(gb_day.PARTIES):
+            site.write(*_ians(party_id, len(waits) + 1, _one_trade(1)), folder=party_id)
+            waits.append(seconds_until(lambda: len(site.issued(f"{party_id}/ACK_*")) > len(waits)))
+    work = f"A party's answer meanwhile (worst of {len(waits)})"
+    yield Result(work, f"{max(waits):.2f} s", "At most 2 s", max(waits) <= 2)
 
 
 def changes(bench: Bench) -> Iterator[Result]:

@@ -57,7 +57,7 @@ def check_not_rising(batch: Batch, findings: Findings, *, is_ours: bool) -> None
     """Refuse a batch in which some meter's values only rise. In our own layout, only warn."""
     part = pl.read_parquet(parts_of(batch.folder)[0], n_rows=_MOST_LOOKED_AT, glob=False)
     keys = part["meter"].to_numpy().astype(np.int64) * _KEY + part["period"].to_numpy()
-    order = np.argsort(keys, kind="stable")
+    order = np.arange(len(keys)) if (keys[1:] > keys[:-1]).all() else keys.argsort(kind="stable")
     meters, values = keys[order] // _KEY, part["micro_kwh"].to_numpy()[order]
     # Each stretch in which a meter's values never fall.
     opens = np.concatenate(([True], meters[1:] != meters[:-1], [True]))

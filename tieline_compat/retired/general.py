@@ -11,6 +11,7 @@ from daemon.config.site import Site
 from daemon.core.channels import Arrival
 from daemon.core.duties import Document
 from daemon.engine.intake import archive as stage
+from daemon.engine.intake.head_start import HeadStart
 from daemon.engine.intake.parse import Item, opened
 from daemon.ledger.archive import Archive
 from daemon.ledger.receipts import Origin
@@ -122,7 +123,7 @@ class Taken(NamedTuple):
 def take(arrival: Arrival, config: Config, site: Site, archive: Archive) -> Taken | None:
     """Copy, read and archive an arrival. Returns None if its writer may not have finished."""
     with ExitStack() as in_hand:
-        if held := stage.hold(arrival, config, site, in_hand):
+        if held := stage.hold(arrival, config, site, HeadStart(site), in_hand):
             items = in_hand.enter_context(opened(held.origin, held.copy, config, site))
             if stage.keep(arrival, held, items, archive):
                 return Taken(held.origin, held.copy.sha256 if held.copy else None, items)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from daemon.config.config import Config
 from daemon.config.site import Site
 from daemon.core.channels import Arrival
-from daemon.engine.intake.head_start import copy_and_read
+from daemon.engine.intake.head_start import HeadStart
 from daemon.engine.intake.parse import Content, Item
 from daemon.engine.intake.poison_files import is_deadly, marked
 from daemon.engine.intake.unpack import CRASHED
@@ -23,11 +23,13 @@ class Held(NamedTuple):
     copy: Copy | None
     # The copy's way to the disk, which goes on while it is being read.
     syncing: Future[None] | None = None
-    # What it says, if it was read while it was being copied.
+    # What it says, if it was read early.
     content: Content | None = None
 
 
-def hold(arrival: Arrival, config: Config, site: Site, in_hand: ExitStack) -> Held | None:
+def hold(
+    arrival: Arrival, config: Config, site: Site, start: HeadStart, in_hand: ExitStack
+) -> Held | None:
     """Copy an arrival to where its sender cannot change it. Returns None if it changed meanwhile.
 
     The copy, and the mark that guards against a crash on it, last as long as `in_hand`.
@@ -35,8 +37,7 @@ def hold(arrival: Arrival, config: Config, site: Site, in_hand: ExitStack) -> He
     origin = arrival.origin
     if origin.refusal:
         return Held(origin, None)
-    with arrival.open() as stream:
-        copy, content = copy_and_read(arrival, stream, config, site)
+    copy, content = start.copied(arrival, config)
     in_hand.callback(copy.path.unlink, missing_ok=True)
     if not arrival.unchanged():
         return None

@@ -10,18 +10,21 @@ from daemon.core.channels import Arrival
 from daemon.core.view import View
 from daemon.engine.books import Books
 from daemon.engine.intake import archive, check, commit, parse, unpack
+from daemon.engine.intake.head_start import HeadStart
 from daemon.engine.intake.poison_files import marked_for_judging
 from daemon.engine.repair import BeyondRepairError, Slowly, with_mending
 from daemon.ledger.receipts import Origin, Receipt
 from market.faults import Fault, Findings
 
 
-def take_in(arrival: Arrival, books: Books, config: Config, slowly: Slowly) -> list[Receipt] | None:
+def take_in(
+    arrival: Arrival, books: Books, config: Config, slowly: Slowly, start: HeadStart
+) -> list[Receipt] | None:
     """Take in one arrival. Returns its receipts, or None if its writer may not have finished."""
     site = books.site
     with ExitStack() as in_hand:
         # 1. Archive: a copy that its sender cannot change.
-        if (held := slowly(lambda: archive.hold(arrival, config, site, in_hand))) is None:
+        if (held := slowly(lambda: archive.hold(arrival, config, site, start, in_hand))) is None:
             return None
         origin, copy = held.origin, held.copy
         # 2. Unpack: the files within a mail or a ZIP file, or else the file itself.

@@ -28,11 +28,15 @@ def acquit(site: Site, sha256: str | None) -> None:
     mark_of(site, f"judging-{sha256}").unlink(missing_ok=True)
 
 
+def deaths_on(site: Site, copy: Copy) -> int:
+    """How many times the process has died with this file in hand."""
+    return sum(deaths(mark_of(site, f"{work}-{copy.sha256}")) for work in ("reading", "judging"))
+
+
 def is_deadly(site: Site, copy: Copy, origin: Origin, config: Config) -> bool:
     """Whether reading this file has been shown to kill the process."""
-    count = sum(deaths(mark_of(site, f"{work}-{copy.sha256}")) for work in ("reading", "judging"))
     case = (str(copy.path), origin[:3], origin.received_at.isoformat())
-    return proves_deadly(count, __name__, site, config, *case)
+    return proves_deadly(deaths_on(site, copy), __name__, site, config, *case)
 
 
 def _try(books: Books, config: Config, path: str, where: list[str], received_at: str) -> None:

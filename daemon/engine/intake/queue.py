@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
+from itertools import islice
 from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
@@ -17,6 +18,7 @@ from daemon.core.errors import cause_of
 from daemon.core.logs import log
 from daemon.engine.alarms import Alarms
 from daemon.engine.books import Books
+from daemon.engine.intake.head_start import FILES_AHEAD, HeadStart
 from daemon.engine.intake.pipeline import take_in
 from daemon.engine.intake.poison_files import acquit
 from daemon.engine.intake.set_aside import SetAside
@@ -85,6 +87,7 @@ class Intake:
         self._stopping = stopping
         self._channels = [Folders(host), *channels]
         self._worker = ThreadPoolExecutor(1)
+        self._head_start = HeadStart(books.site)
         # Fresh arrivals that looked unfinished, and are not read again until they are stale.
         self._doubted: set[str] = set()
         # How many files each sender has had taken since the channels were last empty.
@@ -96,6 +99,7 @@ class Intake:
 
     def close(self) -> None:
         self._worker.shutdown()
+        self._head_start.close()
         for channel in self._channels:
             channel.close()
 
@@ -103,7 +107,9 @@ class Intake:
         """Take what is ready, for a while. `gives_way` says whether urgent work should go first."""
         started = time.monotonic()
         survey = self._survey(config)
-        self._doubted &= {arrival.identity for arrival in survey.ready}
+        ready = {arrival.identity for arrival in survey.ready}
+        self._doubted &= ready
+        self._head_start.keep_only(ready)
         looked = time.monotonic()
         until = looked + max(SECONDS_BETWEEN_SURVEYS, (looked - started) / SHARE_FOR_SURVEYS)
         waiting, took_any = deque(self._in_turn(survey.ready)), False
@@ -122,6 +128,9 @@ class Intake:
                 survey.look_again_in = SECONDS_BETWEEN_LOOKS
                 break
             waiting.popleft()
+            if sender not in held and self._is_unread(arrival):
+                following = islice(waiting, FILES_AHEAD)
+                self._head_start.begin(filter(self._is_unread, following), config)
             if sender not in held or self._is_taken(arrival):
                 took, holds = self._attempt(arrival, config, survey, left)
                 took_any |= took
@@ -187,6 +196,9 @@ class Intake:
         whole.ready.sort(key=lambda arrival: arrival.origin.received_at)
         return whole
 
+    def _is_unread(self, arrival: Arrival) -> bool:
+        return arrival.identity not in self._doubted and not self._is_taken(arrival)
+
     def _is_taken(self, arrival: Arrival) -> bool:
         return self._books.ledger.steps.of_arrival(arrival.identity) is not None
 
@@ -232,7 +244,7 @@ class Intake:
         if arrival.fresh and arrival.identity in self._doubted:
             return False
         slowly = partial(self._read_apart, arrival, config) if is_long(arrival) else _here
-        if (receipts := take_in(arrival, self._books, config, slowly)) is None:
+        if (receipts := take_in(arrival, self._books, config, slowly, self._head_start)) is None:
             self._doubted.add(arrival.identity)
             return False
         for receipt in receipts:

@@ -21,6 +21,8 @@ MOST_BATCHES = 50
 _MANY_METERS = 5_000
 _DAYS_CACHED = 40
 _FEW = 200
+_MOST_EXTENTS = 20_000
+_extents: dict[tuple[str, str], tuple[str, str, int]] = {}
 
 
 def folders_with(view: View, day: date, ids: pl.Series) -> list[Path]:
@@ -59,14 +61,15 @@ def rows_for(table: pl.DataFrame, ids: pl.Series) -> pl.DataFrame:
 
 
 def remember(site: Site, batch: Batch) -> None:
-    """Keep the summary of a large batch that has just been stored."""
+    """Note the ids of a batch that has just been stored, and keep its summary if it is large."""
+    _note_extent(str(batch.folder.parent), batch.folder.name, batch.ids)
     if len(batch.ids) > _MANY_METERS:
         _save(site, batch.folder, batch.summary)
 
 
 def forget(site: Site, folder: Path) -> None:
     """Drop all that was learnt from a batch, which has been rebuilt."""
-    _extent.cache_clear()
+    _extents.clear()
     _small_summary.cache_clear()
     _cache(site, folder).unlink(missing_ok=True)
 
@@ -76,11 +79,19 @@ def _narrowed(table: pl.LazyFrame, ids: pl.Series) -> pl.LazyFrame:
     return table.filter(near) if len(ids) <= _FEW else table
 
 
-@lru_cache(maxsize=20_000)
 def _extent(parent: str, name: str) -> tuple[str, str, int]:
     """A batch's first and last id, and how many it has."""
-    ids = read_stored(Path(parent, name, METERS), lambda rows: rows.select("meter_id")).to_series()
-    return ids[0], ids[-1], len(ids)
+    if (found := _extents.get((parent, name))) is None:
+        listed = read_stored(Path(parent, name, METERS), lambda rows: rows.select("meter_id"))
+        found = _note_extent(parent, name, listed.to_series())
+    return found
+
+
+def _note_extent(parent: str, name: str, ids: pl.Series) -> tuple[str, str, int]:
+    if len(_extents) >= _MOST_EXTENTS:
+        _extents.clear()
+    found = _extents[parent, name] = ids[0], ids[-1], len(ids)
+    return found
 
 
 _small_summary = lru_cache(maxsize=2 * MOST_BATCHES)(summary_of)

@@ -62,7 +62,7 @@ class Tally:
             numbers = np.flatnonzero(periods)
             whole = np.bitwise_count(periods).sum() == holdings[0].readings
             add = partial(self._added, sign, starts, None if whole else periods)
-            if len(numbers) > _FEW:
+            if len(numbers) > _FEW or whole:
                 yield from (partial(add, partial(_part, path)) for path in parts_of(folder))
             elif len(numbers):
                 yield partial(add, partial(_some, folder, numbers))
