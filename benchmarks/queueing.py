@@ -62,7 +62,7 @@ def gb(bench: Bench) -> Iterator[Result]:
     site.check_accepted, waits = lambda: None, []  # Its files are refused.
     with site.daemon(gb_day.MORNING):
         while len(site.issued("*/GBCHARGES_*")) < len(gb_day.PARTIES):
-            site.write(*_ians(party_id, len(waits) + 1, _one_trade(1)), folder=party_id)
+            site.write(*_ians(NORTH[0], len(waits) + 1, _one_trade(1)), folder=party_id)
             waits.append(seconds_until(lambda: len(site.issued(f"{party_id}/ACK_*")) > len(waits)))
     work = f"A party's answer meanwhile (worst of {len(waits)})"
     yield Result(work, f"{max(waits):.2f} s", "At most 2 s", max(waits) <= 2)

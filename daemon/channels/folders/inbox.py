@@ -85,7 +85,9 @@ class Folders:
                 if stat.S_ISREG(entry.status.st_mode) and is_being_written(entry.path, written):
                     self._note_writer(sighting, config, survey)
                     continue
-                sighting.seen_closed = sighting.is_closed = True
+                sighting.is_closed = True
+                # A writer that finished between the listing and that question has not paused.
+                sighting.seen_closed |= removal.is_unchanged(entry)
             if seconds := self._still_to_wait(sighting, config):
                 survey.wait_for(self._host.clock.at(sighting.changed), seconds)
                 # Its correction must not overtake it.

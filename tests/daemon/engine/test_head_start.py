@@ -38,7 +38,7 @@ def test_files_that_are_read_early_give_the_same_outbox(tmp_path, monkeypatch, s
     assert early.invoices() == {"NIE-000001": "61200.00", "NIE-000002": "122.40"}
     assert outbox_of(early) == outbox_of(in_turn)
     assert early.command("verify").status == 0
-    assert not [*early.root.glob("state/in-hand/*"), *early.root.glob("state/tmp/*")]
+    assert not [*early.root.glob("state/in-hand/*"), *early.root.glob("state/scratch/*")]
 
 
 def test_a_large_file_that_changes_while_it_is_read_is_taken_as_it_ends_up(tmp_path, monkeypatch):
@@ -54,6 +54,6 @@ def test_a_large_file_that_changes_while_it_is_read_is_taken_as_it_ends_up(tmp_p
     monkeypatch.setattr(head_start, "LARGE_BYTES", 1)
     monkeypatch.setattr(Archive, "copy_uncached", copy_and_change)
     (ack,) = site.run(MONTH_END) or site.run(MONTH_END)
-    assert ack["sha256"] == hashlib.sha256(path.read_bytes()).hexdigest()
+    assert ack["sha256"] == hashlib.sha256(right.encode()).hexdigest()
     assert site.invoices()["NIE-000001"] == "61200.00"
     assert len(list(site.root.glob("state/readings/*/*/seal.json"))) == 1
