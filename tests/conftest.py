@@ -1,4 +1,5 @@
 import gc
+import os
 from pathlib import Path
 
 import pytest
@@ -18,7 +19,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
 
-LONGEST_FILES = ("test_trading_year.py",)
+# The workers fill every core already, and the tests' tables are too small to gain from threads.
+os.environ.setdefault("POLARS_MAX_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+LONGEST_FILES = ("test_trading_year.py", "test_crashes.py", "test_manual.py", "test_adoption.py")
 
 
 def pytest_collection_modifyitems(items):

@@ -28,7 +28,7 @@ class Period(NamedTuple):
 
     @property
     def start_label(self) -> str:
-        return f"{self.wall_clock:%H:%M}"
+        return f"{self.wall_clock.hour:02}:{self.wall_clock.minute:02}"
 
     @property
     def end_label(self) -> str:

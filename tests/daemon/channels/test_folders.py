@@ -11,7 +11,11 @@ from functools import partial
 
 import pytest
 
-from daemon.cli.options import parse_time
+from daemon.channels.folders import inbox
+from daemon.cli.options import parse_time, site_config
+from daemon.config.site import Site
+from daemon.core.channels import Host
+from daemon.core.clock import Clock
 from tests import files, sabotage
 from tests.formats.envelopes.building import eml
 from tests.harness import wait_until
@@ -67,6 +71,19 @@ def test_a_writer_that_closes_and_reopens_is_waited_for(site):
         emptied(site)
     found = {(ack["status"], ack["sha256"]) for ack in answers(site, 2)}
     assert found == {("accepted", sha256(CONTENT)), ("accepted", sha256(table))}
+
+
+def test_a_writer_that_finishes_while_it_is_being_looked_at_has_only_the_short_wait(
+    site, monkeypatch
+):
+    set_waits(site, patience_seconds=3600)
+    path, config = site.drop(NAME, "", "NGEN"), site_config(site.root)
+    folders = inbox.Folders(Host(Site(site.root), Clock(), lambda: None, once=False))
+    with monkeypatch.context() as racing:
+        racing.setattr(inbox, "is_being_written", lambda *_: not path.write_text(CONTENT))
+        folders.survey(config)
+    (arrival,) = wait_until(lambda: folders.survey(config).ready, 10)
+    assert arrival.size == len(CONTENT)
 
 
 def test_an_upload_under_a_temporary_name_waits_for_its_real_one(site):
