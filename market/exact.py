@@ -22,6 +22,7 @@ def rounded(value: Exact, places: int) -> Decimal:
 
 
 def pennies(pounds: Exact) -> Decimal:
+    """An amount in pounds, rounded to the penny."""
     return rounded(pounds, 2)
 
 

@@ -30,10 +30,12 @@ def definition(figure: Figure) -> Figure:
 
 
 def in_words(figure: Figure) -> str:
+    """A figure's formula, with the names of its terms."""
     return _spelled(definition(figure), lambda term: term.name or number(term.value))[0]
 
 
 def in_numbers(figure: Figure) -> str:
+    """A figure's formula, with the values of its terms."""
     return _spelled(definition(figure), lambda term: number(term.value))[0]
 
 

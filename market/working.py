@@ -110,6 +110,7 @@ def _combine(value: Fraction, operator: str, left: Figure, right: Figure) -> Fig
 
 
 def as_figure(value: Operand) -> Figure:
+    """A figure as it is, or a plain number as a figure."""
     return value if isinstance(value, Figure) else Figure(Fraction(value))
 
 
@@ -127,6 +128,7 @@ def parameter(name: str, value: Exact, unit: str, clause: str, since: date | Non
 
 
 def total(figures: Iterable[Figure]) -> Figure:
+    """The sum of some figures, which keeps them as its inputs."""
     parts = tuple(figures)
     if len(parts) < 2:
         return parts[0] if parts else ZERO
@@ -135,11 +137,13 @@ def total(figures: Iterable[Figure]) -> Figure:
 
 
 def lesser(left: Figure, right: Operand) -> Figure:
+    """The least of some figures, which keeps them as its inputs."""
     right = as_figure(right)
     return _combine(min(left.value, right.value), "lesser", left, right)
 
 
 def greater(left: Figure, right: Operand) -> Figure:
+    """The greatest of some figures, which keeps them as its inputs."""
     right = as_figure(right)
     return _combine(max(left.value, right.value), "greater", left, right)
 

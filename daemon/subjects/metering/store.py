@@ -134,8 +134,8 @@ def _kept(batch: Batch, name: str, site: Site) -> Batch:
     kept = batch._replace(folder=parent / name)
     if not kept.folder.is_dir():
         # The disk takes the parts while they are being hashed.
-        with ThreadPoolExecutor(1) as helper:
-            syncing = helper.submit(sync_all, list(batch.folder.iterdir()))
+        with ThreadPoolExecutor(1) as disk:
+            syncing = disk.submit(sync_all, list(batch.folder.iterdir()))
             write_seal(batch.folder, kept.folder, batch.extents)
             remember(site, kept)
             sync_all([batch.folder / SEAL, batch.folder])
