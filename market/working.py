@@ -137,13 +137,13 @@ def total(figures: Iterable[Figure]) -> Figure:
 
 
 def lesser(left: Figure, right: Operand) -> Figure:
-    """The least of some figures, which keeps them as its inputs."""
+    """The lesser of two figures, which keeps them as its inputs."""
     right = as_figure(right)
     return _combine(min(left.value, right.value), "lesser", left, right)
 
 
 def greater(left: Figure, right: Operand) -> Figure:
-    """The greatest of some figures, which keeps them as its inputs."""
+    """The greater of two figures, which keeps them as its inputs."""
     right = as_figure(right)
     return _combine(max(left.value, right.value), "greater", left, right)
 
