@@ -110,6 +110,19 @@ class SettlementRules(RuleSet):
     unusual_dollar_times: Positive = provision(
         Decimal("1.25"), "The dollar rate is unusual at", *TIMES
     )
+    # A price that has no earlier one to go by is unusual outside these.
+    least_gas_price: Decimal = provision(Decimal(2), "Least gas price", "ISC 19.5", "p/therm")
+    greatest_gas_price: Decimal = provision(
+        Decimal(1000), "Greatest gas price", "ISC 19.5", "p/therm"
+    )
+    least_fuel_price: Decimal = provision(
+        Decimal(10), "Least oil or coal price", "ISC 19.5", "$/tonne"
+    )
+    greatest_fuel_price: Decimal = provision(
+        Decimal(2000), "Greatest oil or coal price", "ISC 19.5", "$/tonne"
+    )
+    least_dollar_rate: Decimal = provision(Decimal(1), "Least dollar rate", "ISC 19.5", "$/£")
+    greatest_dollar_rate: Decimal = provision(Decimal(3), "Greatest dollar rate", "ISC 19.5", "$/£")
 
     def revisions(self, day: date, amendments: Sequence[Amendment]) -> list[Amendment]:
         """Version 4.0 of the Code."""

@@ -1,9 +1,10 @@
 """Warn of despatch and fuel prices that look like slips, and say whose bills they bear on."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import cache, partial
 from typing import TypeVar
 
 from daemon.config.site import OPERATOR
@@ -12,6 +13,9 @@ from daemon.core.view import View
 from daemon.ledger.receipts import Receipt
 from daemon.ledger.topics import Topic
 from daemon.subjects.controls.topics import CONFIRMATIONS
+from daemon.subjects.forms.inputs import trading_data
+from daemon.subjects.interconnectors.inputs import losses
+from daemon.subjects.interconnectors.topics import TRANSFERS
 from daemon.subjects.settlement.topics import DESPATCH, FUEL_PRICES
 from market.calendar.months import months
 from market.calendar.periods import ONE_DAY, days, local, month_end, month_start, trading_day_at
@@ -21,7 +25,10 @@ from market.exact import plain
 from market.settlement.fuel import UNITS, FuelPrice
 from market.settlement.quantities import Despatch
 from market.settlement.rules import SettlementRules
-from market.settlement.unusual import despatch_doubt, price_doubt
+from market.settlement.unusual import Expected, despatch_doubt, price_doubt
+from market.trading.forms import LocalUnitNomination
+from market.trading.positions import Nominated
+from market.trading.register import Unit
 from market.working import Filed
 
 Row = TypeVar("Row", Despatch, FuelPrice)
@@ -32,6 +39,7 @@ RECENT_PRICES = 5
 OLDEST_PRICE = timedelta(days=190)
 # With no earlier day, a unit's usual level is known once it has run for so many periods.
 PERIODS_TO_JUDGE_BY = 6
+KWH_PER_MW = 500
 
 
 def warn_of_despatch(instructions: Sequence[Despatch], admission: Admission) -> None:
@@ -46,17 +54,20 @@ def warn_of_despatch(instructions: Sequence[Despatch], admission: Admission) -> 
             each = filed.value
             levels[day, each.unit][each.period] = each.kwh
             replaced[day, each.unit, each.period].append(filed)
+    nominated = cache(partial(_nominated, view))
     for (day, unit), rows in sorted(own.items()):
         rules, level = view.config.rules(SettlementRules(), day), levels[day, unit]
         level |= {each.period: each.kwh for each in rows}
         before = days(day - RECENT_DESPATCH, day - ONE_DAY)
         recent = max((kwh for d in before for kwh in levels[d, unit].values()), default=Decimal(0))
         running, doubts = sorted(filter(None, level.values())), []
+        expected = _expected(view.config.register.on(day).units[unit], level, nominated(day))
+        most = max(level.values())
         for each in rows:
             usual = recent or _greatest_other(running, each.kwh)
             history = replaced[day, unit, each.period]
             earlier = _trusted(view, each.kwh, [(f.value.kwh, f.receipt) for f in history])
-            if doubt := despatch_doubt(each.kwh, earlier, usual, max(level.values()), rules):
+            if doubt := despatch_doubt(each.kwh, earlier, usual, most, rules, expected):
                 doubts.append((each, doubt))
         if day > trading_day_at(admission.received_at):
             message = f"{unit} is despatched on {day_words(day)}, which has not begun."
@@ -69,6 +80,19 @@ def warn_of_despatch(instructions: Sequence[Despatch], admission: Admission) -> 
                 f"{day_words(day)}, {doubt}.{more} Check the figure and its unit."
             )
             admission.findings.warn("unusual_value", message, worst.line)
+
+
+def _nominated(view: View, day: date) -> Nominated:
+    allocated = view.value(TRANSFERS, day)
+    forms = trading_data(view, day, LocalUnitNomination)
+    return forms.nominated(allocated.transfers if allocated else (), losses(view, day))
+
+
+def _expected(unit: Unit, level: Mapping[int, Decimal], nominated: Nominated) -> Expected:
+    running = (period for period, kwh in level.items() if kwh)
+    most = max((int(nominated.unit_nomination(unit.id, n).value) for n in running), default=0)
+    least, capacity = unit.minimum_generation_mw, unit.capacity_mw or Decimal(0)
+    return Expected(Decimal(most), least * KWH_PER_MW, capacity * KWH_PER_MW)
 
 
 def _trusted(view: View, value: Decimal, earlier: Sequence[tuple[Decimal, int]]) -> list[Decimal]:

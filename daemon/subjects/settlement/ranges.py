@@ -35,6 +35,9 @@ RULE_RANGES = rule_ranges(
         "estimate_weeks": Range(0, 260, "weeks"),
         **each("unusual_despatch_times unusual_gas_times", Range("1.01", 10**6, "times")),
         **each("unusual_fuel_times unusual_dollar_times", Range("1.01", 10**6, "times")),
+        **each("least_gas_price greatest_gas_price", Range(0, 10**6, "p/therm")),
+        **each("least_fuel_price greatest_fuel_price", Range(0, 10**6, "$/tonne")),
+        **each("least_dollar_rate greatest_dollar_rate", Range(0, 1000, "$/£")),
         "unusual_despatch_kwh": Range(1000, 10**9, "kWh"),
     }
 )

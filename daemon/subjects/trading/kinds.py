@@ -31,6 +31,7 @@ from formats.tables.sheet import Sheet
 from formats.trading import availability as declarations
 from formats.trading.understood import form_totals, level_totals
 from market.exact import plain
+from market.settlement.unusual import OVERLOAD
 from market.faults import Findings
 from market.trading import form_names, forms
 from market.trading.deadlines import check_gate_closure, check_ians_gate
@@ -99,9 +100,17 @@ def _admit_declarations(declared: list[Availability], admission: Admission) -> I
         if most.mw > greatest:
             message = f"No unit has {plain(most.mw)} MW available. The figure may be in kW."
             admission.findings.warn("unusual_value", message, most.line)
+    register, doubted = admission.view.config.register, set()
     for each in declared:
-        names = Names(admission.view.config.register, each.day, admission.findings)
-        unit = names.unit(each.unit, line=each.line)
+        unit = Names(register, each.day, admission.findings).unit(each.unit, line=each.line)
+        known = register.on(each.day).units.get(unit)
+        capacity = known.capacity_mw if known and unit not in doubted else None
+        if capacity and capacity * OVERLOAD < each.mw <= greatest:
+            doubted.add(unit)
+            message = (
+                f"{unit} has {plain(each.mw)} MW available, but a capacity of {plain(capacity)} MW."
+            )
+            admission.findings.warn("unusual_value", f"{message} Check the figure.", each.line)
         yield AVAILABILITY.record(each.day, f"{unit}/{each.period}", each._replace(unit=unit))
 
 

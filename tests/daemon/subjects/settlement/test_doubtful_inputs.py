@@ -127,6 +127,9 @@ def test_which_despatch_is_unusual(kwh, earlier, usual, is_doubtful):
     [
         ("gas", "255", "55 58 60", False),  # A cold snap.
         ("gas", "0.55", "55 58 60", True),
+        ("gas", "0.55", "", True),  # Pounds, with nothing earlier to go by.
+        ("gas", "55", "0.55", False),
+        ("usd_per_gbp", "0.57", "", True),
         ("gas", "57", "55 58 600", False),  # The day after a slip.
         ("usd_per_gbp", "0.57", "1.75", True),  # Upside down.
     ],
@@ -134,3 +137,17 @@ def test_which_despatch_is_unusual(kwh, earlier, usual, is_doubtful):
 def test_which_price_is_unusual(index, value, recent, is_doubtful):
     doubt = price_doubt(index, Decimal(value), [], [*map(Decimal, recent.split())], RULES)
     assert bool(doubt) is is_doubtful
+
+
+def test_a_first_despatch_is_compared_with_the_nomination(site):
+    now = "2006-02-01T09:00"
+    (warning,) = site.send("mw.csv", despatch(80), now)["warnings"]
+    assert "nominated up to 40,000 kWh" in warning["message"]
+    assert site.send("kwh.csv", despatch(40_000), now)["warnings"] == []
+
+
+def test_availability_is_compared_with_the_capacity(site):
+    site.configure("parties.toml", "[units.U1]\ncapacity_mw = 100", replacing="[units.U1]")
+    table = lines("unit,trading_day,period,available_mw", f"U1,{DAY},5,100", f"U1,{DAY},6,1000")
+    warnings = site.send("a.csv", table, "2006-01-30T10:00")["warnings"]
+    assert [(each["code"], each["line"]) for each in warnings] == [("unusual_value", 3)]
