@@ -33,7 +33,7 @@ def pending(view: View) -> list[Pending]:
     trial, _ = trial_of(books, old, saved, view.now)
     while not trial.is_finished:
         trial.advance(lambda task, own: DUTIES[task.duty].run(own, task.scope))
-    held = hold_for(old, saved, trial, view.value(HELD, SITE, KEY))
+    held = hold_for(old, saved, trial, view.value(HELD, SITE, KEY), view.now)
     return [held.pending, *others] if held else others
 
 

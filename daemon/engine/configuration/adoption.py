@@ -116,7 +116,7 @@ class Adoption:
             self._begin(saved)
             self._is_noted = was_noted
             return True
-        held = hold_for(current, saved, trial, self._held())
+        held = hold_for(current, saved, trial, self._held(), now)
         if held is None or self._books.view(current, now).record(APPROVALS, SITE, held.pending.id):
             self._adopt(saved, touched)
             return True

@@ -5,11 +5,13 @@ import hashlib
 import json
 import re
 from collections.abc import Iterator
+from datetime import datetime
 from itertools import islice
 from pathlib import Path
 
 from daemon.config.config import Config
 from daemon.config.tables import ConfigError
+from daemon.engine.configuration.rule_changes import loosened_bounds, passed_deadlines
 from daemon.engine.configuration.trial import Trial
 from daemon.ledger.ledger import Ledger
 from daemon.subjects.controls.settings import CONTROLS, Controls
@@ -48,13 +50,17 @@ def controls_between(old: Config, new: Config) -> Controls | None:
     return old[CONTROLS] or new[CONTROLS]
 
 
-def hold_for(old: Config, new: Config, trial: Trial, last: Held | None) -> Held | None:
+def hold_for(
+    old: Config, new: Config, trial: Trial, last: Held | None, now: datetime
+) -> Held | None:
     """What must be approved before a tried configuration is adopted, if anything must."""
     if (controls := controls_between(old, new)) is None:
         return None
     moved, flags = totals(trial.changes), []
     if (before := old[CONTROLS]) and before.is_weakened_by(new[CONTROLS]):
         flags.append(Flag("weaker_controls", "It weakens or removes [controls]."))
+    closing = list(passed_deadlines(old, new, now)) if before else []
+    flags += [*loosened_bounds(old, new), *closing] if before else []
     for party in trial.idle_newcomers:
         message = f"{party} is new, and would get blank statements for past days. Give it a `from`."
         flags.append(Flag("incomplete", message))
@@ -69,7 +75,8 @@ def hold_for(old: Config, new: Config, trial: Trial, last: Held | None) -> Held 
         if controls.between_versions.are_passed(*both):
             what = "what was billed" if account in trial.billed else "what it has come to so far"
             flags.append(large_change(account, *both, what))
-    shown = [sorted(new.digests.items()), sorted(trial.files.items()), trial.changes]
+    shown: list[object] = [sorted(new.digests.items()), sorted(trial.files.items()), trial.changes]
+    shown += [each.message for each in closing]
     figures = hashlib.sha256(json.dumps(shown, default=str).encode()).hexdigest()
     lines = list(islice(changed_lines(old, new), MOST_LINES)) or ["The files are saved afresh"]
     more = f", and {len(lines) - 1}{'+' * (len(lines) == MOST_LINES)} more" if lines[1:] else ""

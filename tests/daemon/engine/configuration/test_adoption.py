@@ -1,5 +1,6 @@
 """No change of configuration rewrites the past unseen, and none costs more than it touches."""
 
+import json
 import shutil
 from unittest import mock
 
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 from daemon.engine.catalogue import DUTIES
 from daemon.engine.configuration import reach
+from tests.firm_market import EARLY, FirmMarket
 from tests.harness import Market, wait_until
 from tests.launching import outbox_of, running
 from tests.two_suppliers import MONTH_END, Suppliers, readings
@@ -36,6 +38,12 @@ SLIPS = {
     ),
     "no controls": ("tieline.toml", "[controls]\napprove_above_pounds = 0", ""),
     "weaker controls": ("tieline.toml", "approve_above_pounds = 0", "approve_above_pounds = 9"),
+    "a looser flag": (
+        "tieline.toml",
+        None,
+        "[[rules]]\nfrom = 2006-04-01\nunusual_ntc_factor = 80",
+    ),
+    "a gate in the past": ("tieline.toml", None, "[[rules]]\nians_gate_time = 08:00:00"),
 }
 HARMLESS = {
     "a future rate": ("tariffs.toml", None, "[[unit_rates]]\nfrom = 2006-04-01\npence_per_kwh = 6"),
@@ -246,3 +254,24 @@ def test_working_only_what_an_edit_touches_gives_what_working_everything_does(
             site.command("run", "--once")
         found.append((outbox_of(site), site.command("pending", "--json").out))
     assert found[0] == found[1]
+
+
+def test_an_allocation_that_is_moved_into_the_past_waits_for_approval(tmp_path):
+    market = FirmMarket(tmp_path / "site")
+    market.configure("tieline.toml", "[controls]")
+    market.ntc(100).trades(("GENA", "STH", 10_000)).at(EARLY)
+    market.configure("tieline.toml", "[[rules]]\nfrom = 2005-11-09\nians_gate_days = 4")
+    market.run(EARLY)
+    held = json.loads(market.command("pending", "--json").out)[0]
+    assert ({each["code"] for each in held["flags"]}, market.allocated()) == (
+        {"deadline_passed"},
+        {},
+    )
+    assert market.command("approve", held["id"], "--reason", "Agreed").status == 0
+    assert market.allocated() == {"GENA": 10_000}
+
+
+def test_a_tighter_bound_and_a_gate_that_is_still_to_come_do_not_wait(site):
+    rules = "greatest_ns_mw = 400\nnear_days = 20\nians_gate_time = 10:00:00"
+    site.configure("tieline.toml", f"[[rules]]\n{rules}")
+    assert site.pending() == []
