@@ -17,6 +17,7 @@ from formats.metering.batches import Batch
 from formats.metering.flows.opener import open_flow
 from formats.metering.layouts import Layout, layout_for
 from formats.metering.reader import read_meter_file
+from formats.metering.rivals import Rival, warn_of_rivals
 from formats.metering.writer import write_own_layout
 from formats.tables.opener import open_sheets
 from market.faults import Fault, FaultError, Findings, quoted
@@ -34,17 +35,20 @@ def convert(
         known = f"The site has {', '.join(layouts)}." if layouts else "No site here has any."
         raise SiteError(f"--layout: There is no such layout. {known}")
     findings = Findings()
-    batches: list[Batch] = []
+    files: list[Rival] = []
     with tempfile.TemporaryDirectory() as scratch, findings.at(None):
         envelope = unpack(file, Path(scratch), limits)
         for each in envelope.enclosures if envelope else [Enclosure(file.name, file)]:
             own, chosen = Findings(), _layout(each.name, layout, meter, layouts)
             with own.at(None):
-                batches += _read(each, chosen, Path(tempfile.mkdtemp(dir=scratch)), config, own)
+                read = _read(each, chosen, Path(tempfile.mkdtemp(dir=scratch)), config, own)
+                files.append(Rival(each.placing, read, findings))
             findings.add(_within(each.name, own) if envelope else own)
+        batches = [batch for each in files for batch in each.batches]
         if not batches and not findings.faults:
             findings.fault("unrecognised", "There is no meter file in it.")
         if not findings.faults:
+            warn_of_rivals(files)
             write_own_layout(batches, output)
     return findings
 

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from formats.envelopes.order import versions_in_order
+from formats.envelopes.order import Placing, versions_in_order
 from formats.envelopes.parts import Forwarded, Opened, Packed, Part, TooLargeError, Wrapped
 from formats.envelopes.signatures import HEAD_BYTES, Shape, is_decoration, sealed, shape_of
 from formats.limits import MEBIBYTE, Limits
@@ -27,6 +27,7 @@ class Enclosure:
     sender: str | None = None  # As for an `Envelope`, of the outermost mail around this file.
     distrust: Fault | None = None  # Why that mail's From line is not to be believed.
     warning: Fault | None = None
+    placing: Placing = field(default_factory=Placing)
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def _open(
 
 
 class _Found(NamedTuple):
-    """A file that has been surveyed. The last three tell of the outermost mail around it so far."""
+    """A file that has been surveyed. Its sender and date are those of the outermost mail so far."""
 
     name: str
     held: Path | Packed | Fault
@@ -93,6 +94,7 @@ class _Found(NamedTuple):
     sender: str | None = None
     distrust: Fault | None = None
     written_at: datetime | None = None
+    placing: Placing = Placing()
 
 
 @dataclass
@@ -116,7 +118,10 @@ class _Unpacker:
             return found
         return [
             file._replace(
-                sender=opened.sender, distrust=opened.distrust, written_at=opened.written_at
+                sender=opened.sender,
+                distrust=opened.distrust,
+                written_at=opened.written_at,
+                placing=_in_mail(file.placing, opened.written_at),
             )
             for file in _carried_mail_first(found)
         ]
@@ -129,7 +134,9 @@ class _Unpacker:
         except FaultError as error:
             held = error.fault
         path, fault = (None, held) if isinstance(held, Fault) else (held, None)
-        return Enclosure(found.name, path, fault, found.sender, found.distrust, found.warning)
+        return Enclosure(
+            found.name, path, fault, found.sender, found.distrust, found.warning, found.placing
+        )
 
     def _survey_part(self, part: Part, depth: int) -> list[_Found]:
         self._count(part)
@@ -144,7 +151,12 @@ class _Unpacker:
             found = [] if held is None else [_Found(name, held)]
         if not found:
             self.passed_over.append(name)
-        return [file._replace(warning=file.warning or part.warning) for file in found]
+        return [
+            file._replace(
+                warning=file.warning or part.warning, placing=_in_part(file.placing, part.name)
+            )
+            for file in found
+        ]
 
     def _count(self, part: Part) -> None:
         self.files += 1
@@ -187,6 +199,15 @@ class _Unpacker:
         with tempfile.NamedTemporaryFile(dir=self.scratch, delete=False) as file:
             file.writelines([content] if isinstance(content, bytes) else content.chunks(MEBIBYTE))
         return Path(file.name)
+
+
+def _in_part(placing: Placing, name: str) -> Placing:
+    return placing._replace(path=f"{name}/{placing.path}".rstrip("/")[-LONGEST_NAME:])
+
+
+def _in_mail(placing: Placing, written_at: datetime | None) -> Placing:
+    nearest = placing.written_at if placing.mails else written_at
+    return Placing(placing.path, placing.mails + 1, nearest)
 
 
 def _carried_mail_first(found: list[_Found]) -> list[_Found]:

@@ -1,8 +1,8 @@
 """Stage 3: recognise a file by its content and check its format. No ledger is touched."""
 
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,7 +17,9 @@ from daemon.engine.intake.near_misses import near_miss
 from daemon.engine.intake.unpack import CRASHED, Parcel, parcels_of
 from daemon.ledger.archive import Copy
 from daemon.ledger.receipts import Origin
+from daemon.subjects.metering.topics import Taken
 from formats.limits import Limits
+from formats.metering.seal import DamagedBatchError
 from formats.tables.opener import open_sheets
 from formats.tables.sheet import Sheet, TextFile
 from market.faults import Fault, FaultError, Findings, quoted
@@ -66,7 +68,7 @@ def item_of(
 
     `known` is what the arrival says, if that has been read already and it proves to be no envelope.
     """
-    name, copy, (senders, stranger, warning), fault, envelope = parcel
+    name, copy, (senders, stranger, warning), fault, envelope, _ = parcel
     content = refused(stranger or fault or CRASHED)
     if known and not (stranger or fault or envelope):
         content = known
@@ -90,6 +92,26 @@ def item_of(
     return Item(name, copy, senders, content, envelope)
 
 
+def items_of(
+    parcels: Sequence[Parcel], config: Config, store_in: Site | None, known: Content | None = None
+) -> list[Item]:
+    """Read all of an arrival's parcels, and compare its meter files with one another."""
+    items = [item_of(each, config, store_in, known) for each in parcels]
+    metered = [
+        (parcel.placing, value.batches, item.content.findings)
+        for parcel, item in zip(parcels, items, strict=True)
+        for _, value, _ in item.content.submissions
+        if isinstance(value, Taken) and value and not item.content.findings.faults
+    ]
+    if len(metered) > 1:
+        from formats.metering.rivals import Rival, warn_of_rivals  # Brings in Polars.
+
+        # A batch that was stored before may be damaged, and only a later stage can mend it.
+        with suppress(DamagedBatchError):
+            warn_of_rivals(list(map(Rival._make, metered)))
+    return items
+
+
 @contextmanager
 def opened(
     origin: Origin, copy: Copy | None, config: Config, store_in: Site | None
@@ -97,7 +119,7 @@ def opened(
     """Unpack and read a copy that is already safe. The attachments last until the block ends."""
     with tempfile.TemporaryDirectory(dir=store_in.scratch if store_in else None) as scratch:
         parcels = parcels_of(origin, copy, config, Path(scratch))
-        yield [item_of(each, config, store_in) for each in parcels]
+        yield items_of(parcels, config, store_in)
 
 
 def refused(fault: Fault) -> Content:

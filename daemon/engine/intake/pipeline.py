@@ -31,9 +31,7 @@ def take_in(
         scratch = Path(in_hand.enter_context(TemporaryDirectory(dir=site.scratch)))
         parcels = slowly(lambda: unpack.parcels_of(origin, copy, config, scratch))
         # 3. Parse: each one's kind, values and faults of format. Only then is it known to be whole.
-        items = slowly(
-            lambda: [parse.item_of(each, config, site, held.content) for each in parcels]
-        )
+        items = slowly(lambda: parse.items_of(parcels, config, site, held.content))
         if not slowly(lambda: archive.keep(arrival, held, items, books.archive)):
             return None
     sha256, at, receipts = copy.sha256 if copy else None, origin.received_at, []

@@ -11,6 +11,7 @@ from daemon.core.senders import Standing, standing_of
 from daemon.ledger.archive import Copy, digest_of
 from daemon.ledger.receipts import Origin
 from formats.envelopes.envelope import Enclosure, Envelope, unpack
+from formats.envelopes.order import Placing
 from formats.limits import Limits
 from market.faults import Fault, FaultError, quoted
 
@@ -38,6 +39,7 @@ class Parcel(NamedTuple):
     # Why it is not to be read.
     fault: Fault | None = None
     envelope: dict[str, str | None] | None = None
+    placing: Placing = Placing()
 
 
 def parcels_of(origin: Origin, copy: Copy | None, config: Config, scratch: Path) -> list[Parcel]:
@@ -66,6 +68,7 @@ def _enclosed(envelope: Envelope, origin: Origin, copy: Copy, config: Config) ->
             _standing(origin, each, config),
             each.fault,
             {"file": name, "sha256": copy.sha256, "from": each.sender},
+            each.placing,
         )
         for each in envelope.enclosures
     ] or [Parcel(name, copy, standing_of(origin, envelope.sender, config), holds_nothing(envelope))]

@@ -8,7 +8,8 @@ import pytest
 from daemon.subjects.metering import store, summaries
 from formats.metering import sheet_reader
 from tests.daemon.subjects.metering.test_store import REGISTER, groups, view_of
-from tests.formats.metering.files import own
+from tests.formats.envelopes.building import zipped
+from tests.formats.metering.files import convert, own
 from tests.formats.metering.test_layouts import STARTS
 from tests.harness import codes
 
@@ -152,3 +153,21 @@ def test_a_file_that_format_1_stored_is_new_only_if_it_is_now_read_otherwise(
         site.send("r.csv", text, NOW)
     assert site.send("r.csv", text, NOW)["status"] == status
     assert groups(view_of(site), DAY)["supply"].micro_kwh[0] == 4_000_000
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "rows", "is_flagged"),
+    [
+        ("a_export.csv", "a_import.csv", {1: 21, 2: 20}, True),
+        ("new/a.csv", "old/a.csv", {2: 22}, True),
+        ("v1/a.csv", "v2/a.csv", {2: 22}, False),
+        ("a.csv", "b.csv", {2: 21, 3: 22}, False),
+    ],
+)
+def test_files_that_come_together_and_disagree_are_flagged(site, first, second, rows, is_flagged):
+    files = {first: {1: 20, 2: 21}, second: rows}
+    tables = {n: own(*(("A", DAY, *e) for e in r.items())).encode() for n, r in files.items()}
+    path = site.drop("both.zip", zipped(tables))
+    assert ("came with it" in convert(path).err) is is_flagged
+    assert ["unusual_value" in codes(e["warnings"]) for e in site.run(NOW)] == [False, is_flagged]
+    assert len(alarms(site, "unusual_value")) == is_flagged
