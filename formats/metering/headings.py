@@ -119,6 +119,14 @@ def edge_in(text: str) -> Edge | None:
     return None if starts == ends else "start" if starts else "end"
 
 
+def is_a_time_of_day(heading: str) -> bool:
+    """Whether a heading is of a half hour's start, end or time, and of nothing else's."""
+    found = set(words(heading))
+    known = STARTS | ENDS | TIMES | _PERIODS | _DATES | (_OF_A_TIME - {"supply", "meter"})
+    is_plain = bool(found & TIMES) and not found & {"read", "reading"}
+    return found <= known and bool(edge_in(heading) or is_plain)
+
+
 def may_hold_readings(heading: str) -> bool:
     """Whether a heading leaves it open that its column is of active energy."""
     ruled_out = said_by(heading) & Says.OTHER or _NOT_READINGS & set(words(heading))

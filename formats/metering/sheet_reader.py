@@ -59,6 +59,8 @@ class SheetReader:
                 return
         if isinstance(clock, StampClock):
             clock.check_half_hourly()
+        elif isinstance(clock, PeriodClock):
+            clock.check_times()
         check_date_order(clock.days, clock.dates, self._assumptions)
         self._assumptions.check_titles(self._labels.units)
         self._foot.check(self._findings)

@@ -12,6 +12,7 @@ from formats.metering.assumptions import ASSUMED, BY_LAYOUT, Assumptions
 from formats.metering.columns import BLANK, FAULTY, Block, Distinct, Integers
 from formats.metering.headings import DATE_HEADINGS
 from formats.metering.layouts import Edge
+from formats.metering.period_times import PeriodTimes
 from formats.metering.shape import ByDay, ByPeriod, ByStamp
 from formats.metering.stamps import (
     AFTER_REPEATED,
@@ -102,6 +103,7 @@ class PeriodClock(_Dated):
         super().__init__(timing.day, assumptions)
         self._period = timing.period
         self._numbers = Distinct(self._read_period)
+        self._times = PeriodTimes.of(assumptions)
 
     def slots(self, block: Block, dated: Integers, amounts: Integers) -> Integers:
         first, count = self._by_day(block, dated, self._bounds).T
@@ -121,7 +123,14 @@ class PeriodClock(_Dated):
 
             block.refuse(beyond, fault)
             slots[beyond | unread] = FAULTY
+        for times in self._times:
+            times.compare(block, slots, numbers)
         return slots[:, None]
+
+    def check_times(self) -> None:
+        """Once every row is seen. A time beside a period's number must be that period's."""
+        for times in self._times:
+            times.check()
 
     def _read_period(self, text: str) -> int:
         if (number := read_whole(text, "The period", decimal_comma=None)) < 1:

@@ -183,3 +183,22 @@ def test_any_bytes_give_readings_or_a_rejection(sample, edits):
         data = data[:at] + put + data[at + cut :]
     found, refused = outcome(data)
     assert refused or sum(batch.readings for batch in found) > 0
+
+
+@pytest.mark.parametrize(
+    ("heading", "day", "rows", "line"),
+    [
+        ("start", "2005-11-08", "1,06:00 2,06:30 4,07:00", 4),  # A period is edited.
+        ("start", "2005-11-08", "1,00:00 2,00:30", 2),  # Counted from midnight.
+        ("start", "2005-07-08", "1,06:00 2,06:30 5,07:00", 4),  # One row alone is not in UTC.
+        ("start", "2005-07-08", "1,05:00 2,05:30", None),
+        ("start", "2005-10-29", "40,01:30 41,01:00 50,05:30", None),
+        ("end", "2005-11-08", "1,06:30 36,24:00", None),
+        ("time", "2005-11-08", "1,06:30 2,07:00", None),
+        ("created time", "2005-11-08", "1,09:30 2,11:00", None),
+    ],
+)
+def test_a_time_beside_a_period_must_agree_with_it(heading, day, rows, line):
+    body = "".join(f"A,{day},{row},1\n" for row in rows.split())
+    faults = read(f"meter_id,trading_day,period,{heading},kwh\n{body}").findings.faults
+    assert [(each.code, each.line) for each in faults] == [("bad_time", line)] * bool(line)
