@@ -1,9 +1,9 @@
 """Both interconnectors for one day: from the forms and the allocation to each account's energy."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from market.calendar.periods import Period, periods
@@ -71,6 +71,8 @@ class TransferDay:
     at_closure: Register | None = None
     # The periods that nothing but a fall in capacity can still change.
     begun: Collection[int] = ()
+    # All that they were told before, oldest first, if a decision may have been taken back.
+    earlier: Callable[[], Iterable[MoyleShare]] = tuple
 
     @cached_property
     def _north_south_forms(self) -> dict[Leg, list[TransferForm]]:
@@ -86,6 +88,16 @@ class TransferDay:
     @cached_property
     def _issued(self) -> dict[tuple[int, Leg], MoyleShare]:
         return {(s.period, Leg("moyle", s.direction, s.holder)): s for s in self.issued}
+
+    @cached_property
+    def _earlier(self) -> dict[tuple[int, Leg], list[MoyleShare]]:
+        found: dict[tuple[int, Leg], list[MoyleShare]] = defaultdict(list)
+        for each in self.earlier():
+            found[each.period, Leg("moyle", each.direction, each.holder)].insert(0, each)
+        return found
+
+    def _told(self, period: int, leg: Leg) -> list[MoyleShare]:
+        return self._earlier[period, leg]
 
     @cached_property
     def _moyle_legs(self) -> list[Leg]:
@@ -110,7 +122,14 @@ class TransferDay:
         number = period.number
         has_begun = number in self.begun and bool(self.issued)
         legs = [
-            MoyleLeg(number, leg, self._forms[leg], self._issued.get((number, leg)), has_begun)
+            MoyleLeg(
+                number,
+                leg,
+                self._forms[leg],
+                self._issued.get((number, leg)),
+                has_begun,
+                partial(self._told, number, leg),
+            )
             for direction in self._limits
             for leg in self._moyle_legs
             if leg.direction == direction

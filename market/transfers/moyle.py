@@ -1,6 +1,6 @@
 """One holder's leg on Moyle in one period, from its forms to its energy."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import floor
 from typing import NamedTuple
@@ -35,6 +35,8 @@ class MoyleLeg:
     # What the holder was last told.
     issued: MoyleShare | None
     has_begun: bool
+    # What it was told before that, latest first, if a decision may have been taken back.
+    earlier: Callable[[], Iterable[MoyleShare]] = tuple
     stated: Parts = field(init=False)
     curtailed: int = field(init=False)
     # By account, and in all: what is stated, with the transit that the other leg carries.
@@ -93,6 +95,13 @@ class MoyleLeg:
         )
         return MoyleLine(self.period, self.leg, self.holding.mw, self.nominated, figure), share
 
+    def had(self) -> Parts:
+        """What each account can count on. A nomination that stands again has its own split back."""
+        if self.issued is None:
+            return {}
+        earlier = self.earlier() if self.stated != self.issued.stated else ()
+        return next((each for each in earlier if each.stated == self.stated), self.issued).energy
+
     def _filed(self) -> Figure:
         filed = total(
             given(
@@ -116,5 +125,4 @@ def allocate_legs(legs: Sequence[MoyleLeg], holdings: Mapping[str, Holding], lim
     for each in legs:
         each.holding, each.limit = holdings.get(each.leg.holder, NO_HOLDING), floor(limit.value)
         each.energy = energy[each.leg.holder]
-        had = each.issued.energy if each.issued else {}
-        each.parts = among_accounts(int(each.energy.value), each.asked, had)
+        each.parts = among_accounts(int(each.energy.value), each.asked, each.had())

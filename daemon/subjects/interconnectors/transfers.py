@@ -7,6 +7,7 @@ from functools import cached_property
 
 from daemon.core.view import View
 from daemon.subjects.forms.inputs import unrejected
+from daemon.subjects.forms.topics import DECISIONS
 from daemon.subjects.interconnectors import inputs
 from daemon.subjects.interconnectors.issued import last_heard, view_at_issue
 from daemon.subjects.interconnectors.north_south import NorthSouthDay
@@ -86,7 +87,16 @@ class DayTransfers:
         view, day = self.north_south.view, self.north_south.day
         is_closed = bool(self.issued) or view.now >= view.config.timetable(day).gate_closure
         worked = _transfer_day(self.north_south, self._terms, self._forms(), gate_closed=is_closed)
-        return replace(worked, issued=self.issued).every_period()
+        return replace(worked, issued=self.issued, earlier=self._earlier).every_period()
+
+    def _earlier(self) -> list[MoyleShare]:
+        """With no new decision, a nomination can have changed only because one was withdrawn."""
+        view, day = self.north_south.view, self.north_south.day
+        stored = view.value(TRANSFERS, day)
+        heard = (stored and stored.heard) or 0
+        if any(each.receipt > heard for each in view.history(DECISIONS, day)):
+            return []
+        return [share for each in view.history(TRANSFERS, day) for share in each.value.moyle]
 
     def result(self) -> Transfers:
         """The record. An account that ends after its energy is allocated keeps that energy."""

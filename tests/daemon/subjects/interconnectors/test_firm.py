@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.files import STAMP
+from tests.files import STAMP, import_nomination
 from tests.firm_market import ALLOCATED, CLOSED, EARLY, EIGHT, FLOWED, LATER, TEN, FirmMarket
 
 RIVALS = ("GENA", "STH", 50000), ("GENB", "STH", 50000)
@@ -260,3 +260,20 @@ def test_moyles_energy_is_firm_against_a_rejection_a_consent_and_a_rise_after_th
     market.moyle_ntc(25).at(FLOWED)
     assert market.on_moyle(*holders) == [7500, 0, 5000]
     assert market.command("verify").status == 0
+
+
+def test_a_withdrawn_consent_gives_a_cut_holders_suppliers_their_shares_back(tmp_path):
+    def split(first, second):
+        amounts = {5: f"0,{first},{second},{first + second}"}
+        return market.put(import_nomination("TRDR", "STH", "Moyle", "SUPA,SUPB", amounts), "TRDR")
+
+    def shares():
+        return [row["allocated_kwh"] for row in market.latest("CUTS", "TRDR")]
+
+    market = FirmMarket(tmp_path, ("TRDR", "MOYLE_IMPORT", 100))
+    split(40000, 10000).moyle_ntc(50).at(CLOSED)
+    assert shares() == ["20000", "5000"]
+    consent = split(15000, 35000).consent(LATER)
+    assert shares() == ["10000"]  # SUPA has all of its 15,000.
+    market.withdraw(consent, LATER)
+    assert (shares(), market.command("verify").status) == (["20000", "5000"], 0)
