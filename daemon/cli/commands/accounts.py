@@ -50,6 +50,8 @@ def command(
     if (csv or journal) and not as_json and chosen[1:]:
         raise SiteError(f"A CSV file holds one listing. Choose among --{', --'.join(chosen)}.")
     found = opened(site).accounts(party=party, first=first, last=last)
+    if found.notice:
+        typer.echo(found.notice, err=True)
     if as_json:
         print_json(described(found, chosen or tuple(LISTINGS)))
     elif csv or journal:

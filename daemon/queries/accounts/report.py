@@ -21,7 +21,7 @@ from daemon.queries.accounts.rows import (
 )
 from daemon.subjects.statements.balances import accounts_from
 from daemon.subjects.statements.settings import INVOICING
-from daemon.subjects.statements.topics import BANK_ROWS, INVOICES
+from daemon.subjects.statements.topics import BANK_ROWS, INVOICES, PAYMENTS
 from daemon.subjects.statements.unmatched import unmatched_in
 from market.calendar.periods import local
 from market.calendar.words import day_words
@@ -52,16 +52,25 @@ class Accounts:
     vat: list[VatRow]
     journal: list[JournalRow]
     unmatched: list[UnmatchedRow]
+    # Why `last` is after today, if it is.
+    notice: str = ""
 
 
 def accounts(
     view: View, party: str | None = None, first: date | None = None, last: date | None = None
 ) -> Accounts:
-    """The accounts of one party or of all, for what is dated within a period or up to today."""
+    """The accounts of one party or of all, for what is dated within a period or up to today.
+
+    If the clock has gone back, they run on to the last invoice or payment, so that none is missed.
+    """
     today = local(view.now).date()
     if first and last and last < first:
         raise SiteError(f"The period ends on {day_words(last)}, before it starts.")
-    span = Span(first or date.min, min(last or today, today))
+    span = Span(first or date.min, min(last or date.max, max([today, *_dates(view)])))
+    notice = (
+        f"Some entries are dated after today, {day_words(today)}, as when the clock has gone back. "
+        f"So balances, ages and interest are as at {day_words(span.last)}. Give --to for another day."
+    )
     every = [
         e for p in view.scopes(INVOICES) if party in (None, p) for e in booked(view, p, span.last)
     ]
@@ -72,6 +81,7 @@ def accounts(
     return Accounts(
         first=first,
         last=span.last,
+        notice=notice * (span.last > today),
         records_payments=is_followed,
         balances=[_balance(key, of) for key, of in _by_party(own).items()],
         invoices=[e for e in _invoices(every, span.last, is_followed) if e.invoice_date in span],
@@ -88,6 +98,12 @@ def accounts(
             if (row := f.value.row).day in span
         ],
     )
+
+
+def _dates(view: View) -> Iterator[date]:
+    for party in view.scopes(INVOICES):
+        yield from (each.value.dated for each in view.records(INVOICES, party).values())
+        yield from (each.value.day for each in view.records(PAYMENTS, party).values())
 
 
 def _owed(account: Account, what: str) -> Decimal:

@@ -3,11 +3,15 @@
 import csv
 import random
 from collections import defaultdict
-from datetime import date, timedelta
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 
 import pytest
 
+from daemon.config.site import Site
+from daemon.queries.accounts.report import accounts
+from daemon.queries.current_view import current_view
 from tests.daemon.subjects.statements.one_day import BASE_RATE, VAT, OneDay
 
 
@@ -135,3 +139,11 @@ def test_the_books_balance_whatever_happens(tmp_path, seed, on_time):
     if on_time:
         assert {each["balance"] for each in books["invoices"]} == {"0.00"}
         assert (accounts["default_interest"], site.standing()) == (0, {"vat_number_missing"})
+
+
+def test_nothing_is_left_out_when_the_clock_has_gone_back(site):
+    with current_view(Site(site.root)) as view:
+        found = accounts(replace(view, now=datetime(2006, 1, 10, tzinfo=UTC)))
+        assert not accounts(view).notice
+    assert [(each.invoice, each.balance) for each in found.invoices] == [("NIE-000001", 10000)]
+    assert "as at 15 Feb 2006" in found.notice
