@@ -71,7 +71,9 @@ def read(sheet: Sheet, findings: Findings) -> list[BankRow]:
     layout = next(filter(None, map(_layout, sheet.head)))
     needed = (layout.named["day"], layout.texts[0])
     others = {heading_key(cell): cell for cell in layout.heading.cells if heading_key(cell)}
-    table = Table(needed, tuple(cell for cell in others.values() if cell not in needed))
+    table = Table(
+        needed, tuple(cell for cell in others.values() if cell not in needed), may_be_empty=True
+    )
     rows = [row for row in table.read(sheet, findings, partial(_row, layout, findings)) if row]
     totals = {
         way: f"{abs(sum(own)):,} in {counted(len(own), 'row')}"
@@ -79,6 +81,10 @@ def read(sheet: Sheet, findings: Findings) -> list[BankRow]:
         if (own := [row.amount for row in rows if row.amount * sign > 0])
     }
     note(findings, (row.day for row in rows), totals, "paid_on")
+    if not rows:
+        findings.understood["payments"] = "none"
+        # Its writer may only have got as far as the headings.
+        findings.may_be_cut = True
     return rows
 
 

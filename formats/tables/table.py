@@ -117,6 +117,8 @@ class Table:
 
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
+    # Whether headings with no rows are an ordinary thing to send.
+    may_be_empty: bool = False
 
     def recognise(self, sheet: Sheet) -> bool:
         return self._heading(sheet) is not None
@@ -156,7 +158,7 @@ class Table:
                 totals.add_row(row)
         if not findings.faults:
             totals.check(findings)
-        if not records and not findings.faults:
+        if not (records or findings.faults or self.may_be_empty):
             findings.fault("empty", "The table has headings but no rows.", heading.line)
         return records
 

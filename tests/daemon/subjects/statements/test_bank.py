@@ -151,3 +151,9 @@ def test_each_banks_layout_gives_the_same_rows(content):
 )
 def test_only_a_whole_number_names_an_invoice(text, numbers):
     assert numbers_in(text, ["NIE", "SB-NVOL"]) == numbers
+
+
+def test_a_quiet_day_at_the_bank_is_ordinary(january):
+    for day in ("2006-02-13", "2006-02-14"):
+        ack = january.send("bank.csv", f"{BANK}\n", f"{day}T09:00")
+        assert (ack["status"], ack["warnings"]) == ("accepted", [])
