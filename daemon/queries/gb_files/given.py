@@ -3,6 +3,7 @@
 No file is later than another, so two that say different things of one period are refused.
 """
 
+import tempfile
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime
@@ -18,6 +19,7 @@ from daemon.subjects.balancing.kinds import KINDS
 from formats.balancing import published, stack
 from formats.balancing.published import PublishedRow
 from formats.balancing.stack import StackRow
+from formats.envelopes.envelope import Enclosure, unpack
 from formats.limits import Limits
 from formats.tables.json_table import is_json
 from formats.tables.opener import open_sheets
@@ -57,11 +59,14 @@ class Given:
         self.warnings: list[Fault] = []
         # The names of Insights' answers that have no items.
         self.empty: list[str] = []
-        self._paths = paths
+        self._names: list[str] = []
         self._publishers: dict[tuple[date, int], int] = {}
         self._filed: dict[tuple[Topic[Any], str], dict[str, list[Filed[Any]]]] = defaultdict(dict)
-        for place, path in enumerate(paths):
-            self._read(place, path, limits)
+        for path in paths:
+            with tempfile.TemporaryDirectory() as scratch:
+                for where, file in _files_in(path, Path(scratch), limits):
+                    self._names.append(file.name)
+                    self._read(len(self._names) - 1, where, file, limits)
 
     def records(self, topic: Topic[T], scope: Scope) -> dict[str, Filed[T]]:
         return {key: each[-1] for key, each in sorted(self._under(topic, scope).items())}
@@ -80,21 +85,23 @@ class Given:
     def _under(self, topic: Topic[T], scope: Scope) -> Mapping[str, Sequence[Filed[T]]]:
         return self._filed.get((topic, str(scope)), {})
 
-    def _read(self, place: int, path: Path, limits: Limits) -> None:
-        findings = Findings()
+    def _read(self, place: int, where: str, file: Enclosure, limits: Limits) -> None:
+        findings, path = Findings(), file.path
         with findings.at(None):
+            if path is None:
+                raise FaultError(*(file.fault or Fault("damaged", "It cannot be unpacked.")))
             if path.stat().st_size > limits.table_bytes:
                 message = f"A file may have at most {limits.table_bytes:,} bytes. Split it."
                 raise FaultError("too_large", message)
-            sheets = open_sheets(path, path.name, limits, findings)
+            sheets = open_sheets(path, file.name, limits, findings)
             if not [sheet for sheet in sheets if self._take(place, sheet, findings)]:
                 raise _unrecognised(sheets)
 
         def in_words(fault: Fault) -> str:
-            return f"{located(str(path), fault.line)}: {fault.message}"
+            return f"{located(where, fault.line)}: {fault.message}"
 
-        if [fault.code for fault in findings.faults] == ["empty"] and is_json(path):
-            self.empty.append(path.name)
+        if [fault.code for fault in findings.faults] == ["empty"] and path and is_json(path):
+            self.empty.append(file.name)
         elif findings.faults:
             raise RefusedError(*map(in_words, findings.faults))
         self.warnings += [each._replace(message=in_words(each)) for each in findings.warnings]
@@ -134,8 +141,21 @@ class Given:
         earlier.append(Filed(record.value, place, _NEVER))
 
     def _disagreement(self, other: int, line: int) -> FaultError:
-        message = f"{self._paths[other].name} gives this otherwise. Give only the one that counts."
+        message = f"{self._names[other]} gives this otherwise. Give only the one that counts."
         return FaultError("inconsistent", message, line)
+
+
+def _files_in(path: Path, scratch: Path, limits: Limits) -> list[tuple[str, Enclosure]]:
+    """The files in a ZIP file or a mail, or else the file itself, each with its name for a message."""
+    try:
+        envelope = unpack(path, scratch, limits)
+    except FaultError as error:
+        raise RefusedError(f"{path}: {error.fault.message}") from None
+    if envelope is None:
+        return [(str(path), Enclosure(path.name, path))]
+    if not envelope.enclosures:
+        raise RefusedError(f"{path}: It holds no file to read.")
+    return [(f"{path}: {each.name}", each) for each in envelope.enclosures]
 
 
 def _unlined(value: Any) -> object:

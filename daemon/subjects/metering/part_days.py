@@ -1,6 +1,6 @@
 """Days of which a meter has only some periods: a warning for the file, and a standing alarm."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from market.faults import Findings, quoted
 
 _MOST_NAMED = 3
 _MOST_WARNED = 10
+_GAPS = {"blank_readings", "error_code", "no_data"}
 _PERIODS = pl.col("periods")
 
 
@@ -44,6 +45,39 @@ def warn_of_part_days(
         if len(folders) <= MOST_BATCHES and not lacking.is_empty():
             warned += 1
             findings.warn("part_day", _described(lacking, day, ended))
+
+
+def warn_of_gaps(batches: Sequence[Batch], findings: Findings) -> None:
+    """With no site to ask, warn of half hours that are missing between a meter's first and last.
+
+    A file in our own layout may be a correction, and blank readings have a warning of their own.
+    """
+    said = {each.code for each in findings.warnings}
+    if all(each.is_verbatim for each in batches) or said & _GAPS:
+        return
+    listed = pl.concat(
+        each.summary.select("meter_id", "periods", day=pl.lit(each.day)) for each in batches
+    ).with_columns(
+        whole=pl.col("day").replace_strict(
+            {each.day: whole_day(each.day) for each in batches}, return_dtype=pl.UInt64
+        )
+    )
+    day, two = pl.col("day"), pl.lit(2, pl.UInt64)
+    below = two.pow(_PERIODS.bitwise_trailing_zeros()) - 1
+    through = two.pow(64 - _PERIODS.bitwise_leading_zeros()) - 1
+    wanted = pl.when(day == day.max().over("meter_id")).then(through).otherwise("whole") & ~(
+        pl.when(day == day.min().over("meter_id")).then(below).otherwise(0)
+    )
+    gaps = listed.with_columns(gaps=wanted & pl.col("whole") & ~_PERIODS).filter(pl.col("gaps") > 0)
+    if gaps.height:
+        meter, first, bits = gaps["meter_id", "day", "gaps"].row(0)
+        missing = period_words(number for number in range(64) if bits >> number & 1)
+        count = gaps["gaps"].bitwise_count_ones().sum()
+        findings.warn(
+            "part_day",
+            f"Meter {quoted(meter)} has no reading for {missing} of {day_words(first)}. Half hours "
+            f"that are missing between a meter's first and last are left as gaps: {count:,} in all.",
+        )
 
 
 def part_day_alarms(view: View, day: date, *, is_overdue: bool) -> list[Alarm]:

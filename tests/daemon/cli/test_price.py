@@ -12,6 +12,7 @@ from formats.limits import Limits
 from formats.tables.opener import open_sheets
 from market.faults import Findings
 from tests.daemon.subjects.balancing.small_market import by_period, files
+from tests.formats.envelopes.building import zipped
 from tests.harness import tieline
 
 APRIL = date(2021, 4, 1)
@@ -364,3 +365,11 @@ def test_a_period_with_no_volume_has_a_page(write, tmp_path):
     empty = write(f"{HEADING}offer,1,,,N,N,N,,0,\n")
     assert interface.price(empty, day="2021-04-01", html=tmp_path / "p.html").sbp == 0
     assert "Price £0.00" in Page(tmp_path / "p.html").text
+
+
+def test_the_files_may_come_in_a_zip_file(write, tmp_path):
+    options = ("--date", "2015-05-13", "--market-price", "40")
+    (path := tmp_path / "all.zip").write_bytes(zipped({"day/stack.csv": STACK.encode()}))
+    assert priced(path, *options) == priced(write(STACK), *options)
+    path.write_bytes(zipped({"stack.csv": STACK.replace("100", "x").encode()}))
+    assert "all.zip: stack.csv" in tieline("price", path, *options).err

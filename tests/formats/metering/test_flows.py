@@ -110,3 +110,11 @@ def test_any_bytes_give_readings_or_a_rejection(sample, edits):
     result = read(data)
     assert result.kwh or result.faults
     assert all(fault.message.endswith((".", "?")) for fault in result.findings.faults)
+
+
+@pytest.mark.parametrize(("times", "is_warned"), [("06:30 07:00", False), ("06:30 08:00", True)])
+def test_convert_warns_of_missing_rows(tmp_path, times, is_warned):
+    rows = "".join(f"18/02/2025,{time},1.5,A\n" for time in times.split())
+    (path := tmp_path / "a.df2").write_text(f"#F2\n#O 1599000000013\n#S 1\n{rows}")
+    status, kwh, err = convert(path)
+    assert (status, len(kwh), "no reading for periods 2" in err) == (0, 2, is_warned)
