@@ -69,7 +69,7 @@ def accounts(
     span = Span(first or date.min, min(last or date.max, max([today, *_dates(view)])))
     notice = (
         f"Some entries are dated after today, {day_words(today)}, as when the clock has gone back. "
-        f"So balances, ages and interest are as at {day_words(span.last)}. Give --to for another day."
+        f"So balances, ages and interest are as at {day_words(span.last)}."
     )
     every = [
         e for p in view.scopes(INVOICES) if party in (None, p) for e in booked(view, p, span.last)

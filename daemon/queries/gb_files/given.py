@@ -146,7 +146,7 @@ class Given:
 
 
 def _files_in(path: Path, scratch: Path, limits: Limits) -> list[tuple[str, Enclosure]]:
-    """The files in a ZIP file or a mail, or else the file itself, each with its name for a message."""
+    """The files in a ZIP file or a mail, or else the file itself, with what to call each."""
     try:
         envelope = unpack(path, scratch, limits)
     except FaultError as error:

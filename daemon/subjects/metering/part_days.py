@@ -48,7 +48,7 @@ def warn_of_part_days(
 
 
 def warn_of_gaps(batches: Sequence[Batch], findings: Findings) -> None:
-    """With no site to ask, warn of half hours that are missing between a meter's first and last.
+    """With no site to ask, warn of half hours missing between a meter's first and last.
 
     A file in our own layout may be a correction, and blank readings have a warning of their own.
     """

@@ -31,8 +31,8 @@ from formats.tables.sheet import Sheet
 from formats.trading import availability as declarations
 from formats.trading.understood import form_totals, level_totals
 from market.exact import plain
-from market.settlement.unusual import OVERLOAD
 from market.faults import Findings
+from market.settlement.unusual import OVERLOAD
 from market.trading import form_names, forms
 from market.trading.deadlines import check_gate_closure, check_ians_gate
 from market.trading.names import Names

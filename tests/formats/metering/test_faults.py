@@ -14,6 +14,7 @@ from formats.metering.layouts import Layout
 from formats.metering.reader import read_meter_file
 from formats.tables.opener import open_sheets
 from market.faults import Findings
+from tests.formats.metering import files
 from tests.formats.metering.files import OWN, convert, own
 from tests.formats.metering.test_layouts import COUNT, NUMBERS, STARTS, wide
 
@@ -200,5 +201,5 @@ def test_any_bytes_give_readings_or_a_rejection(sample, edits):
 )
 def test_a_time_beside_a_period_must_agree_with_it(heading, day, rows, line):
     body = "".join(f"A,{day},{row},1\n" for row in rows.split())
-    faults = read(f"meter_id,trading_day,period,{heading},kwh\n{body}").findings.faults
+    faults = files.read(f"meter_id,trading_day,period,{heading},kwh\n{body}").findings.faults
     assert [(each.code, each.line) for each in faults] == [("bad_time", line)] * bool(line)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from formats.limits import Limits
-from tests.formats.metering.files import CASES, read
+from tests.formats.metering.files import CASES, convert, read
 from tests.formats.metering.test_faults import EDITS
 
 D0036, DF2, MM343 = (
