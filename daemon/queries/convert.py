@@ -10,6 +10,7 @@ from daemon.config.config import Config
 from daemon.config.site import SiteError
 from daemon.core.progress import progress
 from daemon.subjects.metering.checks import check_alone
+from daemon.subjects.metering.part_days import warn_of_gaps
 from daemon.subjects.metering.settings import LAYOUTS
 from formats.envelopes.envelope import Enclosure, unpack
 from formats.limits import Limits
@@ -67,6 +68,8 @@ def _read(
         batches = read_meter_file(sheets, layout, folder, limits, findings, report)
     if not findings.faults:
         check_alone(batches, config, datetime.now(UTC), findings)
+        if flow:
+            warn_of_gaps(batches, findings)
     return batches
 
 

@@ -9,7 +9,7 @@ import polars as pl
 from daemon.config.config import Config
 from daemon.core.view import View
 from daemon.ledger.records import DamagedRecordError
-from daemon.subjects.metering.part_days import warn_of_gaps, warn_of_part_days
+from daemon.subjects.metering.part_days import warn_of_part_days
 from daemon.subjects.metering.topics import READINGS
 from daemon.subjects.metering.unusual import Search
 from formats.metering.batches import Batch, readings_of
@@ -35,7 +35,6 @@ def check_alone(
     """Warn of what a file shows by itself, with no stored readings to compare it with."""
     _warn_of_future(batches, now, findings)
     _warn_of_unusual(batches, None, config, findings)
-    warn_of_gaps(batches, findings)
 
 
 def _warn_of_unusual(

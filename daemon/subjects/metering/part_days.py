@@ -50,10 +50,9 @@ def warn_of_part_days(
 def warn_of_gaps(batches: Sequence[Batch], findings: Findings) -> None:
     """With no site to ask, warn of half hours missing between a meter's first and last.
 
-    A file in our own layout may be a correction, and blank readings have a warning of their own.
+    Blank readings have a warning of their own.
     """
-    said = {each.code for each in findings.warnings}
-    if all(each.is_verbatim for each in batches) or said & _GAPS:
+    if any(each.code in _GAPS for each in findings.warnings):
         return
     listed = pl.concat(
         each.summary.select("meter_id", "periods", day=pl.lit(each.day)) for each in batches
