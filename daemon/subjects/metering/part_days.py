@@ -75,7 +75,7 @@ def warn_of_gaps(batches: Sequence[Batch], findings: Findings) -> None:
         findings.warn(
             "part_day",
             f"Meter {quoted(meter)} has no reading for {missing} of {day_words(first)}. Half hours "
-            f"that are missing between a meter's first and last are left as gaps: {count:,} in all.",
+            f"missing between a meter's first and last are left as gaps: {count:,} in all.",
         )
 
 
