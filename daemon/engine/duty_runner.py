@@ -21,7 +21,7 @@ from daemon.engine.catalogue import DUTIES
 from daemon.engine.configuration.trial import Supposed
 from daemon.engine.crash_guard import deaths, in_hand, mark_of, proves_deadly, stand_trial
 from daemon.engine.outcomes import commit_outcome
-from daemon.engine.repair import mend, with_mending
+from daemon.engine.repair import is_mended, with_mending
 from daemon.engine.work import place_of, work_out
 from daemon.ledger.agenda import Task
 from daemon.ledger.alarms import Alarm
@@ -73,9 +73,7 @@ class DutyRunner:
             with in_hand(mark):
                 step = self._mending(config, partial(self._run, task, config))
         except DamagedRecordError as damage:
-            if self._mended(damage):
-                log().warning("record_rebuilt", record=" ".join(damage.place).strip())
-            else:
+            if not is_mended(self._books, damage):
                 self._fail(task, f"{damage}. Run `tieline restore BACKUP`", SECONDS_BETWEEN_TRIALS)
             return None
         except (sqlite3.OperationalError, KeyboardInterrupt, SystemExit):
@@ -87,14 +85,6 @@ class DutyRunner:
             return None
         self._retry_at.pop(task, None)
         return step
-
-    def _mended(self, damage: DamagedRecordError) -> bool:
-        try:
-            return mend(self._books, damage)
-        except BaseException as error:
-            if isinstance(error, KeyboardInterrupt | SystemExit | sqlite3.OperationalError):
-                raise
-            return False
 
     def _now_for(self, task: Task) -> datetime:
         """A duty never sees time run backwards, whatever is done to the machine's clock."""

@@ -1,8 +1,10 @@
 """Put back a damaged record or batch of readings, by doing again the step that stored it."""
 
 import errno
+import sqlite3
 from collections.abc import Callable, Iterator
 from datetime import date
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Protocol, TypeVar
@@ -42,6 +44,19 @@ class BeyondRepairError(OSError):
 
 def _here(work: Callable[[], T]) -> T:
     return work()
+
+
+def is_mended(books: Books, damage: DamagedRecordError) -> bool:
+    """Try to rebuild a record, and any readings that this needs, and log it if that succeeds."""
+    try:
+        is_whole = with_mending(books, partial(mend, books, damage))
+    except (KeyboardInterrupt, SystemExit, sqlite3.OperationalError):
+        raise
+    except BaseException:  # A panic in a native library is no `Exception`.
+        return False
+    if is_whole:
+        log().warning("record_rebuilt", record=" ".join(damage.place).strip())
+    return is_whole
 
 
 def mend(books: Books, damage: DamagedRecordError) -> bool:

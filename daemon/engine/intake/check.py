@@ -14,6 +14,7 @@ from daemon.engine.intake.replaced import replaced_by
 from daemon.engine.intake.unpack import CRASHED
 from daemon.ledger.archive import Archive
 from daemon.ledger.receipts import Origin, Receipt, Status
+from daemon.ledger.records import DamagedRecordError
 from daemon.ledger.topics import WITHDRAWALS, Record
 from market.calendar.words import day_words, numbered_words, time_words
 from market.faults import FaultError, Findings, quoted
@@ -42,6 +43,8 @@ def verdict_on(item: Item, origin: Origin, view: View) -> Verdict:
             yield_to_later(verdict, item.content, origin.received_at, view)
         note_replaced(verdict, view)
         verdict.bodies = [record.topic.encode(record.value) for record in verdict.records]
+    except DamagedRecordError:
+        raise
     except BaseException as error:
         raise_unless_a_crash(error)
         log().exception("reader_crashed", file=item.name, sha256=item.sha256)

@@ -12,8 +12,9 @@ from daemon.engine.books import Books
 from daemon.engine.intake import archive, check, commit, parse, unpack
 from daemon.engine.intake.head_start import HeadStart
 from daemon.engine.intake.poison_files import marked_for_judging
-from daemon.engine.repair import BeyondRepairError, Slowly, with_mending
+from daemon.engine.repair import BeyondRepairError, Slowly, is_mended, with_mending
 from daemon.ledger.receipts import Origin, Receipt
+from daemon.ledger.records import DamagedRecordError
 from market.faults import Fault, Findings
 
 
@@ -50,9 +51,15 @@ def take_in(
 
 
 def _checked(item: parse.Item, origin: Origin, books: Books, view: View) -> check.Verdict:
-    """A meter file is compared with stored readings, which may have to be rebuilt first."""
-    try:
-        return with_mending(books, partial(check.verdict_on, item, origin, view))
-    except BeyondRepairError as error:
-        fault = Fault("store_damaged", f"{error.strerror}. Then send this file again.")
+    """A file is compared with stored records and readings, which may have to be rebuilt first."""
+    while True:
+        try:
+            return with_mending(books, partial(check.verdict_on, item, origin, view))
+        except DamagedRecordError as damage:
+            if is_mended(books, damage):
+                continue
+            trouble = "A record in the ledger is damaged. The operator must restore a backup"
+        except BeyondRepairError as error:
+            trouble = f"{error.strerror}"
+        fault = Fault("store_damaged", f"{trouble}. Then send this file again.")
         return check.Verdict("rejected", item.senders[0], Findings([fault]))

@@ -1,14 +1,12 @@
 """What is asked of a meter file once it has been read. Nothing here refuses one."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from datetime import date, datetime
 
 import polars as pl
 
 from daemon.config.config import Config
 from daemon.core.view import View
-from daemon.ledger.records import DamagedRecordError
 from daemon.subjects.metering.part_days import warn_of_part_days
 from daemon.subjects.metering.topics import READINGS
 from daemon.subjects.metering.unusual import Search
@@ -57,10 +55,8 @@ def _note_replaced(
     """A mail that is fetched late replaces nothing that was received after it."""
     receipts = set()
     for day, name in overlapped:
-        # The duty that next reads a damaged record mends it.
-        with suppress(DamagedRecordError):
-            if (filed := view.record(READINGS, day, name)) and filed.received_at <= now:
-                receipts.add(filed.receipt)
+        if (filed := view.record(READINGS, day, name)) and filed.received_at <= now:
+            receipts.add(filed.receipt)
     if receipts:
         earlier = numbered_words("receipt", receipts)
         findings.understood["replaces"] = f"the readings that it shares with {earlier}"

@@ -2,7 +2,9 @@
 
 import json
 import shutil
+import sqlite3
 import tarfile
+from contextlib import closing
 
 import polars as pl
 import pytest
@@ -98,6 +100,15 @@ def test_with_the_archive_damaged_too_nothing_is_billed_until_the_file_comes_aga
     site.send("again.csv", original, MONTH_END)
     site.send("b.csv", readings(MB=100), MONTH_END)
     assert site.invoices() == RIGHT
+
+
+def test_a_file_that_meets_damaged_records_is_taken_once_they_are_rebuilt(site):
+    site.send("b.csv", readings(MB=70), MONTH_END)
+    with closing(sqlite3.connect(site.root / "state/ledger.sqlite")) as db, db:
+        db.execute("UPDATE records SET body = body || ' ' WHERE topic = 'readings'")
+    ack = site.send("c.csv", readings(MB=100), MONTH_END)
+    assert (ack["status"], "record_rebuilt" in events(site)) == ("accepted", True)
+    assert ack["understood"]["replaces"].startswith("the readings that it shares with receipt")
 
 
 @pytest.fixture
