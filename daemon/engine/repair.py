@@ -3,6 +3,7 @@
 import errno
 import sqlite3
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -110,7 +111,14 @@ def mend_batch(books: Books, damage: DamagedBatchError, slowly: Slowly = _here) 
             content = read_file(path, receipt.file, config, store_in=apart, sha256=sha256)
             rebuilt = next(day_folder(apart, date.fromisoformat(day)).glob("*"), None)
             alike = {each.code for each in content.findings.warnings} <= warned
-            return put_right(books.site, folder, filed.value, rebuilt, is_read_alike=alike)
+            return put_right(
+                books.site,
+                folder,
+                filed.value,
+                rebuilt,
+                partial(nullcontext, path),
+                is_read_alike=alike,
+            )
 
     found = slowly(rebuild)
     if found == "damaged":

@@ -1,7 +1,7 @@
 """Compare the stored readings with those that the archive gives."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -45,6 +45,9 @@ def sift_batches(
         finding = _compare(original, day, name, size, rebuilt)
         if finding == "damaged":
             found = [*found, _damaged(day, name)]
+            # The replay goes on with today's batch, or what was rightly billed would differ too.
+            if rebuilt and not (wanted := _folder(replay, day, name)).exists():
+                wanted.symlink_to(rebuilt.absolute())
         elif finding == "same":
             subjects = {f"{READINGS.name} {day} {each}" for each in (name, twin)}
             found = [each for each in found if each.subject not in subjects]
@@ -73,7 +76,12 @@ def _folder(books: Books, day: str, name: str) -> Path:
 def _compare(original: Books, day: str, name: str, size: BatchSize, rebuilt: Path | None) -> str:
     from daemon.subjects.metering.rebuilding import compare  # Brings in Polars.
 
-    return compare(_folder(original, day, name), size, rebuilt)
+    def archived() -> AbstractContextManager[Path]:
+        """A batch's name starts with its file's hash."""
+        sha256 = next((each for each in original.archive.digests() if each[:16] == name[:16]), name)
+        return original.archive.original(sha256)
+
+    return compare(_folder(original, day, name), size, rebuilt, archived)
 
 
 def _damaged(day: str, name: str) -> Difference:

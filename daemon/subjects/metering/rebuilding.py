@@ -2,6 +2,7 @@
 
 import shutil
 from datetime import date
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -13,6 +14,7 @@ from daemon.core.view import View
 from daemon.ledger.alarms import Alarm
 from daemon.ledger.disk import sync
 from daemon.subjects.metering import summaries, totals
+from daemon.subjects.metering.misreadings import Original, has_foreign_figure
 from daemon.subjects.metering.topics import BatchSize, Stored, batches_of
 from formats.metering.batches import meters_of, parts_of, read_stored, summary_of
 from formats.metering.seal import SEAL, DamagedBatchError, check_whole, seal_of, write_seal
@@ -22,7 +24,7 @@ from market.calendar.words import day_words
 Finding: TypeAlias = Literal["same", "damaged", "doubted"]
 
 
-def compare(stored: Path, size: BatchSize, rebuilt: Path | None) -> Finding:
+def compare(stored: Path, size: BatchSize, rebuilt: Path | None, original: Original) -> Finding:
     """How a stored batch stands against what its file now gives for that day, if anything."""
     try:
         check_whole(stored)
@@ -30,6 +32,10 @@ def compare(stored: Path, size: BatchSize, rebuilt: Path | None) -> Finding:
             return "damaged"
         if rebuilt and _contents(stored) == _contents(rebuilt):
             return "same"
+        if rebuilt and (
+            _is_another_days(stored, rebuilt) or has_foreign_figure(stored, rebuilt, original)
+        ):
+            return "damaged"
     except (DamagedBatchError, pl.exceptions.PolarsError, IndexError, ValueError, TypeError):
         return "damaged"
     # Today's name for a file that had to be interpreted also tells what came of it.
@@ -37,13 +43,19 @@ def compare(stored: Path, size: BatchSize, rebuilt: Path | None) -> Finding:
 
 
 def put_right(
-    site: Site, stored: Path, size: BatchSize, rebuilt: Path | None, *, is_read_alike: bool
+    site: Site,
+    stored: Path,
+    size: BatchSize,
+    rebuilt: Path | None,
+    original: Original,
+    *,
+    is_read_alike: bool,
 ) -> Finding | None:
     """Leave a stored batch whole and sealed. Returns what it was, or None if that cannot be done.
 
     A damaged one is replaced only if today's reader takes its file as the one that stored it did.
     """
-    found, source = compare(stored, size, rebuilt), stored
+    found, source = compare(stored, size, rebuilt, original), stored
     if found == "damaged":
         is_named_alike = rebuilt and rebuilt.name == stored.name
         if not (rebuilt and _is_sound(rebuilt, size) and (is_named_alike or is_read_alike)):
@@ -108,6 +120,19 @@ def _is_sound(folder: Path, size: BatchSize) -> bool:
     )
     periods = int(np.bitwise_count(listed["periods"].to_numpy()).sum())
     return (listed.height, periods, rows) == (size.meters, size.readings, size.readings)
+
+
+def _is_another_days(stored: Path, rebuilt: Path) -> bool:
+    """Whether it holds, line for line, what its file gives for some other day."""
+    days = (each for each in rebuilt.parents[1].iterdir() if each != rebuilt.parent)
+    others = (each for day in days for each in day.glob(f"{rebuilt.name[:16]}-*"))
+    # A replay borrows, as a link, each stored batch that it does not make.
+    return _contents(stored) in (_fresh_contents(each) for each in others if not each.is_symlink())
+
+
+@lru_cache(maxsize=4096)
+def _fresh_contents(rebuilt: Path) -> tuple[int, int]:
+    return _contents(rebuilt)
 
 
 def _contents(folder: Path) -> tuple[int, int]:

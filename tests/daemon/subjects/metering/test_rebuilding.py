@@ -145,16 +145,44 @@ def test_a_released_sites_damaged_readings_are_rebuilt(released):
     assert released.command("verify").status == 0
 
 
-def test_readings_that_a_mended_reader_takes_otherwise_stand_with_an_alarm(tmp_path, monkeypatch):
-    """The batch is stored as format 1 named it, and with figures that the file no longer gives."""
-    site, text = Suppliers(tmp_path / "site", controls=""), readings(MA=25000, MB=50)
-    text = text.replace("meter_id,", "MPRN,")
+def stored_by_format_1(root, monkeypatch, text):
+    """A site whose batches are named as format 1 named them, and have no seals."""
+    site = Suppliers(root / "site", controls="")
     with monkeypatch.context() as released:
         released.setattr(store, "_name", store._by_meaning)
         site.send("readings.csv", text, MONTH_END)
-    unsealed(rewritten("part-00000.parquet", pl.col("micro_kwh") * 2))(*batches(site))
+    for folder in batches(site):
+        (folder / "seal.json").unlink()
+    return site
+
+
+COLLECTORS = readings(MA=25000, MB=50).replace("meter_id,", "MPRN,")
+
+
+def test_readings_that_a_mended_reader_takes_otherwise_stand_with_an_alarm(tmp_path, monkeypatch):
+    """Half of each figure is what a reader would store that took them for kW."""
+    site = stored_by_format_1(tmp_path, monkeypatch, COLLECTORS)
+    rewritten("part-00000.parquet", pl.col("micro_kwh") // 2)(*batches(site))
     site.drop("control.csv", "control,target,by,reason\nrework,2005-11-30,Op,Disk\n")
     site.run(MONTH_END)
     assert codes(site.alarms()) == {"readings_doubted"}
-    site.send("again.csv", text, MONTH_END)
+    site.send("again.csv", COLLECTORS, MONTH_END)
     assert "readings_doubted" not in codes(site.alarms())
+
+
+def test_a_figure_that_no_reader_could_have_found_in_the_file_is_damage(tmp_path, monkeypatch):
+    site = stored_by_format_1(tmp_path, monkeypatch, COLLECTORS)
+    SEVENFOLD(*batches(site))
+    site.send("b.csv", readings(MB=100), MONTH_END)
+    assert (site.invoices(), site.alarms()) == (RIGHT, [])
+
+
+def test_another_days_readings_of_the_same_file_are_damage(tmp_path, monkeypatch):
+    earlier = COLLECTORS.partition("\n")[2].replace("2005-11-30", "2005-11-29")
+    site = stored_by_format_1(tmp_path, monkeypatch, COLLECTORS + earlier.replace(",50", ",60"))
+    other, folder = batches(site)
+    before = (part := folder / "part-00000.parquet").read_bytes()
+    shutil.copy(other / part.name, part)
+    site.drop("control.csv", "control,target,by,reason\nrework,2005-11-30,Op,Disk\n")
+    site.run(MONTH_END)
+    assert (part.read_bytes(), site.alarms()) == (before, [])
