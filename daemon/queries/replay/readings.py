@@ -1,5 +1,6 @@
 """Compare the stored readings with those that the archive gives."""
 
+import shutil
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, suppress
 from functools import cache
@@ -9,6 +10,7 @@ from daemon.engine.books import Books
 from daemon.queries.replay.differences import Difference
 from daemon.queries.replay.scratch_site import Replay
 from daemon.subjects.metering.topics import READINGS, BatchSize
+from formats.metering.seal import SEAL
 
 DAMAGED = "The stored readings are not those of the archived meter file."
 
@@ -43,15 +45,22 @@ def sift_batches(
         twin = next((n for d, n in made if d == day and n[:16] == name[:16]), None)
         rebuilt = _folder(replay, day, twin) if twin else None
         finding = _compare(original, day, name, size, rebuilt)
-        if finding == "damaged":
-            found = [*found, _damaged(day, name)]
-            # The replay goes on with today's batch, or what was rightly billed would differ too.
-            if rebuilt and not (wanted := _folder(replay, day, name)).exists():
-                wanted.symlink_to(rebuilt.absolute())
-        elif finding == "same":
+        if finding != "doubted":
             subjects = {f"{READINGS.name} {day} {each}" for each in (name, twin)}
             found = [each for each in found if each.subject not in subjects]
+        if finding == "damaged":
+            found = [*found, _damaged(day, name)]
+            if rebuilt:
+                _stand_in(rebuilt, _folder(replay, day, name))
     return found
+
+
+def _stand_in(rebuilt: Path, wanted: Path) -> None:
+    """Replay with today's batch for a damaged one, or what was rightly billed would differ too."""
+    if not wanted.exists():
+        unsealed = wanted.with_name(f"unsealed-{wanted.name}")
+        shutil.copytree(rebuilt, unsealed, ignore=shutil.ignore_patterns(SEAL))
+        wanted.symlink_to(unsealed.absolute())
 
 
 def borrow_batches(original: Books, replay: Replay, step: int) -> None:

@@ -173,6 +173,8 @@ def test_readings_that_a_mended_reader_takes_otherwise_stand_with_an_alarm(tmp_p
 def test_a_figure_that_no_reader_could_have_found_in_the_file_is_damage(tmp_path, monkeypatch):
     site = stored_by_format_1(tmp_path, monkeypatch, COLLECTORS)
     SEVENFOLD(*batches(site))
+    found = json.loads(site.command("verify", "--json").out)
+    assert codes(found["differences"]) == {"readings_differ"}
     site.send("b.csv", readings(MB=100), MONTH_END)
     assert (site.invoices(), site.alarms()) == (RIGHT, [])
 
