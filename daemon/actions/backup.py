@@ -90,7 +90,8 @@ def _require_whole(copy: Site) -> None:
     if found:
         raise RefusedError(
             *(f"[{each.code}] {each.subject}: {each.message}" for each in found[:MOST_NAMED]),
-            "No backup was made, since it would be damaged. Put these back from an earlier one.",
+            "No backup was made, since it would be damaged. Rebuild any readings as it says, and "
+            "put anything else back from an earlier backup.",
         )
 
 

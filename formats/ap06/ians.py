@@ -77,7 +77,8 @@ def _is_spare(row: Row) -> bool:
 @lru_cache(maxsize=1024)
 def _party(text: str, what: str) -> str:
     if not re.fullmatch(r"[A-Za-z0-9]{1,4}", cells.read_identifier(text, what)):
-        raise FaultError("bad_party", f"{what} is {quoted(text)}. An id has up to four characters.")
+        remedy = "Write the party's id, which has up to four letters or digits, and not its name."
+        raise FaultError("bad_party", f"{what} is {quoted(text)}. {remedy}")
     return text.upper()
 
 

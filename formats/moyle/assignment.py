@@ -69,6 +69,6 @@ def _assignment(entry: Entry) -> Assignment:
     if not mw or 1000 % mw.as_integer_ratio()[1]:
         raise FaultError("bad_number", "moyle_mw must be above zero, with at most three decimals.")
     if span.last < span.first:
-        raise FaultError("bad_date", "`to` is before `from`.")
+        raise FaultError("bad_date", "`to` is before `from`. Give the first day, then the last.")
     holder, assignee = entry.identifier("holder"), entry.identifier("assignee")
     return Assignment(holder, assignee, direction, mw, span, entry.optional("reference"))

@@ -65,10 +65,11 @@ def assignment(request: Request) -> Layout:
 def consent(request: Request) -> Layout:
     """A blank for Moyle's answer to an assignment."""
     flags = (Blank(choices=("Y", "N"), value=value) for value in "YN")
-    row = (*_terms(request), Blank(), Blank(), *flags)
+    row = (*_terms(request), Blank("date"), Blank(), *flags)
     stem = f"moyle-consent-{request.day}"
     return table_layout(stem, (*CONSENT.required, *CONSENT.optional), [row])
 
 
 def _terms(request: Request) -> tuple[Cell | Blank, ...]:
-    return Blank(), Blank(), one_of(list(ROUTES)), Blank("decimal"), request.day, Blank()
+    span = Blank("date", value=request.day), Blank("date")
+    return Blank(), Blank(), one_of(list(ROUTES)), Blank("decimal"), *span

@@ -71,6 +71,7 @@ def trip_notice(request: Request) -> Layout:
         "supplier": one_of(request.suppliers),
         "first_trading_day": request.day,
         "last_trading_day": Blank("date", value=request.day),
+        "withdrawn": _YES._replace(value="N"),
     }
     return _layout("trip-notice", request, trip_notices.TABLE, [row])
 

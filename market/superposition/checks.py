@@ -36,8 +36,11 @@ def check_version(nomination: Nomination, standing: Nomination | None, findings:
 
 
 def check_amounts(nomination: Nomination, findings: Findings) -> None:
-    """Warn of an IANS of zeros, which may withdraw trades or may be an unfilled blank."""
-    if not any(
+    """Warn of an IANS of zeros, which may withdraw trades or may be an unfilled blank.
+
+    A row with a fault is missing from the nomination, and may have had an amount.
+    """
+    if not findings.faults and not any(
         row.north_south or row.south_north for row in (*nomination.trades, *nomination.matches)
     ):
         findings.warn("no_trades", "Every amount is zero, so this file nominates no trade.")

@@ -125,7 +125,9 @@ def read_file(
             content.kind = content.kind or kind
             content.is_text = sheet.text_file is not None
             if kind.author is None and not from_operator:
-                raise FaultError("wrong_sender", f"Only the operator may send {kind.name} files.")
+                what = kind.name.replace("_", " ")
+                message = f"Only the operator may send {what} files. Pass this one to the operator."
+                raise FaultError("wrong_sender", message)
             if size > (most := kind.size_limit(limits)):
                 message = f"The file has {size:,} bytes, and the limit for its kind is {most:,}."
                 raise FaultError("too_large", message)

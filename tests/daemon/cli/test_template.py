@@ -82,6 +82,20 @@ def test_the_site_accepts_a_template_that_a_script_filled_in(market, form, party
     assert (ack["status"], ack["kind"], ack["reasons"]) == ("accepted", kind, [])
 
 
+@pytest.mark.parametrize(
+    ("form", "cell", "takes"),
+    [
+        ("trip-notice", "F2", "list"),
+        ("moyle-assignment", "F2", "date"),
+        ("moyle-consent", "G2", "date"),
+    ],
+)
+def test_a_flag_or_a_date_is_validated_as_one(market, form, cell, takes):
+    name = market.command("template", form, "--party", "NGEN", *DAY).out.strip()
+    rules = openpyxl.load_workbook(name).active.data_validations.dataValidation
+    assert [rule.type for rule in rules if cell in rule.sqref] == [takes]
+
+
 def words_in(sheet):
     return [cell for row in sheet.values for cell in row if isinstance(cell, str)]
 
