@@ -116,7 +116,7 @@ def mend_batch(books: Books, damage: DamagedBatchError, slowly: Slowly = _here) 
                 folder,
                 filed.value,
                 rebuilt,
-                partial(nullcontext, path),
+                lambda: nullcontext(path),
                 is_read_alike=alike,
             )
 
