@@ -22,7 +22,7 @@ def command(
     ],
     site: SiteOption = None,
     output: Annotated[
-        Path | None,
+        str | None,
         typer.Option(
             "--output", "-o", metavar="FILE", help="A new file, or a folder to put it in."
         ),
@@ -44,7 +44,10 @@ def command(
     if output is None:
         sys.stdout.buffer.writelines(chunks)
         return
-    if (output := output / name if output.is_dir() else output).exists():
-        raise SiteError(f"{output} is there already. Name a new file.")
-    with output.open("xb") as copy:
+    path = Path(output)
+    if str(output).endswith("/"):
+        path.mkdir(parents=True, exist_ok=True)
+    if (path := path / name if path.is_dir() else path).exists():
+        raise SiteError(f"{path} is there already. Name a new file.")
+    with path.open("xb") as copy:
         copy.writelines(chunks)

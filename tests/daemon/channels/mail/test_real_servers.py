@@ -33,7 +33,11 @@ def addresses(market):
 def servers(market, addresses):
     if missing := what_is_missing():
         pytest.skip(missing)
-    with tempfile.TemporaryDirectory() as root, closing(Servers(Path(root), addresses)) as servers:
+    # The servers' own users must be able to reach it, which a private TMPDIR would prevent.
+    with (
+        tempfile.TemporaryDirectory(dir="/tmp") as root,
+        closing(Servers(Path(root), addresses)) as servers,
+    ):
         servers.start("dovecot")
         servers.start("postfix")
         register_operator(market)
