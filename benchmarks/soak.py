@@ -31,7 +31,7 @@ from tests.launching import KILLED, collect, exit_status, inbox_of, launch, outb
 
 ARRIVALS = sorted((EXAMPLE / "arrivals").iterdir())
 # Each kill is a little later on average than the last, so that a play ends however slow it is.
-WIDENING = 1.1
+WIDENING = 1.04
 PATIENCE_WITH_A_TRIAL = 10
 SHARE_WITH_A_FULL_DISK = 0.1
 SETTINGS = "[outbox]\nmanifests = true\ntext_answers = true\n[controls]\n"
@@ -95,7 +95,7 @@ class Soak:
         collected = []
         for now in scenes(market):
             began, kills = time.monotonic(), self.kills.total()
-            window = self._seconds[now] * 0.6
+            window = self._seconds[now] * 0.4
             while self._was_killed(market, now, self._moment_within(window, market)):
                 window *= WIDENING
                 _require(outbox_of(market).items() <= self.expected.items(), "a wrong file is seen")

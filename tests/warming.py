@@ -16,6 +16,7 @@ for module in (
         "daemon.subjects.metering.totals",
     ),
     *("jinja2", "mimetypes", "numpy.ma", "openpyxl", "pytest", "smtplib", "structlog"),
+    *("daemon.subjects.metering.rebuilding", "formats.statements.invoice_pdf"),
     "tests.sabotage",
 ):
     import_module(module)
