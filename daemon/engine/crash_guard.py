@@ -9,11 +9,11 @@ import errno
 import json
 import os
 import signal
-import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen
 from urllib.parse import quote
 
 from daemon.config.config import Config
@@ -24,6 +24,10 @@ from daemon.engine.catalogue import RULE_SETS
 DEATHS_BEFORE_A_TRIAL = 2
 DEATHS_THAT_NEED_NO_TRIAL = 10
 _UNDECIDED = (os.EX_TEMPFAIL, -signal.SIGTERM, -signal.SIGINT)
+# A trial's input ends when the daemon does, and then the trial must not go on alone.
+_WATCH = f"""import os, threading
+threading.Thread(target=lambda: os.read(0, 1) or os._exit({os.EX_TEMPFAIL}), daemon=True).start()
+"""
 
 
 def mark_of(site: Site, work: str) -> Path:
@@ -54,10 +58,11 @@ def proves_deadly(count: int, module: str, site: Site, config: Config, *case: ob
         return count >= DEATHS_THAT_NEED_NO_TRIAL
     files = {name: str(path) for name, path in config.files.items()}
     # -P keeps the current folder, which may be anyone's, off the path.
-    program = f"import runpy, tieline; runpy.run_module({module!r}, run_name='__main__')"
+    program = f"{_WATCH}import runpy, tieline; runpy.run_module({module!r}, run_name='__main__')"
     trial = [sys.executable, "-P", "-c", program, json.dumps([str(site.root), files, *case])]
     scratch = os.environ | {"TMPDIR": str(site.scratch)}
-    status = subprocess.run(trial, capture_output=True, check=False, env=scratch).returncode
+    with Popen(trial, stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL, env=scratch) as child:
+        status = child.wait()
     if status in _UNDECIDED:
         raise InterruptedError(errno.EINTR, "Its trial in a child process was cut short")
     # An exception, which gives 1, is one that the daemon survives.
