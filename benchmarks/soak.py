@@ -32,7 +32,7 @@ from tests.launching import KILLED, collect, exit_status, inbox_of, launch, outb
 ARRIVALS = sorted((EXAMPLE / "arrivals").iterdir())
 # Each kill is a little later on average than the last, so that a play ends however slow it is.
 WIDENING = 1.04
-PATIENCE_WITH_A_TRIAL = 10
+SHARE_OF_TRIALS_HELD, PATIENCE_WITH_A_TRIAL = 0.1, 10
 SHARE_WITH_A_FULL_DISK = 0.1
 SETTINGS = "[outbox]\nmanifests = true\ntext_answers = true\n[controls]\n"
 MONTH_END, A_DAY_ON = "20051122T090000", "20051123T090000"
@@ -108,9 +108,16 @@ class Soak:
         _require(market.command("verify").status == 0, "verify finds a difference")
 
     def _moment_within(self, window: float, market: Market) -> float:
-        """A trial takes a whole start of Python, in which most kills would otherwise fall."""
-        on_trial = any(deaths >= DEATHS_BEFORE_A_TRIAL for _, deaths in _marks(market))
-        return self._draw.uniform(0, window * (PATIENCE_WITH_A_TRIAL if on_trial else 1))
+        """A trial takes a whole start of Python, in which most kills would otherwise fall.
+
+        So most are spared, as an operator may do by deleting the mark, and the rest get longer.
+        """
+        suspects = [name for name, deaths in _marks(market) if deaths >= DEATHS_BEFORE_A_TRIAL]
+        if suspects and self._draw.random() < SHARE_OF_TRIALS_HELD:
+            return self._draw.uniform(0, window * PATIENCE_WITH_A_TRIAL)
+        for name in suspects:
+            (market.root / "state/in-hand" / name).unlink()
+        return self._draw.uniform(0, window)
 
     def _was_killed(self, market: Market, now: str, seconds: float) -> bool:
         """Or else stopped by a full disk, which is not counted as a kill."""
