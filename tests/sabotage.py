@@ -95,6 +95,13 @@ def before_publishing(harm):
     )
 
 
+def outlive_parent(noted):
+    """Note this process's id, kill the one that started it, and stay."""
+    Path(noted).write_text(str(os.getpid()))
+    os.kill(os.getppid(), signal.SIGKILL)
+    time.sleep(60)
+
+
 def in_children_too(folder, source):
     """Run Python source now, and in every interpreter that the daemon starts."""
     source = f"from {__name__} import *\n{source}"

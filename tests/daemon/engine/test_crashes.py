@@ -3,12 +3,13 @@
 import shutil
 from functools import partial
 from itertools import count
+from pathlib import Path
 
 import pytest
 
 from tests import files, sabotage
 from tests.formats.envelopes.building import zipped
-from tests.harness import codes, copy_of
+from tests.harness import codes, copy_of, wait_until
 from tests.launching import KILLED, collect, inbox_of, outbox_of, run_once
 from tests.small_trades import ATISA, NORTH, NOW, SOUTH, file_trade, standing, verdicts
 from tests.two_suppliers import MONTH_END, Suppliers, readings
@@ -155,6 +156,22 @@ def test_a_duty_that_kills_the_process_causes_no_restart_loop(market, tmp_path):
     market.run(now)
     assert ATISA in market.names("ATISA*")
     assert "duty_failed" not in standing(market)
+
+
+def _has_ended(command):
+    try:
+        return not command.read_bytes()
+    except OSError:
+        return True
+
+
+def test_a_trial_ends_with_the_daemon_that_started_it(market, tmp_path):
+    now, noted = two_days(market), tmp_path / "trial"
+    (market.root / f"state/in-hand/allocation-{files.DAY}").write_text("..")
+    source = f"in_allocation({files.DAY!r}, lambda: outlive_parent({str(noted)!r}))"
+    assert run_once(market, now, partial(sabotage.in_children_too, tmp_path, source)) == KILLED
+    command = Path("/proc", noted.read_text(), "cmdline")
+    assert wait_until(lambda: _has_ended(command), 10)
 
 
 @pytest.mark.parametrize("harm", [sabotage.fail, sabotage.panic])

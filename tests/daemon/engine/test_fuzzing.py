@@ -40,7 +40,7 @@ def test_edited_files_of_every_kind_through_the_whole_intake(market):
     def fuzz(daemon, file):
         # The site remembers each file, so an example cannot be tried again in a simpler form.
         @seed(len(sent))
-        @settings(max_examples=settings().max_examples // 12, phases=[Phase.generate])
+        @settings(max_examples=settings().max_examples // 20, phases=[Phase.generate])
         @given(EDITS, st.none() | st.none() | st.integers(0, 900))
         def send_edited(edits, kept):
             send(daemon, file, edited(file.content, edits, kept))

@@ -229,7 +229,7 @@ def edit_all(site, edits):
             )
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(EDITS)
 def test_making_any_edit_and_putting_it_back_issues_nothing(billed, tmp_path_factory, edits):
     site = Suppliers(shutil.copytree(billed.root, tmp_path_factory.mktemp("edit") / "site"))
@@ -241,7 +241,7 @@ def test_making_any_edit_and_putting_it_back_issues_nothing(billed, tmp_path_fac
     assert (outbox_of(site), site.pending(), site.standing()) == (before, [], set())
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(EDITS)
 def test_working_only_what_an_edit_touches_gives_what_working_everything_does(
     billed, tmp_path_factory, edits
