@@ -43,7 +43,8 @@ class BeyondRepairError(OSError):
         )
 
 
-def _here(work: Callable[[], T]) -> T:
+def here(work: Callable[[], T]) -> T:
+    """Do work on this thread, for a caller whose work is not long."""
     return work()
 
 
@@ -88,7 +89,7 @@ def _made_again(books: Books, step: int, number: int) -> Iterator[Record]:
         yield from work_out(Task(**detail), view).records
 
 
-def mend_batch(books: Books, damage: DamagedBatchError, slowly: Slowly = _here) -> bool:
+def mend_batch(books: Books, damage: DamagedBatchError, slowly: Slowly = here) -> bool:
     """Rebuild a stored batch from its archived file. Says whether it is now whole and sealed."""
     from daemon.subjects.metering.rebuilding import put_right  # Brings in Polars.
 
@@ -128,7 +129,7 @@ def mend_batch(books: Books, damage: DamagedBatchError, slowly: Slowly = _here) 
     return found is not None
 
 
-def with_mending(books: Books, work: Callable[[], T], slowly: Slowly = _here) -> T:
+def with_mending(books: Books, work: Callable[[], T], slowly: Slowly = here) -> T:
     """Do some work, and whenever it meets a damaged batch, rebuild that and start again."""
     met: set[Path] = set()
     while True:

@@ -1,7 +1,6 @@
 """What a meter file was taken to say, in a few words for its acknowledgement."""
 
 from collections.abc import Sequence
-from datetime import date
 
 import polars as pl
 
@@ -9,7 +8,7 @@ from formats.metering.batches import Batch
 from formats.metering.readings import kwh_words
 from formats.metering.shape import ByDay, ByPeriod, Shape
 from formats.words import counted
-from market.calendar.words import day_words
+from market.calendar.words import weekday_words
 
 _MOST_LISTED = 5
 
@@ -34,9 +33,9 @@ def layout_words(shape: Shape) -> str:
 def contents(batches: Sequence[Batch]) -> dict[str, str]:
     """The Trading Days of some batches, which are in order, and their totals by meter."""
     first, last = batches[0].day, batches[-1].day
-    days = _weekday_words(first)
+    days = weekday_words(first)
     if first != last:
-        days += f" to {_weekday_words(last)} ({len(batches):,} days)"
+        days += f" to {weekday_words(last)} ({len(batches):,} days)"
     totals = pl.concat(batch.summary.select("meter_id", "total") for batch in batches)
     totals = totals.cast({"total": pl.Int128})
     ids = pl.concat(batch.ids[: _MOST_LISTED + 1] for batch in batches).unique().sort()
@@ -50,7 +49,3 @@ def contents(batches: Sequence[Batch]) -> dict[str, str]:
     readings = counted(sum(batch.readings for batch in batches), "reading")
     whole = f"{kwh_words(int(totals['total'].sum()))} in all, from {readings}"
     return {"trading_day": days, "totals": "; ".join([*listed, whole])}
-
-
-def _weekday_words(day: date) -> str:
-    return f"{day:%A} {day_words(day)}"

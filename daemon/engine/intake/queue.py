@@ -22,6 +22,7 @@ from daemon.engine.intake.head_start import FILES_AHEAD, HeadStart
 from daemon.engine.intake.pipeline import take_in
 from daemon.engine.intake.poison_files import acquit
 from daemon.engine.intake.set_aside import SetAside
+from daemon.engine.repair import here
 from daemon.ledger.alarms import Alarm
 from daemon.ledger.receipts import Receipt
 from market.faults import quoted
@@ -243,7 +244,7 @@ class Intake:
     def _take(self, arrival: Arrival, config: Config) -> bool:
         if arrival.fresh and arrival.identity in self._doubted:
             return False
-        slowly = partial(self._read_apart, arrival, config) if is_long(arrival) else _here
+        slowly = partial(self._read_apart, arrival, config) if is_long(arrival) else here
         if (receipts := take_in(arrival, self._books, config, slowly, self._head_start)) is None:
             self._doubted.add(arrival.identity)
             return False
@@ -251,10 +252,6 @@ class Intake:
             self._set_aside.note(receipt)
             _log_receipt(receipt)
         return True
-
-
-def _here(work: Callable[[], T]) -> T:
-    return work()
 
 
 def is_long(arrival: Arrival) -> bool:
